@@ -1,0 +1,1 @@
+AC_DEFUN([AGDMM_KERNELS], [])

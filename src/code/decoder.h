@@ -1,0 +1,36 @@
+/* Knows, as results arrive, whether they determine AB, and then combines them into it. */
+#ifndef CODE_DECODER_H
+#define CODE_DECODER_H
+
+#include "code/code.h"
+#include "matrix/matrix.h"
+
+struct decoder;
+
+/* The code must outlive the decoder. Only this call and decoder_decode allocate. */
+agdmm_status decoder_new(const struct code *code, struct decoder **decoder);
+void decoder_free(struct decoder *decoder);
+
+/* Forgets every share. */
+void decoder_reset(struct decoder *decoder);
+
+/* Whether a share's result is independent of those added. */
+bool decoder_would_gain(struct decoder *decoder, uint32_t share);
+
+/* Returns whether the rank grew. If not, the decoder will never need this result. */
+bool decoder_add(struct decoder *decoder, uint32_t share);
+
+uint32_t decoder_rank(const struct decoder *decoder);
+bool decoder_determined(const struct decoder *decoder);
+
+/*
+ * Overwrites C with AB, once it is determined. `results` is indexed by share, and only those that
+ * raised the rank are read.
+ */
+agdmm_status decoder_decode(const struct decoder *decoder, const struct matrix *results,
+                            struct matrix *c, uint32_t threads);
+
+/* The results that determine AB when shares arrive in the code's own order. */
+agdmm_status code_shortest_prefix(const struct code *code, uint32_t *count);
+
+#endif

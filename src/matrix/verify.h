@@ -1,0 +1,14 @@
+/* Freivalds' test of a product. */
+#ifndef MATRIX_VERIFY_H
+#define MATRIX_VERIFY_H
+
+#include "matrix/multiply.h"
+
+/*
+ * Sets *correct to whether C = AB. A right product always passes. A wrong one passes with
+ * probability below 2^-40, over fresh vectors from the operating system's randomness.
+ */
+agdmm_status matrix_verify(const struct matrix *a, const struct matrix *b, const struct matrix *c,
+                           const struct multiply_options *options, bool *correct);
+
+#endif
