@@ -1,0 +1,1 @@
+libcore_la_SOURCES += src/semigroup/semigroup.h src/semigroup/degrees.h
