@@ -51,7 +51,7 @@ enum job_event_kind {
 /* `text` and `detail` are borrowed. */
 struct job_event {
     enum job_event_kind kind;
-    double time; /* seconds into the job; the log sets it */
+    double time; /* seconds since the last EVENT_START; the log sets it */
     enum job_phase phase;
     enum job_state state;
     uint32_t task;
@@ -64,5 +64,18 @@ struct job_event {
     const char *text;
     json_t *detail;
 };
+
+/* The words of the log and of the programs' JSON. */
+const char *job_state_name(enum job_state state);
+const char *job_phase_name(enum job_phase phase);
+
+/* As json_string, but bytes that are not UTF-8 become '?', and NULL becomes null. */
+json_t *job_json_text(const char *text);
+
+/* The event as a record of the log. NULL if memory ran out. */
+json_t *job_event_to_json(const struct job_event *event);
+
+/* False for what is not an event of this release. The event borrows from the record. */
+bool job_event_from_json(json_t *record, struct job_event *event);
 
 #endif

@@ -11,7 +11,10 @@
 struct journal;
 struct job_summary;
 
-/* Makes a directory under a new id, saves the spec and logs EVENT_START. */
+/*
+ * Makes a directory under a new id, saves the spec and logs EVENT_START. If the user named no
+ * place and the default one is unusable, the journal lives in memory, and journal_trouble says so.
+ */
 agdmm_status journal_create(const struct job_spec *spec, struct journal **journal);
 
 /* Takes over an unfinished job, gives its saved spec and logs EVENT_START. */
@@ -21,6 +24,8 @@ agdmm_status journal_resume(const char *jobs_dir, const char *id, struct journal
 void journal_close(struct journal *journal);
 
 const char *journal_id(const struct journal *journal);
+
+/* NULL for a journal in memory. */
 const char *journal_path(const struct journal *journal);
 
 /* Saves the spec again with the field and the planner's choices, so that resuming repeats them. */

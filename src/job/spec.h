@@ -23,6 +23,7 @@ struct job_spec {
     const char *field;
     const char *modulus;
     struct operand operands[2];
+    bool is_random[2]; /* an operand with no path that is not random has not been given */
     const char *output;
     const char *format;
     struct code_request code;
@@ -50,7 +51,19 @@ struct job_spec {
 agdmm_status job_spec_new(struct job_spec **spec);
 void job_spec_free(struct job_spec *spec);
 
-/* Fails if something required is missing, or two settings contradict each other. */
+/*
+ * Changes one setting, named as its flag ("transpose-a", "split") or as its manifest key
+ * ("a.transpose", "code.split", "a.random.rows"). A switch takes "true" or "false".
+ */
+agdmm_status job_spec_set(struct job_spec *spec, const char *name, const char *value);
+
+/* Fails if two settings contradict each other. */
+agdmm_status job_spec_check_settings(const struct job_spec *spec);
+
+/* Fails if an operand is missing. */
+agdmm_status job_spec_check_operands(const struct job_spec *spec);
+
+/* Both of those; also fails if the output is missing. */
 agdmm_status job_spec_check(const struct job_spec *spec);
 
 /* The spec's workers on this host, for the planner. */
