@@ -9,7 +9,7 @@ AM_CFLAGS = $(BASE_CFLAGS) -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-p
 	-Wformat=2 -Wvla $(WERROR_CFLAGS)
 AM_LDFLAGS = -Wl,--as-needed
 # Autoconf's own definitions would put a screenful of flags on every command line.
-DEFS = -DAGDMM_RELEASE='"$(PACKAGE_VERSION)"'
+DEFS = -DAGDMM_RELEASE='"$(PACKAGE_VERSION)"' -DAGDMM_BINDIR='"$(bindir)"'
 
 # libcore is all of the implementation. The programs and the tests link it directly;
 # libagdmm adds the public interface and exports nothing else.
