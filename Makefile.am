@@ -21,7 +21,7 @@ bin_PROGRAMS =
 EXTRA_PROGRAMS =
 dist_man_MANS =
 pkgconfig_DATA = agdmm.pc
-EXTRA_DIST = autogen.sh
+EXTRA_DIST = autogen.sh quickstart.sh
 CLEANFILES = $(EXTRA_PROGRAMS)
 
 include src/base/local.mk
