@@ -24,6 +24,15 @@ struct field {
     uint32_t generator;                     /* of the multiplicative group */
     char name[24];                          /* "GF(16)" */
     char modulus_text[160];                 /* "x^4+x+1" */
+
+    /*
+     * In extension fields only. exp[log[a] + log[b]] = ab, even where a or b is zero: log[0] is
+     * 2(q - 1), and exp is zero from there to 4(q - 1). For odd p, zech[i] = log[1 + exp[i]]
+     * wherever i < 2(q - 1).
+     */
+    const uint32_t *log;
+    const uint32_t *zech;
+    const uint16_t *exp;
 };
 
 /* `modulus` has degree + 1 coefficients from x^0 up, or is NULL for Conway's. */
@@ -46,7 +55,7 @@ uint32_t field_multiply(const struct field *field, uint32_t a, uint32_t b);
 uint32_t field_invert(const struct field *field, uint32_t nonzero);
 uint32_t field_power(const struct field *field, uint32_t a, uint64_t exponent);
 
-/* y += factor * x */
+/* y += factor * x. The two are the same vector or do not overlap. */
 void field_axpy(const struct field *field, uint32_t *y, uint32_t factor, const uint32_t *x,
                 size_t count);
 void field_scale(const struct field *field, uint32_t *x, uint32_t factor, size_t count);

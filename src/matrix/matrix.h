@@ -33,6 +33,9 @@ uint32_t matrix_entry_bits(const struct field *field);
 /* The entries in a 64-bit word. Views cut columns at multiples of this. */
 size_t matrix_column_unit(const struct field *field);
 
+/* The bytes in one row of one plane, padding included. */
+size_t matrix_row_bytes(const struct field *field, size_t cols);
+
 /* The size of the canonical layout, or SIZE_MAX if that overflows. */
 size_t matrix_bytes(const struct field *field, size_t rows, size_t cols);
 
@@ -53,6 +56,11 @@ struct matrix matrix_view(const struct matrix *matrix, size_t row, size_t col, s
 static inline uint8_t *matrix_row(const struct matrix *matrix, uint32_t plane, size_t row)
 {
     return matrix->data + plane * matrix->plane_stride + row * matrix->row_stride;
+}
+
+static inline bool matrix_is_empty(const struct matrix *matrix)
+{
+    return matrix->rows == 0 || matrix->cols == 0;
 }
 
 uint32_t matrix_get(const struct matrix *matrix, size_t row, size_t col);

@@ -1,0 +1,81 @@
+/*
+ * Seeded random matrices. Manifests name operands by their seed, so the sequence of draws made
+ * here is a stored format, and must not change.
+ */
+#include <string.h>
+
+#include "base/sizes.h"
+#include "matrix/matrix.h"
+
+/*
+ * One 64-bit draw gives several residues, as the leading base-p digits of a fraction. Lemire's
+ * rejection of a few fractions makes them exactly uniform; p^size < 2^58 keeps it rare.
+ */
+struct batch {
+    uint32_t p;
+    size_t size;
+    uint64_t outcomes;
+    uint64_t reject_below;
+};
+
+static struct batch batch_for(uint32_t p)
+{
+    struct batch batch = {.p = p, .outcomes = 1};
+    for (; batch.outcomes < (UINT64_C(1) << 58) / p; batch.size++)
+        batch.outcomes *= p;
+    batch.reject_below = -batch.outcomes % batch.outcomes;
+    return batch;
+}
+
+static inline void draw_residues(struct random *random, struct batch batch, uint8_t *row,
+                                 size_t cols, size_t entry_bytes)
+{
+    for (size_t col = 0; col < cols;) {
+        uint64_t fraction = random_next(random);
+        if (fraction * batch.outcomes < batch.reject_below)
+            continue;
+        for (const size_t end = size_min(cols, col + batch.size); col < end; col++) {
+            const __uint128_t scaled = (__uint128_t)fraction * batch.p;
+            const uint32_t residue = (uint32_t)(scaled >> 64);
+            memcpy(row + col * entry_bytes, &residue, entry_bytes);
+            fraction = (uint64_t)scaled;
+        }
+    }
+}
+
+static void draw_bits(struct random *random, uint8_t *row, size_t cols)
+{
+    for (size_t col = 0; col < cols; col += 64) {
+        uint64_t word = random_next(random);
+        if (cols - col < 64)
+            word &= (UINT64_C(1) << (cols - col)) - 1;
+        memcpy(row + col / 8, &word, sizeof word);
+    }
+}
+
+void matrix_randomize(struct matrix *matrix, uint64_t seed)
+{
+    if (matrix_is_empty(matrix))
+        return;
+
+    const struct field *field = matrix->field;
+    const uint32_t bits = matrix_entry_bits(field);
+    const size_t last_word = matrix_row_bytes(field, matrix->cols) - sizeof(uint64_t);
+    const struct batch batch = batch_for(field->characteristic);
+    struct random random = random_seeded(seed);
+
+    for (size_t row = 0; row < matrix->rows; row++) {
+        for (uint32_t plane = 0; plane < field->degree; plane++) {
+            uint8_t *entries = matrix_row(matrix, plane, row);
+            memset(entries + last_word, 0, sizeof(uint64_t));
+            if (bits == 1)
+                draw_bits(&random, entries, matrix->cols);
+            else if (bits == 8)
+                draw_residues(&random, batch, entries, matrix->cols, 1);
+            else if (bits == 16)
+                draw_residues(&random, batch, entries, matrix->cols, 2);
+            else
+                draw_residues(&random, batch, entries, matrix->cols, 4);
+        }
+    }
+}
