@@ -1,4 +1,7 @@
-/* Results kept in a job's directory, so that a resumed job need not compute them again. */
+/*
+ * Results kept in a job's directory, so that a resumed job need not compute them again. A
+ * `directory` of NULL has no checkpoint and cannot be given one.
+ */
 #ifndef JOB_CHECKPOINT_H
 #define JOB_CHECKPOINT_H
 
@@ -11,6 +14,9 @@
  */
 agdmm_status checkpoint_bind(const char *directory, const struct code *code, const struct matrix *a,
                              const struct matrix *b);
+
+/* Whether it has been bound. */
+bool checkpoint_exists(const char *directory);
 
 /* `result` has the canonical layout. */
 agdmm_status checkpoint_save(const char *directory, uint32_t share, const struct matrix *result);

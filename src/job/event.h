@@ -72,6 +72,12 @@ const char *job_phase_name(enum job_phase phase);
 /* As json_string, but bytes that are not UTF-8 become '?', and NULL becomes null. */
 json_t *job_json_text(const char *text);
 
+/* A time, to the microsecond. */
+json_t *job_json_seconds(double seconds);
+
+/* Takes both, and returns the list; or NULL if either is NULL or memory ran out. */
+json_t *job_json_append(json_t *list, json_t *item);
+
 /* The event as a record of the log. NULL if memory ran out. */
 json_t *job_event_to_json(const struct job_event *event);
 

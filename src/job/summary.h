@@ -25,7 +25,7 @@ enum task_outcome {
 struct task_record {
     uint32_t number;
     uint32_t share;
-    size_t worker; /* an index into the summary's workers */
+    uint32_t worker;
     enum task_outcome outcome;
     double assigned;
     double began;
@@ -50,6 +50,7 @@ struct worker_record {
     const char *kernel; /* or NULL */
     const char *reason; /* why it left, or NULL */
     uint32_t results;
+    uint32_t open_tasks;
     double joined;
     double left;
 };
@@ -91,7 +92,7 @@ struct job_summary {
     struct task_record *tasks;
     size_t task_count;
     size_t task_capacity;
-    struct worker_record *workers; /* in order of appearance */
+    struct worker_record *workers; /* in order of number */
     size_t worker_count;
     size_t worker_capacity;
     struct rank_step *steps;
@@ -122,22 +123,34 @@ agdmm_status job_summary_add(struct job_summary *summary, const struct job_event
 
 struct job_progress job_summary_progress(const struct job_summary *summary);
 
+/* Where the worker of this number stands among the summary's, or would. */
+size_t job_summary_worker_index(const struct job_summary *summary, uint32_t number);
+
 /* How long the run took, or has taken so far. */
 double job_summary_seconds(const struct job_summary *summary);
 double job_summary_phase_seconds(const struct job_summary *summary, enum job_phase phase);
 double job_summary_encode_seconds(const struct job_summary *summary);
 uint32_t job_summary_tasks(const struct job_summary *summary, enum task_outcome outcome);
 
-/* When the first run began, in calendar seconds. */
+/* In calendar seconds: when the first run began, and when this one was last heard of. */
 double job_summary_submitted(const struct job_summary *summary);
+double job_summary_last_active(const struct job_summary *summary);
 
-/* A string that EVENT_START or EVENT_PLAN gave, such as "id" or "kernel"; else "". */
+/* What EVENT_START or EVENT_PLAN gave under a key such as "id" or "code"; else NULL, or "". */
+json_t *job_summary_detail(const struct job_summary *summary, const char *key);
 const char *job_summary_text(const struct job_summary *summary, const char *key);
 
 /* The object that submit and status print. NULL if memory ran out. */
 json_t *job_summary_json(const struct job_summary *summary);
 
-/* The same for people. It leaves out the notes, and the error of a failed job. */
+/* The same for people, as labelled lines of printable text. */
+typedef void job_fact_visitor(void *context, const char *label, const char *text);
+void job_summary_facts(const struct job_summary *summary, job_fact_visitor *visit, void *context);
+
+/* A visitor that prints on a FILE. It takes any text. */
+job_fact_visitor job_fact_print;
+
+/* The facts under a heading. It leaves out the notes, and the error of a failed job. */
 void job_summary_print(const struct job_summary *summary, FILE *stream);
 
 #endif
