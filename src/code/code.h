@@ -7,7 +7,9 @@
 
 #include <jansson.h>
 
-#include "field/field.h"
+#include "base/text.h"
+#include "curve/curve.h"
+#include "semigroup/degrees.h"
 
 enum {
     CODE_MAX_SHARES = 4096
@@ -28,6 +30,14 @@ struct code_request {
     uint32_t shares;
     bool has_tolerate;
     uint32_t tolerate;
+    uint32_t least_shares; /* with `tolerate`: be at least this long, if the curve allows it */
+};
+
+/* The random functions of a tight code come from L(pole_a Q) and L(pole_b Q). */
+struct draw {
+    uint32_t pole_a;
+    uint32_t pole_b;
+    uint32_t number;
 };
 
 struct code {
@@ -38,19 +48,41 @@ struct code {
     uint32_t *encode_a; /* shares x mp; block (i, j) is column i p + j */
     uint32_t *encode_b; /* shares x pn; block (j, k) is column j n + k */
 
+    /*
+     * The results of the first `dimension` shares are independent. Those of the later shares, and
+     * then the mn blocks of AB, are their combinations: one for each column of `expansion`.
+     */
+    uint32_t dimension;
+    uint32_t *expansion; /* dimension x (shares - dimension + mn) */
+
     /* For people. `curve` and `construction` are NULL where the scheme has none. */
     const char *scheme;
     const char *construction;
-    char *curve;
+    const char *curve;
+
+    /* Of codes on curves. */
+    struct curve *geometry;
+    struct degrees degrees; /* empty in a tight or systematic code */
+    struct draw draw;
+    bool proven; /* no code of this scheme and split has a lower threshold on this curve */
 };
 
 /*
  * Builds the code of a request that gives the scheme and the split. The same request always
- * gives the same code.
+ * gives the same code. By default it has the curve of least genus that is long enough, the
+ * construction with the lowest threshold, and a share for every place.
  */
 agdmm_status code_new(const struct field *field, const struct code_request *request,
                       struct code **code);
 void code_free(struct code *code);
+
+/* The two halves of code_new. An outline has everything but the dimension and the matrices. */
+agdmm_status code_outline(const struct field *field, const struct code_request *request,
+                          struct code **code);
+agdmm_status code_complete(struct code *code);
+
+/* Refuses unknown names, settings that contradict each other, and sizes past the limits. */
+agdmm_status code_request_check(const struct code_request *request);
 
 /* The request that builds this code again. Its strings are the code's. */
 struct code_request code_to_request(const struct code *code);
@@ -58,7 +90,11 @@ struct code_request code_to_request(const struct code *code);
 /* The "code" object of the programs' JSON. NULL if memory ran out. */
 json_t *code_to_json(const struct code *code);
 
-/* From "4x1x4". */
+/* The number of block products, mpn, or SIZE_MAX if that overflows. */
+size_t split_products(struct split split);
+
+/* To and from "4x1x4". */
+struct phrase split_phrase(struct split split);
 agdmm_status split_parse(const char *text, struct split *split);
 
 #endif
