@@ -1,6 +1,6 @@
 AM_CPPFLAGS += $(KERNEL_CPPFLAGS)
 
-libcore_la_SOURCES += src/kernel/cpu.c src/kernel/cpu.h
+libcore_la_SOURCES += src/kernel/cpu.c src/kernel/cpu.h src/matrix/multiply.c
 
 if TESTS_ENABLED
 endif
