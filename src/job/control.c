@@ -304,7 +304,8 @@ static agdmm_status visit_to_prune(const char *directory, const void *context,
                    : AGDMM_OK;
 
     TRY(inspect(directory, summary));
-    const double age = fmax(clock_calendar_seconds() - job_summary_last_active(*summary), 0);
+    const double ended = job_summary_started(*summary) + job_summary_seconds(*summary);
+    const double age = fmax(clock_calendar_seconds() - ended, 0);
     const bool due = (*summary)->state != JOB_RUNNING && age >= request->older_than_seconds;
     if (due && !request->dry_run)
         status = remove_unless_running(directory, &removed);

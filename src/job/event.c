@@ -1,12 +1,9 @@
 #include "job/event.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
 #include "base/sizes.h"
-#include "base/text.h"
 
 enum {
     HAS_PHASE = 1 << 0,
@@ -48,9 +45,6 @@ static const struct {
 static const char *const state_names[] = {"running", "done", "failed", "killed", "interrupted"};
 static const char *const phase_names[] = {"read", "map", "decode", "verify", "write"};
 
-/* Longer than any job, and short enough to keep microseconds in a double. */
-static const double longest_seconds = 1e9;
-
 const char *job_state_name(enum job_state state)
 {
     return state_names[state];
@@ -59,33 +53,6 @@ const char *job_state_name(enum job_state state)
 const char *job_phase_name(enum job_phase phase)
 {
     return phase_names[phase];
-}
-
-json_t *job_json_text(const char *text)
-{
-    json_t *value = text ? json_string(text) : json_null();
-    if (value || !text)
-        return value;
-
-    char *copy = memory_string(text);
-    if (copy)
-        text_make_printable(copy);
-    value = json_string(copy);
-    free(copy);
-    return value;
-}
-
-json_t *job_json_seconds(double seconds)
-{
-    return json_real(seconds > 0 ? round(fmin(seconds, longest_seconds) * 1e6) / 1e6 : 0);
-}
-
-json_t *job_json_append(json_t *list, json_t *item)
-{
-    if (json_array_append_new(list, item) == 0)
-        return list;
-    json_decref(list);
-    return NULL;
 }
 
 json_t *job_event_to_json(const struct job_event *event)
@@ -144,7 +111,7 @@ static uint64_t count_at(const json_t *record, const char *key, uint64_t most)
 
 static double seconds_at(const json_t *record, const char *key)
 {
-    return fmin(fmax(json_number_value(json_object_get(record, key)), 0), longest_seconds);
+    return fmin(fmax(json_number_value(json_object_get(record, key)), 0), JOB_LONGEST_SECONDS);
 }
 
 bool job_event_from_json(json_t *record, struct job_event *event)

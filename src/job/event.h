@@ -5,9 +5,10 @@
 #ifndef JOB_EVENT_H
 #define JOB_EVENT_H
 
-#include <jansson.h>
 #include <stdbool.h>
 #include <stdint.h>
+
+#include "job/json.h"
 
 enum job_state {
     JOB_RUNNING,
@@ -68,15 +69,6 @@ struct job_event {
 /* The words of the log and of the programs' JSON. */
 const char *job_state_name(enum job_state state);
 const char *job_phase_name(enum job_phase phase);
-
-/* As json_string, but bytes that are not UTF-8 become '?', and NULL becomes null. */
-json_t *job_json_text(const char *text);
-
-/* A time, to the microsecond. */
-json_t *job_json_seconds(double seconds);
-
-/* Takes both, and returns the list; or NULL if either is NULL or memory ran out. */
-json_t *job_json_append(json_t *list, json_t *item);
 
 /* The event as a record of the log. NULL if memory ran out. */
 json_t *job_event_to_json(const struct job_event *event);

@@ -98,13 +98,31 @@ void journal_record(struct journal *journal, struct job_event event)
     error_set("%s", pending);
 }
 
+/* Absolute, since status may be asked from any directory. */
+static json_t *output_json(const char *output)
+{
+    struct path absolute;
+
+    if (output && strcmp(output, "-") != 0 && path_absolute(output, &absolute) == AGDMM_OK)
+        return job_json_text(absolute.text);
+    return job_json_text(output);
+}
+
 static agdmm_status record_start(struct journal *journal, const struct job_spec *spec)
 {
     const struct host_identity host = host_identity();
-    json_t *detail = json_pack(
-        "{si ss ss so sf so so si}", "version", LOG_VERSION, "release", AGDMM_RELEASE, "id",
-        journal->id.text, "name", job_json_text(spec->name), "calendar", clock_calendar_seconds(),
-        "host", job_json_text(host.name), "boot", job_json_text(host.boot), "pid", (int)getpid());
+    json_t *detail = job_json_object((struct job_member[]){
+        {"version", json_integer(LOG_VERSION)},
+        {"release", json_string(AGDMM_RELEASE)},
+        {"id", json_string(journal->id.text)},
+        {"name", job_json_text(spec->name)},
+        {"output", output_json(spec->output)},
+        {"calendar", json_real(clock_calendar_seconds())},
+        {"host", job_json_text(host.name)},
+        {"boot", job_json_text(host.boot)},
+        {"pid", json_integer(getpid())},
+        {0},
+    });
 
     if (!detail)
         return FAIL(AGDMM_NO_MEMORY, "out of memory for the job's log");

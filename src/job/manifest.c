@@ -32,13 +32,18 @@ static struct phrase plain_key(const char *prefix, const char *name)
     return key;
 }
 
+static bool same_key(const char *a, const char *b)
+{
+    return strcmp(plain_key("", a).text, plain_key("", b).text) == 0;
+}
+
 static json_t *member_named(json_t *object, const char *wanted)
 {
     const char *name;
     json_t *value;
 
     json_object_foreach (object, name, value)
-        if (strcmp(plain_key("", name).text, wanted) == 0 && !json_is_null(value))
+        if (same_key(name, wanted) && !json_is_null(value))
             return value;
     return NULL;
 }
@@ -55,18 +60,22 @@ static const struct setting *setting_under(const char *key)
     return NULL;
 }
 
-/* For a key that is right in another place, or is a flag's name: how to write it. */
-static const struct setting *setting_meant(const char *name)
+/* For a key that is right in another place, or is a flag's name: the setting, near `prefix`. */
+static const struct setting *setting_meant(const char *prefix, const char *name)
 {
-    for (const struct setting *setting = job_settings; setting->type; setting++) {
-        const char *dot = setting->key ? strrchr(setting->key, '.') : NULL;
+    const struct setting *meant = NULL;
 
-        if (setting->key && strcmp(dot ? dot + 1 : setting->key, name) == 0)
-            return setting;
-        if (dot && setting->flag && strcmp(plain_key("", setting->flag).text, name) == 0)
-            return setting;
+    for (const struct setting *setting = job_settings; setting->type; setting++) {
+        if (!setting->key)
+            continue;
+
+        const char *dot = strrchr(setting->key, '.');
+        const bool fits = strcmp(dot ? dot + 1 : setting->key, name) == 0 ||
+                          (dot && setting->flag && same_key(setting->flag, name));
+        if (fits && (!meant || (*prefix && strncmp(setting->key, prefix, strlen(prefix)) == 0)))
+            meant = setting;
     }
-    return NULL;
+    return meant;
 }
 
 /* The names that the object at `prefix` may hold. Returns how many. */
@@ -103,7 +112,7 @@ static agdmm_status refuse_misplaced(const char *name, const struct setting *mea
 static agdmm_status refuse_unknown(const char *prefix, const char *name)
 {
     const struct phrase plain = plain_key("", name);
-    const struct setting *meant = setting_meant(plain.text);
+    const struct setting *meant = setting_meant(prefix, plain.text);
     struct suggestion suggestion = {.word = plain.text};
     struct phrase names[SETTING_LIMIT];
     const size_t count = names_under(prefix, names);
@@ -266,7 +275,7 @@ static agdmm_status read_object(const struct reader *reader, const char *prefix,
 
         TRY(read_member(reader, prefix, name, value));
         json_object_foreach (object, other, unused)
-            if (other != name && strcmp(plain_key("", other).text, plain_key("", name).text) == 0)
+            if (other != name && same_key(other, name))
                 return FAIL(AGDMM_BAD_INPUT, "\"%s%s\" and \"%s%s\" are the same key; keep one",
                             prefix, name, prefix, other);
     }

@@ -228,12 +228,16 @@ static bool is_answered(const struct task_record *task)
     return is_in_hand(task) || task->outcome == TASK_LATE || task->outcome == TASK_REJECTED;
 }
 
-/* A task that was given up for lost may still be answered, so it can be settled twice. */
+/*
+ * A task that was given up for lost may still be answered, so it can be settled twice, and its
+ * worker still owes the answer.
+ */
 static void settle(struct job_summary *summary, struct task_record *task, enum task_outcome outcome)
 {
     struct worker_record *worker = worker_of(summary, task);
 
-    if (task->outcome == TASK_OPEN && --worker->open_tasks == 0)
+    worker->open_tasks -= task->outcome == TASK_OPEN;
+    if (worker->open_tasks == 0 && outcome != TASK_LOST)
         change_standing(worker, WORKER_BUSY, WORKER_IDLE);
     task->outcome = outcome;
     task->ended = summary->time;
@@ -254,15 +258,22 @@ static void follow_task(struct job_summary *summary, const struct job_event *eve
         task->began = summary->time;
     } else if (event->kind == EVENT_RESULT) {
         settle(summary, task, event->useful ? TASK_USED : TASK_SPARE);
-        task->work_seconds = event->seconds;
         worker_of(summary, task)->results++;
     } else if (event->kind == EVENT_LATE) {
         settle(summary, task, TASK_LATE);
-        task->work_seconds = event->seconds;
     } else if (task->outcome == TASK_OPEN) {
         settle(summary, task, event->kind == EVENT_LOST ? TASK_LOST : TASK_CANCELLED);
         task->reason = keep_text(summary->texts, event->text);
     }
+}
+
+static void leave_behind(struct job_summary *summary)
+{
+    summary->determined = summary->time;
+    change_all_standings(summary, WORKER_BUSY, WORKER_BEHIND);
+    for (size_t i = 0; i < summary->task_count; i++)
+        if (summary->tasks[i].outcome == TASK_OPEN)
+            settle(summary, &summary->tasks[i], TASK_BEHIND);
 }
 
 static agdmm_status add_rejection(struct job_summary *summary, const struct job_event *event)
@@ -326,8 +337,7 @@ agdmm_status job_summary_add(struct job_summary *summary, const struct job_event
         summary->received++;
         return set_rank(summary, event->rank);
     case EVENT_DETERMINED:
-        summary->determined = summary->time;
-        change_all_standings(summary, WORKER_BUSY, WORKER_BEHIND);
+        leave_behind(summary);
         return AGDMM_OK;
     case EVENT_REJECT:
         return add_rejection(summary, event);
@@ -343,7 +353,7 @@ agdmm_status job_summary_add(struct job_summary *summary, const struct job_event
     }
 }
 
-static double started(const struct job_summary *summary)
+double job_summary_started(const struct job_summary *summary)
 {
     return fmin(fmax(json_number_value(json_object_get(summary->start, "calendar")), 0), 1e11);
 }
@@ -352,19 +362,14 @@ double job_summary_submitted(const struct job_summary *summary)
 {
     while (summary->earlier)
         summary = summary->earlier;
-    return started(summary);
+    return job_summary_started(summary);
 }
 
 double job_summary_seconds(const struct job_summary *summary)
 {
-    if (summary->state != JOB_RUNNING || started(summary) == 0)
+    if (summary->state != JOB_RUNNING || job_summary_started(summary) == 0)
         return summary->time;
-    return fmax(summary->time, clock_calendar_seconds() - started(summary));
-}
-
-double job_summary_last_active(const struct job_summary *summary)
-{
-    return started(summary) + job_summary_seconds(summary);
+    return fmax(summary->time, clock_calendar_seconds() - job_summary_started(summary));
 }
 
 double job_summary_phase_seconds(const struct job_summary *summary, enum job_phase phase)
@@ -394,6 +399,15 @@ uint32_t job_summary_tasks(const struct job_summary *summary, enum task_outcome 
 
     for (size_t i = 0; i < summary->task_count; i++)
         count += summary->tasks[i].outcome == outcome;
+    return count;
+}
+
+size_t job_summary_workers(const struct job_summary *summary, enum worker_standing standing)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < summary->worker_count; i++)
+        count += summary->workers[i].standing == standing;
     return count;
 }
 

@@ -11,12 +11,13 @@
 #include "job/event.h"
 
 enum task_outcome {
-    TASK_OPEN,  /* no answer, yet or ever */
+    TASK_OPEN,  /* no answer so far */
     TASK_USED,  /* its result raised the rank */
     TASK_SPARE, /* its result came in time, but added nothing */
     TASK_LATE,
     TASK_LOST,
     TASK_CANCELLED,
+    TASK_BEHIND, /* still open when AB became determined */
     TASK_REJECTED,
     TASK_OUTCOME_COUNT
 };
@@ -30,8 +31,7 @@ struct task_record {
     double assigned;
     double began;
     double ended;
-    double work_seconds; /* by the worker's own clock */
-    const char *reason;  /* why it was lost, or NULL */
+    const char *reason; /* why it was lost, or NULL */
 };
 
 enum worker_standing {
@@ -131,10 +131,11 @@ double job_summary_seconds(const struct job_summary *summary);
 double job_summary_phase_seconds(const struct job_summary *summary, enum job_phase phase);
 double job_summary_encode_seconds(const struct job_summary *summary);
 uint32_t job_summary_tasks(const struct job_summary *summary, enum task_outcome outcome);
+size_t job_summary_workers(const struct job_summary *summary, enum worker_standing standing);
 
-/* In calendar seconds: when the first run began, and when this one was last heard of. */
+/* In calendar seconds: when this run began, and when the first one did. */
+double job_summary_started(const struct job_summary *summary);
 double job_summary_submitted(const struct job_summary *summary);
-double job_summary_last_active(const struct job_summary *summary);
 
 /* What EVENT_START or EVENT_PLAN gave under a key such as "id" or "code"; else NULL, or "". */
 json_t *job_summary_detail(const struct job_summary *summary, const char *key);

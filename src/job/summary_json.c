@@ -45,30 +45,11 @@ static json_t *members_of(const struct job_summary *summary)
     return list;
 }
 
-/* An object from a list that ends with {0}. It takes the values, of which any may be NULL. */
-struct member {
-    const char *key;
-    json_t *value;
-};
-
-static json_t *object_of(const struct member *members)
-{
-    json_t *object = json_object();
-    int failed = 0;
-
-    for (; members->key; members++)
-        failed |= json_object_set_new(object, members->key, members->value);
-    if (!failed)
-        return object;
-    json_decref(object);
-    return NULL;
-}
-
 static json_t *workers_json(const struct job_summary *summary)
 {
     const bool running = summary->state == JOB_RUNNING;
 
-    return object_of((struct member[]){
+    return job_json_object((struct job_member[]){
         {"planned", detail_or_null(summary, "workers")},
         {"waiting_for", running ? numbers_of(summary, WORKER_BUSY) : json_array()},
         {"left_behind", numbers_of(summary, WORKER_BEHIND)},
@@ -81,7 +62,7 @@ static json_t *workers_json(const struct job_summary *summary)
 
 static json_t *results_json(const struct job_summary *summary)
 {
-    return object_of((struct member[]){
+    return job_json_object((struct job_member[]){
         {"received", json_integer(summary->received)},
         {"rejected", json_integer(summary->rejected)},
         {"restored", json_integer(summary->restored)},
@@ -96,7 +77,7 @@ static json_t *results_json(const struct job_summary *summary)
 
 static json_t *bytes_json(const struct job_summary *summary)
 {
-    return object_of((struct member[]){
+    return job_json_object((struct job_member[]){
         {"sent", json_integer((json_int_t)summary->bytes_sent)},
         {"received", json_integer((json_int_t)summary->bytes_received)},
         {0},
@@ -110,7 +91,7 @@ static json_t *phase_json(const struct job_summary *summary, enum job_phase phas
 
 static json_t *seconds_json(const struct job_summary *summary)
 {
-    return object_of((struct member[]){
+    return job_json_object((struct job_member[]){
         {"read", phase_json(summary, PHASE_READ)},
         {"encode", job_json_seconds(job_summary_encode_seconds(summary))},
         {"map", phase_json(summary, PHASE_MAP)},
@@ -128,7 +109,7 @@ json_t *job_summary_json(const struct job_summary *summary)
 
     for (const struct job_summary *run = summary; run; run = run->earlier)
         runs++;
-    return object_of((struct member[]){
+    return job_json_object((struct job_member[]){
         {"id", detail_or_null(summary, "id")},
         {"name", detail_or_null(summary, "name")},
         {"state", json_string(job_state_name(summary->state))},

@@ -138,10 +138,8 @@ static void list_workers(const struct job_summary *summary, enum worker_standing
                          struct line *line)
 {
     const struct worker_record *workers = summary->workers;
-    size_t unlisted = 0;
+    size_t unlisted = job_summary_workers(summary, standing);
 
-    for (size_t i = 0; i < summary->worker_count; i++)
-        unlisted += workers[i].standing == standing;
     if (unlisted == 0)
         return;
     add(line, "worker%s", text_plural(unlisted));
