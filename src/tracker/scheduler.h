@@ -1,6 +1,39 @@
 /*
  * Decides who computes which share, and when a job has won or lost. It does no I/O and reads no
  * clock: a driver tells it what happened, and carries out the actions that it asks for.
+ *
+ * Who gets what. An idle worker gets the first of these that there is:
+ *   1. an unused share that the results and the tasks on time still need, in the code's order;
+ *   2. a lost share, or else an overdue one, if the others, unused ones included, cannot end the
+ *      job. A share is issued again at most `retries` times;
+ *   3. a task queued at a remote worker and not begun, at no retry;
+ *   4. a spare: an unused share that would raise the rank of the results. Local workers that
+ *      share `processors` get spares only before the first result; later, 1 gives them the same
+ *      shares as soon as a task lags.
+ * Only shares of kind 1 are encoded ahead (one) or queued at a remote worker that has begun its
+ * first task. Workers that have delivered come first, the fastest first, and a share's last retry
+ * waits for the best. After n >= 2 failures in a row a worker sits out 2^n results, unless no
+ * better one is in form.
+ *
+ * Time. T is the median time of the last 31 results. A task lags after 1.25 T, and is overdue
+ * after 1.5 T, though not within the noise: 1 s, or 0.25 s for each running local worker on a
+ * processor if that is more. The patience P is the noise, or twice the longest recent wait that
+ * ended in progress if that is more. A worker that has not advanced for P is quiet, and its task
+ * overdue; after 3 P it is stuck. It is frozen when it has been silent for 10 P, or has answered
+ * without advancing for both 10 P and 2 T (30 P before any result). All this is checked twenty
+ * times in T, and no worker is judged on less than four such intervals. Time that the driver
+ * spends beyond its deadline counts as one heartbeat.
+ *
+ * Eviction happens only while the tasks on time cannot end the job. A frozen worker goes then.
+ * If the code can spare its share, a quiet local worker goes when an idle one lacks a slot, and a
+ * stuck one when no worker is in form. A worker that advances is never evicted, however slowly it
+ * does; but its task is cancelled for its slot, if the share can be spared or repeated, once an
+ * idle worker could have done it four times. If every worker is slow, only the driver's own
+ * time-out ends the wait, since nothing tells that from a long product.
+ *
+ * Local workers are replaced while shares wait for them: of W, at most 2 W + 2 between results.
+ * The job fails when the shares that are left cannot end it, or no worker is left and none can
+ * come.
  */
 #ifndef TRACKER_SCHEDULER_H
 #define TRACKER_SCHEDULER_H
@@ -9,6 +42,10 @@
 #include "job/spec.h"
 
 #define SCHEDULER_NO_SLOT UINT32_MAX
+#define SCHEDULER_NO_SHARE UINT32_MAX /* in ACTION_IGNORE, for a task that nobody holds */
+
+#define SCHEDULER_HEARTBEAT_SECONDS 0.25 /* how often it expects to hear from a worker */
+#define SCHEDULER_EARLY_SECONDS 0.001 /* a call this long before the deadline meets it */
 
 struct scheduler;
 
@@ -56,7 +93,7 @@ enum action_kind {
     ACTION_LOSE,    /* task, worker, share, reason: for the record */
     ACTION_CANCEL,  /* task, worker, share */
     ACTION_EVICT,   /* worker, reason, ban: kill or dismiss it, then report that it left */
-    ACTION_FINISH,  /* the results determine AB */
+    ACTION_FINISH,  /* rank: AB is determined. Cancels follow, and a preparation is void */
     ACTION_FAIL     /* reason: they never will */
 };
 
@@ -88,7 +125,10 @@ bool scheduler_next(struct scheduler *scheduler, double now, struct scheduler_ac
 /* When to call scheduler_next again if nothing is reported; may be INFINITY. */
 double scheduler_deadline(const struct scheduler *scheduler);
 
-/* Holds exactly the useful results that were accepted or restored, and not rejected. */
+/*
+ * Holds exactly the useful results that were accepted or restored, and not rejected.
+ * Ask again after any report: it is brought up to date by this call.
+ */
 const struct decoder *scheduler_decoder(const struct scheduler *scheduler);
 
 #endif
