@@ -1,6 +1,8 @@
 /* Arithmetic on elements and on vectors of them: residues in prime fields, logarithms in others. */
 #include "field/field.h"
 
+#include "field/axpy_avx2.h"
+
 static inline uint32_t residue_sum(uint32_t p, uint32_t a, uint32_t b)
 {
     const uint32_t sum = a + b;
@@ -87,6 +89,11 @@ void field_axpy(const struct field *field, uint32_t *y, uint32_t factor, const u
 {
     if (factor == 0)
         return;
+
+    const size_t done = axpy_avx2(field, y, factor, x, count);
+    x += done;
+    y += done;
+    count -= done;
     if (field->degree == 1) {
         prime_axpy(field->order, y, factor, x, count);
         return;

@@ -7,7 +7,8 @@
 /*
  * Overwrites outputs[i], padding included, with the sum of coefficients[i * source_count + j]
  * times sources[j]. Shapes may differ: a source is cropped, or extended by zeros, to fit each
- * output. A source whose coefficients are all zero is not read. No output overlaps a source.
+ * output. A source whose coefficients are all zero is not read. No output overlaps a source,
+ * and there are at most 32768 sources.
  */
 agdmm_status matrix_combine(struct matrix *outputs, size_t output_count,
                             const uint32_t *coefficients, const struct matrix *sources,

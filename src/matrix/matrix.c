@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/sizes.h"
+#include "kernel/rows.h"
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the layout is little-endian");
 
@@ -151,29 +152,21 @@ static bool padding_is_zero(const uint8_t *row, size_t used_bits)
     return last >> used_bits % 64 == 0;
 }
 
-static bool residues_are_reduced(const struct field *field, const uint8_t *row, size_t cols)
-{
-    const size_t entry_bytes = matrix_entry_bits(field) / 8;
-    for (size_t col = 0; col < cols && entry_bytes != 0; col++) {
-        uint32_t residue = 0;
-        memcpy(&residue, row + col * entry_bytes, entry_bytes);
-        if (residue >= field->characteristic)
-            return false;
-    }
-    return true;
-}
-
 bool matrix_is_valid(const struct matrix *matrix)
 {
     if (matrix_is_empty(matrix))
         return true;
 
     const struct field *field = matrix->field;
+    const struct row_kernels *kernels = row_kernels();
+    const uint32_t bits = matrix_entry_bits(field);
     for (uint32_t plane = 0; plane < field->degree; plane++) {
         for (size_t row = 0; row < matrix->rows; row++) {
             const uint8_t *entries = matrix_row(matrix, plane, row);
-            if (!residues_are_reduced(field, entries, matrix->cols) ||
-                !padding_is_zero(entries, matrix->cols * matrix_entry_bits(field)))
+            if (bits > 1 &&
+                kernels->largest(entries, bits / 8, matrix->cols) >= field->characteristic)
+                return false;
+            if (!padding_is_zero(entries, matrix->cols * bits))
                 return false;
         }
     }

@@ -88,6 +88,9 @@ bool matrix_is_valid(const struct matrix *matrix);
 /* Uniform entries. One seed gives one matrix on every machine and in every release. */
 void matrix_randomize(struct matrix *matrix, uint64_t seed);
 
+/* The same, from a generator of the caller's. */
+void matrix_draw(struct matrix *matrix, struct random *random);
+
 /* Makes a new matrix. */
 agdmm_status matrix_transpose(const struct matrix *matrix, struct matrix *transpose);
 

@@ -53,7 +53,7 @@ static void draw_bits(struct random *random, uint8_t *row, size_t cols)
     }
 }
 
-void matrix_randomize(struct matrix *matrix, uint64_t seed)
+void matrix_draw(struct matrix *matrix, struct random *random)
 {
     if (matrix_is_empty(matrix))
         return;
@@ -62,20 +62,25 @@ void matrix_randomize(struct matrix *matrix, uint64_t seed)
     const uint32_t bits = matrix_entry_bits(field);
     const size_t last_word = matrix_row_bytes(field, matrix->cols) - sizeof(uint64_t);
     const struct batch batch = batch_for(field->characteristic);
-    struct random random = random_seeded(seed);
 
     for (size_t row = 0; row < matrix->rows; row++) {
         for (uint32_t plane = 0; plane < field->degree; plane++) {
             uint8_t *entries = matrix_row(matrix, plane, row);
             memset(entries + last_word, 0, sizeof(uint64_t));
             if (bits == 1)
-                draw_bits(&random, entries, matrix->cols);
+                draw_bits(random, entries, matrix->cols);
             else if (bits == 8)
-                draw_residues(&random, batch, entries, matrix->cols, 1);
+                draw_residues(random, batch, entries, matrix->cols, 1);
             else if (bits == 16)
-                draw_residues(&random, batch, entries, matrix->cols, 2);
+                draw_residues(random, batch, entries, matrix->cols, 2);
             else
-                draw_residues(&random, batch, entries, matrix->cols, 4);
+                draw_residues(random, batch, entries, matrix->cols, 4);
         }
     }
+}
+
+void matrix_randomize(struct matrix *matrix, uint64_t seed)
+{
+    struct random random = random_seeded(seed);
+    matrix_draw(matrix, &random);
 }

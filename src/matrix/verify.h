@@ -11,4 +11,7 @@
 agdmm_status matrix_verify(const struct matrix *a, const struct matrix *b, const struct matrix *c,
                            const struct multiply_options *options, bool *correct);
 
+/* How many random vectors that takes: the least r with q^r > 2^40. */
+uint32_t verify_probe_count(const struct field *field);
+
 #endif
