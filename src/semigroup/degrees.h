@@ -34,6 +34,8 @@ struct degrees {
     bool proven;        /* no degree sets of this scheme have a lower threshold */
 };
 
+/* Zeroed sets of these sizes. */
+agdmm_status degrees_new(uint32_t count_a, uint32_t count_b, struct degrees *degrees);
 void degrees_free(struct degrees *degrees);
 
 agdmm_status degrees_polynomial_trivial(const struct semigroup *semigroup, uint32_t m, uint32_t n,

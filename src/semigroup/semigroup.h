@@ -25,6 +25,8 @@ struct semigroup {
     uint32_t *below;       /* below[k] elements are less than k, for k up to the conductor */
 };
 
+uint32_t greatest_common_divisor(uint32_t a, uint32_t b);
+
 agdmm_status semigroup_new(const uint32_t *generators, size_t count, struct semigroup **semigroup);
 
 /* From "4,5". */
