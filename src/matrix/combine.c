@@ -15,7 +15,8 @@
 #include "kernel/rows.h"
 
 enum {
-    STAGE_BYTES = 256 << 10, /* for the tiles of all sources: part of the second-level cache */
+    STAGE_BYTES = 256 << 10, /* for a tile of every matrix: part of the second-level cache */
+    HOT_BYTES = 16 << 10,
     MAX_TILE_BYTES = 8 << 10,
     TILES_PER_TASK = 16,
     TERMS_PER_PASS = 1 << 20,
@@ -59,7 +60,7 @@ struct pass {
     size_t tile_count;
 
     size_t slot_bytes;
-    size_t stage_bytes; /* a slot for each source plane, and one for a sum */
+    size_t stage_bytes; /* a slot for each plane of each source and output */
     uint8_t *stages;    /* one for each thread */
 };
 
@@ -115,26 +116,30 @@ static void clear_padding(struct matrix *output, uint32_t plane, struct tile par
     }
 }
 
-static void sum_output(const struct pass *pass, struct tile tile, size_t index, uint8_t *stage)
+/* A few strips of all the sources stay in the first-level cache while every sum passes over them.
+ */
+static void sum_tile(const struct pass *pass, struct tile tile, const uint8_t *stage, uint8_t *sums)
 {
-    const struct field *field = pass->field;
-    const size_t source_planes = pass->source_count * field->degree;
-    struct matrix *output = &pass->all->outputs[pass->outputs[index]];
-    const struct tile part = clip(tile, output);
-    if (part.rows == 0)
-        return;
+    const size_t source_planes = pass->source_count * pass->field->degree;
+    const size_t strips = divide_up(tile.rows * tile.width, ROW_STRIP_BYTES);
+    const size_t step = divide_up(HOT_BYTES / ROW_STRIP_BYTES, source_planes);
 
-    const size_t bytes = part.rows * tile.width;
-    const bool in_place = bytes % ROW_STRIP_BYTES == 0 && part.width == tile.width &&
-                          (part.rows == 1 || output->row_stride == tile.width);
-    for (uint32_t plane = 0; plane < field->degree; plane++) {
-        const size_t list = index * field->degree + plane;
-        uint8_t *target = matrix_row(output, plane, part.row) + part.offset;
-        uint8_t *sum = in_place ? target : stage + source_planes * pass->slot_bytes;
-        pass->kernels->sum(field->characteristic, sum, stage, pass->terms + list * source_planes,
-                           pass->term_counts[list], divide_up(bytes, ROW_STRIP_BYTES));
-        if (!in_place)
-            copy_rows(target, output->row_stride, sum, tile.width, part);
+    for (size_t strip = 0; strip < strips; strip += step) {
+        const size_t at = strip * ROW_STRIP_BYTES;
+        for (size_t list = 0; list < pass->output_count * pass->field->degree; list++)
+            pass->kernels->sum(pass->field->characteristic, sums + list * pass->slot_bytes + at,
+                               stage + at, pass->terms + list * source_planes,
+                               pass->term_counts[list], size_min(step, strips - strip));
+    }
+}
+
+static void store_output(const struct pass *pass, struct tile tile, struct matrix *output,
+                         const uint8_t *slots)
+{
+    const struct tile part = clip(tile, output);
+    for (uint32_t plane = 0; plane < pass->field->degree && part.rows > 0; plane++) {
+        copy_rows(matrix_row(output, plane, part.row) + part.offset, output->row_stride,
+                  slots + plane * pass->slot_bytes, tile.width, part);
         clear_padding(output, plane, part);
     }
 }
@@ -143,6 +148,8 @@ static void run_task(void *context, size_t task, uint32_t thread)
 {
     const struct pass *pass = context;
     uint8_t *stage = pass->stages + thread * pass->stage_bytes;
+    const size_t step = pass->field->degree * pass->slot_bytes;
+    uint8_t *sums = stage + pass->source_count * step;
     const size_t end = size_min(pass->tile_count, (task + 1) * TILES_PER_TASK);
 
     for (size_t index = task * TILES_PER_TASK; index < end; index++) {
@@ -152,10 +159,10 @@ static void run_task(void *context, size_t task, uint32_t thread)
         tile.width = size_min(pass->tile_width, pass->width - tile.offset);
 
         for (size_t j = 0; j < pass->source_count; j++)
-            stage_source(pass, tile, &pass->all->sources[pass->sources[j]],
-                         stage + j * pass->field->degree * pass->slot_bytes);
+            stage_source(pass, tile, &pass->all->sources[pass->sources[j]], stage + j * step);
+        sum_tile(pass, tile, stage, sums);
         for (size_t i = 0; i < pass->output_count; i++)
-            sum_output(pass, tile, i, stage);
+            store_output(pass, tile, &pass->all->outputs[pass->outputs[i]], sums + i * step);
     }
 }
 
@@ -183,7 +190,7 @@ static void choose_tiles(struct pass *pass)
         pass->width = size_max(pass->width, matrix_row_bytes(pass->field, output->cols));
     }
 
-    const size_t slots = pass->source_count * pass->field->degree + 1;
+    const size_t slots = (pass->source_count + pass->output_count) * pass->field->degree;
     const size_t room =
         round_up(size_min(STAGE_BYTES / slots + 1, MAX_TILE_BYTES), ROW_STRIP_BYTES);
     pass->tiles_across = divide_up(pass->width, room);

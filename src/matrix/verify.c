@@ -15,7 +15,7 @@
 enum {
     ERROR_BITS = 40,
     MAX_PROBES = ERROR_BITS + 1,
-    GROUP_PLANES = 256,     /* the rows combined at a time, times their planes */
+    GROUP_PLANES = 128,     /* the rows combined at a time, times their planes */
     MIN_SLICE_BYTES = 1024, /* of a row; a narrower slice does not pay for its thread */
 };
 
