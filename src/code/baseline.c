@@ -3,8 +3,6 @@
 
 #include <inttypes.h>
 
-#include "base/sizes.h"
-
 agdmm_status check_room_for_products(size_t shares, uint32_t products)
 {
     if (shares < products)
@@ -32,8 +30,7 @@ agdmm_status replicated_outline(struct code *code, const struct code_request *re
 {
     const uint32_t products = (uint32_t)split_products(code->split);
     const size_t copies = request->has_tolerate ? (size_t)request->tolerate + 1 : 2;
-    const size_t shares =
-        request->shares ? request->shares : size_max(copies * products, request->least_shares);
+    const size_t shares = request->shares ? request->shares : copies * products;
 
     TRY(check_room_for_products(shares, products));
     if (shares > CODE_MAX_SHARES)

@@ -97,38 +97,63 @@ static agdmm_status outline_on_curve(struct code *code, const struct code_reques
     if (request->shares != 0)
         code->shares = request->shares;
     else if (request->has_tolerate)
-        code->shares = (uint32_t)size_min(size_max(needed, request->least_shares), places);
+        code->shares = (uint32_t)needed;
     else
         code->shares = places;
     return AGDMM_OK;
 }
 
-agdmm_status code_outline(const struct field *field, const struct code_request *request,
-                          struct code **outline)
+static struct code *blank_code(const struct field *field, const struct code_request *request)
 {
-    *outline = NULL;
+    struct code *code = memory_array(1, sizeof *code);
+    if (code)
+        *code = (struct code){.field = field_retain(field),
+                              .split = request->split,
+                              .scheme = scheme_named(request->scheme)->name};
+    return code;
+}
+
+static agdmm_status free_on_failure(agdmm_status status, struct code **code)
+{
+    if (status != AGDMM_OK) {
+        code_free(*code);
+        *code = NULL;
+    }
+    return status;
+}
+
+agdmm_status outline_threshold(const struct field *field, const struct code_request *request,
+                               struct code **outline)
+{
+    *outline = blank_code(field, request);
+    if (!*outline)
+        return AGDMM_NO_MEMORY;
+    return free_on_failure(find_threshold(*outline, request, request->curve), outline);
+}
+
+static agdmm_status outline_request(struct code *code, const struct code_request *request)
+{
+    const struct scheme *scheme = scheme_named(request->scheme);
+
+    TRY(scheme->outline ? scheme->outline(code, request) : outline_on_curve(code, request));
+    if (shares_needed(request, code->threshold) > code->shares)
+        return refuse_tolerance(code, request);
+    return AGDMM_OK;
+}
+
+agdmm_status code_outline(const struct field *field, const struct code_request *request,
+                          struct code **code)
+{
+    *code = NULL;
     TRY(code_request_check(request));
     if (!request->scheme || request->split.m == 0)
         return FAIL(AGDMM_BAD_INPUT,
                     "a code needs a scheme and a split; give --scheme and --split");
 
-    struct code *code = memory_array(1, sizeof *code);
-    if (!code)
+    *code = blank_code(field, request);
+    if (!*code)
         return AGDMM_NO_MEMORY;
-    const struct scheme *scheme = scheme_named(request->scheme);
-    code->field = field_retain(field);
-    code->split = request->split;
-    code->scheme = scheme->name;
-
-    agdmm_status status =
-        scheme->outline ? scheme->outline(code, request) : outline_on_curve(code, request);
-    if (status == AGDMM_OK && shares_needed(request, code->threshold) > code->shares)
-        status = refuse_tolerance(code, request);
-    if (status == AGDMM_OK)
-        *outline = code;
-    else
-        code_free(code);
-    return status;
+    return free_on_failure(outline_request(*code, request), code);
 }
 
 agdmm_status code_complete(struct code *code)
@@ -147,13 +172,7 @@ agdmm_status code_new(const struct field *field, const struct code_request *requ
                       struct code **code)
 {
     TRY(code_outline(field, request, code));
-
-    const agdmm_status status = code_complete(*code);
-    if (status != AGDMM_OK) {
-        code_free(*code);
-        *code = NULL;
-    }
-    return status;
+    return free_on_failure(code_complete(*code), code);
 }
 
 struct code_request code_to_request(const struct code *code)

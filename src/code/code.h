@@ -30,7 +30,6 @@ struct code_request {
     uint32_t shares;
     bool has_tolerate;
     uint32_t tolerate;
-    uint32_t least_shares; /* with `tolerate`: be at least this long, if the curve allows it */
 };
 
 /* The random functions of a tight code come from L(pole_a Q) and L(pole_b Q). */
@@ -76,7 +75,10 @@ agdmm_status code_new(const struct field *field, const struct code_request *requ
                       struct code **code);
 void code_free(struct code *code);
 
-/* The two halves of code_new. An outline has everything but the dimension and the matrices. */
+/*
+ * The two halves of code_new. An outline has everything but the dimension and the matrices. On a
+ * curve, its shares may still be set to any number from the threshold to that of the places.
+ */
 agdmm_status code_outline(const struct field *field, const struct code_request *request,
                           struct code **code);
 agdmm_status code_complete(struct code *code);

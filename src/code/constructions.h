@@ -37,6 +37,10 @@ agdmm_status polydot_fill(struct code *code);
 agdmm_status tight_search(struct code *code, uint32_t limit, bool *found);
 agdmm_status tight_fill(struct code *code);
 
+/* An outline without shares, however few places the curve has. It opens a curve of its own. */
+agdmm_status outline_threshold(const struct field *field, const struct code_request *request,
+                               struct code **outline);
+
 /* No threshold of a code on a curve with this semigroup is lower. */
 uint32_t least_threshold(const struct semigroup *semigroup, struct split split);
 

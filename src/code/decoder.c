@@ -13,6 +13,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/random.h"
 #include "base/sizes.h"
 #include "code/grid.h"
 #include "matrix/combine.h"
@@ -272,4 +273,28 @@ agdmm_status code_shortest_prefix(const struct code *code, uint32_t *count)
         decoder_add(decoder, (*count)++);
     decoder_free(decoder);
     return AGDMM_OK;
+}
+
+agdmm_status code_typical_results(const struct code *code, double *mean)
+{
+    /* An order takes at most shares^3 / 20 operations, and long codes vary least. */
+    const uint32_t orders = code->shares <= 64 ? 64 : code->shares <= 512 ? 16 : 4;
+    struct random random = random_seeded(0);
+    struct decoder *decoder;
+    TRY(decoder_new(code, &decoder));
+
+    uint32_t *order = memory_array(code->shares, sizeof *order);
+    size_t results = 0;
+    for (uint32_t round = 0; order && round < orders; round++) {
+        random_permutation(&random, order, code->shares);
+        decoder_reset(decoder);
+        for (uint32_t next = 0; !decoder->determined; next++, results++)
+            decoder_add(decoder, order[next]);
+    }
+    *mean = (double)results / orders;
+
+    const agdmm_status status = order ? AGDMM_OK : AGDMM_NO_MEMORY;
+    free(order);
+    decoder_free(decoder);
+    return status;
 }

@@ -33,4 +33,7 @@ agdmm_status decoder_decode(const struct decoder *decoder, const struct matrix *
 /* The results that determine AB when shares arrive in the code's own order. */
 agdmm_status code_shortest_prefix(const struct code *code, uint32_t *count);
 
+/* The mean number of results that determine AB, over some fixed random orders of arrival. */
+agdmm_status code_typical_results(const struct code *code, double *mean);
+
 #endif

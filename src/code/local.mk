@@ -2,9 +2,13 @@ libcore_la_SOURCES += \
 	src/code/baseline.c \
 	src/code/bch.c \
 	src/code/bch.h \
+	src/code/candidate.c \
+	src/code/candidate.h \
 	src/code/code.c \
 	src/code/code.h \
 	src/code/constructions.h \
+	src/code/cost.c \
+	src/code/cost.h \
 	src/code/decoder.c \
 	src/code/decoder.h \
 	src/code/encoder.c \
@@ -15,6 +19,7 @@ libcore_la_SOURCES += \
 	src/code/linear.c \
 	src/code/linear.h \
 	src/code/matdot.c \
+	src/code/planner.c \
 	src/code/planner.h \
 	src/code/polydot.c \
 	src/code/polynomial.c \

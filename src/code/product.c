@@ -89,7 +89,6 @@ agdmm_status product_outline(struct code *code, const struct code_request *reque
     if (shares == 0) {
         TRY(product_least_shares(code->field, code->split,
                                  request->has_tolerate ? request->tolerate : 1, &shares));
-        shares = size_max(shares, request->least_shares);
     }
     TRY(check_room_for_products(shares, products));
 
