@@ -52,7 +52,6 @@ enum job_event_kind {
 /* `text` and `detail` are borrowed. */
 struct job_event {
     enum job_event_kind kind;
-    double time; /* seconds since the last EVENT_START; the log sets it */
     enum job_phase phase;
     enum job_state state;
     uint32_t task;
@@ -60,6 +59,7 @@ struct job_event {
     uint32_t share;
     uint32_t rank;
     bool useful; /* it raised the rank */
+    double time; /* seconds since the last EVENT_START; the log sets it */
     uint64_t bytes;
     double seconds;
     const char *text;

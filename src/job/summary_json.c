@@ -105,9 +105,9 @@ static json_t *seconds_json(const struct job_summary *summary)
 
 json_t *job_summary_json(const struct job_summary *summary)
 {
-    json_int_t runs = 0;
+    json_int_t runs = 1;
 
-    for (const struct job_summary *run = summary; run; run = run->earlier)
+    for (const struct job_summary *run = summary->earlier; run; run = run->earlier)
         runs++;
     return job_json_object((struct job_member[]){
         {"id", detail_or_null(summary, "id")},
