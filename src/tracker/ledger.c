@@ -178,6 +178,13 @@ void ledger_refund(struct ledger *ledger, uint32_t share)
     review(ledger, share);
 }
 
+void ledger_charge(struct ledger *ledger, uint32_t share)
+{
+    if (ledger_issues_left(ledger, share) > 0)
+        ledger->entries[share].issues++;
+    review(ledger, share);
+}
+
 bool ledger_receive(struct ledger *ledger, uint32_t share)
 {
     struct entry *entry = &ledger->entries[share];

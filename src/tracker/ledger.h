@@ -32,8 +32,9 @@ void ledger_issue(struct ledger *ledger, uint32_t share);
 /* The outlook of one of the share's tasks changes; to OUTLOOK_LOST when the task ends. */
 void ledger_move(struct ledger *ledger, uint32_t share, enum outlook from, enum outlook to);
 
-/* Gives back an issue that came to nothing through no fault. */
+/* Gives back an issue that came to nothing through no fault, or spends it after all. */
 void ledger_refund(struct ledger *ledger, uint32_t share);
+void ledger_charge(struct ledger *ledger, uint32_t share);
 
 /* Takes the first result of a share, and returns whether it raised the rank. */
 bool ledger_receive(struct ledger *ledger, uint32_t share);

@@ -197,6 +197,7 @@ void scheduler_recall(struct scheduler *scheduler, struct member *member, struct
 {
     if (task->outlook == OUTLOOK_LOST)
         return;
+    task->recalled = true;
     scheduler_cancel(scheduler, member, task);
     ledger_refund(scheduler->ledger, task->share);
 }
@@ -290,6 +291,8 @@ static void on_result(struct scheduler *scheduler, struct member *member, struct
     if (wanted) {
         if (ledger_outlook(ledger, task->share) > OUTLOOK_LOST)
             cancel_copies(scheduler, task->share);
+        if (task->recalled)
+            ledger_charge(ledger, task->share);
         verdict.kind = ACTION_ACCEPT;
         verdict.useful = ledger_receive(ledger, task->share);
         verdict.rank = ledger_rank(ledger);

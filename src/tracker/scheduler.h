@@ -12,8 +12,8 @@
  *      shares as soon as a task lags.
  * Only shares of kind 1 are encoded ahead (one) or queued at a remote worker that has begun its
  * first task. Workers that have delivered come first, the fastest first, and a share's last retry
- * waits for the best. After n >= 2 failures in a row a worker sits out 2^n results, unless no
- * better one is in form.
+ * waits for one. After n >= 2 failures in a row a worker sits out 2^n results, unless
+ * no other advances.
  *
  * Time. T is the median time of the last 31 results. A task lags after 1.25 T, and is overdue
  * after 1.5 T, though not within the noise: 1 s, or 0.25 s for each running local worker on a
@@ -27,9 +27,9 @@
  * Eviction happens only while the tasks on time cannot end the job. A frozen worker goes then.
  * If the code can spare its share, a quiet local worker goes when an idle one lacks a slot, and a
  * stuck one when no worker is in form. A worker that advances is never evicted, however slowly it
- * does; but its task is cancelled for its slot, if the share can be spared or repeated, once an
- * idle worker could have done it four times. If every worker is slow, only the driver's own
- * time-out ends the wait, since nothing tells that from a long product.
+ * does; but its task is cancelled for its slot, if the share can be spared or repeated, once
+ * another local worker could have done it four times. If every worker is slow, only the driver's
+ * own time-out ends the wait, since nothing tells that from a long product.
  *
  * Local workers are replaced while shares wait for them: of W, at most 2 W + 2 between results.
  * The job fails when the shares that are left cannot end it, or no worker is left and none can
@@ -45,7 +45,7 @@
 #define SCHEDULER_NO_SHARE UINT32_MAX /* in ACTION_IGNORE, for a task that nobody holds */
 
 #define SCHEDULER_HEARTBEAT_SECONDS 0.25 /* how often it expects to hear from a worker */
-#define SCHEDULER_EARLY_SECONDS 0.001 /* a call this long before the deadline meets it */
+#define SCHEDULER_EARLY_SECONDS 0.001    /* a call this long before the deadline meets it */
 
 struct scheduler;
 

@@ -7,7 +7,7 @@
 
 #include "base/text.h"
 
-/* A slow worker yields its slot once an idle one could have done its task this many times. */
+/* A slow worker yields its slot once another local one could have done its task this many times. */
 #define YIELD_AFTER 4.0
 
 enum {
@@ -32,9 +32,12 @@ struct survey {
     struct member *frozen;
     enum standing best; /* among the workers that are free, or soon will be */
     uint32_t in_form;   /* those workers */
+    uint32_t busy_in_form;
+    uint32_t able; /* workers that are not benched, and advance however slowly */
     uint32_t locals_in_form;
     uint32_t locals; /* not evicted */
     uint32_t starting;
+    double fastest_local;    /* the shortest latest task of a local worker; 0 if none has one */
     uint32_t slots_due;      /* from tasks that were cancelled or lost a moment ago */
     uint32_t slots_stranded; /* with evicted workers that are never reaped */
 };
@@ -96,6 +99,9 @@ static struct survey take_survey(struct scheduler *scheduler)
             continue;
         }
         survey.locals += member->local;
+        if (member->local && member->last_duration > 0 &&
+            (survey.fastest_local == 0 || member->last_duration < survey.fastest_local))
+            survey.fastest_local = member->last_duration;
         if (member->health == HEALTH_FROZEN)
             survey.frozen = member;
         if (member->state == MEMBER_JOINED)
@@ -103,11 +109,14 @@ static struct survey take_survey(struct scheduler *scheduler)
         else
             survey.starting += member->health == HEALTH_GOOD;
 
+        survey.able +=
+            member->health == HEALTH_GOOD && standing_of(scheduler, member) > STANDING_BENCHED;
         if (member->health == HEALTH_GOOD &&
             (!busy || member->tasks[0].outlook == OUTLOOK_EXPECTED)) {
             const enum standing standing = standing_of(scheduler, member);
             survey.best = standing > survey.best ? standing : survey.best;
             survey.in_form++;
+            survey.busy_in_form += busy;
             survey.locals_in_form += member->local;
         }
     }
@@ -157,10 +166,13 @@ static uint32_t needed_share(struct scheduler *scheduler, bool local)
     return find_share(scheduler, (struct search){OUTLOOK_UNUSED, OUTLOOK_EXPECTED, 1}, local);
 }
 
-/* A share's last issue is kept for a worker of the best standing. */
-static uint32_t repeated_share(struct scheduler *scheduler, bool local, bool best)
+/* A share's last issue waits for a proven worker, for as long as one may yet be had. */
+static uint32_t repeated_share(struct scheduler *scheduler, const struct survey *survey,
+                               enum standing standing, bool local)
 {
-    struct search search = {OUTLOOK_LOST, OUTLOOK_UNUSED, best ? 1 : 2};
+    const bool trusted =
+        standing == STANDING_PROVEN || (standing >= survey->best && survey->busy_in_form == 0);
+    struct search search = {OUTLOOK_LOST, OUTLOOK_UNUSED, trusted ? 1 : 2};
 
     if (ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED))
         return SCHEDULER_NO_SHARE;
@@ -245,12 +257,12 @@ static bool employ(struct scheduler *scheduler, const struct survey *survey, str
         return false;
 
     const enum standing standing = standing_of(scheduler, idle);
-    if (standing == STANDING_BENCHED && survey->best > STANDING_BENCHED)
+    if (standing == STANDING_BENCHED && survey->able > 0)
         return false;
 
     uint32_t share = needed_share(scheduler, idle->local);
     if (share == SCHEDULER_NO_SHARE)
-        share = repeated_share(scheduler, idle->local, standing >= survey->best);
+        share = repeated_share(scheduler, survey, standing, idle->local);
     if (share == SCHEDULER_NO_SHARE && survey->has_queued && standing >= STANDING_UNTRIED) {
         /* The next decision finds the share unused. */
         scheduler_recall(scheduler, survey->has_queued, &survey->has_queued->tasks[1]);
@@ -323,7 +335,9 @@ static bool reclaim_slot(struct scheduler *scheduler, const struct survey *surve
     if (!survey->idle_local || has_slot(scheduler) || survey->slots_due > 0)
         return false;
 
-    const double rival = survey->idle_local->last_duration;
+    /* Slow workers must not take a slot from each other, again and again. */
+    const bool deserving = standing_of(scheduler, survey->idle_local) >= STANDING_UNTRIED;
+    const double rival = deserving ? survey->fastest_local : 0;
     for (size_t i = 0; i < scheduler->member_count; i++) {
         struct member *member = &scheduler->members[i];
         struct held_task *task = &member->tasks[0];

@@ -19,6 +19,7 @@ struct held_task {
     uint32_t slot;
     enum outlook outlook; /* OUTLOOK_LOST once cancelled or lost, though it is still held */
     bool began;
+    bool recalled;
 };
 
 enum member_state {

@@ -258,6 +258,9 @@ Test(policy, a_worker_that_fails_at_once_does_not_spend_the_shares)
     set_up(reed_solomon("4x1x4", 22), 2, 0, 0);
     afflict(0, 1, FAULT_GIVE_UP);
     assert_finishes_within(160);
+
+    job.jitter = 5;
+    assert_finishes_within(6 * 160);
 }
 
 Test(policy, dead_and_frozen_workers_are_replaced)
@@ -281,7 +284,7 @@ Test(policy, when_every_worker_and_replacement_is_faulty_the_job_fails)
 
 Test(policy, replacements_go_on_while_results_come)
 {
-    set_up(uncoded("4x1x4"), 1, 0, 1);
+    set_up(uncoded("4x1x4"), 1, 0, 5);
     for (uint32_t worker = 0; worker < MOST_WORKERS; worker++)
         job.characters[worker] = (struct character){.fault = FAULT_CRASH, .good_tasks = 1};
     assert_finishes_within(240);

@@ -106,6 +106,12 @@ static void draw_scenario(uint64_t seed, struct scenario *scenario)
     scenario->options.retries = chance(&random, 0.4) ? AMPLE_RETRIES : random_below(&random, 3);
     draw_workers(&random, scenario);
 
+    /* Left alone, a worker that always gives up spends any number of retries. */
+    for (size_t worker = 0; worker < MOST_WORKERS; worker++)
+        if (scenario->characters[worker].fault == FAULT_GIVE_UP &&
+            scenario->options.retries == AMPLE_RETRIES)
+            scenario->options.retries = 5;
+
     scenario->task_seconds = between(&random, 0.001, 3);
     scenario->jitter = random_unit(&random);
     scenario->transfer_seconds = between(&random, 0.001, 2);

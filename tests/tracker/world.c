@@ -128,11 +128,13 @@ static void assign(struct world *world, struct actor *actor, uint32_t task)
 static void cancel(struct world *world, uint32_t worker, uint32_t task)
 {
     struct actor *actor = &world->actors[worker];
-    const bool working = actor->step == STEP_HALF_WAY || actor->step == STEP_ANSWER;
+    const bool notices =
+        actor->step == STEP_HALF_WAY ||
+        (actor->step == STEP_ANSWER && isfinite(actor->due) && actor->due > world->now + 0.1);
 
     if (actor->tasks[0] != task) {
         actor->cancelled[1] = true;
-    } else if (working && isfinite(actor->due) && actor->due > world->now + 0.1) {
+    } else if (notices) {
         actor->cancelled[0] = true;
         plan_step(world, actor, STEP_ANSWER, 0.1);
     }
