@@ -1,0 +1,186 @@
+#include "transport/gate.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The frames of a request, from the ZeroMQ Authentication Protocol (RFC 27). */
+enum {
+    ZAP_VERSION,
+    ZAP_REQUEST_ID,
+    ZAP_DOMAIN,
+    ZAP_ADDRESS,
+    ZAP_ROUTING_ID,
+    ZAP_MECHANISM,
+    ZAP_PUBLIC_KEY,
+    ZAP_FRAMES
+};
+
+enum {
+    BACKLOG = 4096 /* a launcher starts its workers all at once */
+};
+
+static const char DOMAIN[] = "agdmm";
+
+static agdmm_status open_router(struct gate *gate, void *context)
+{
+    TRY(channel_open(&gate->channel, context, ZMQ_ROUTER));
+    socket_set(gate->channel.socket, ZMQ_ROUTER_MANDATORY, 1);
+    socket_set(gate->channel.socket, ZMQ_BACKLOG, BACKLOG);
+    return AGDMM_OK;
+}
+
+/* An abstract name leaves no file behind. It has no permissions either, hence the filter. */
+agdmm_status gate_open_local(struct gate *gate, void *context)
+{
+    const uid_t user = geteuid();
+    struct random random;
+
+    TRY(open_router(gate, context));
+    TRY(random_fresh(&random));
+    snprintf(gate->endpoint.text, sizeof gate->endpoint.text, "ipc://@agdmm-%016" PRIx64,
+             random_next(&random));
+    if (zmq_setsockopt(gate->channel.socket, ZMQ_IPC_FILTER_UID, &user, sizeof user) != 0 ||
+        zmq_bind(gate->channel.socket, gate->endpoint.text) != 0)
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot open a private socket for local workers");
+    return AGDMM_OK;
+}
+
+/* CURVE alone would admit any client that knows the tracker's public key. */
+static agdmm_status demand_key(struct gate *gate, void *context, const struct key *key)
+{
+    void *socket = gate->channel.socket;
+
+    memcpy(gate->worker_key, key->worker.public_key, KEY_BYTES);
+    TRY(socket_new(context, ZMQ_REP, &gate->doorman));
+    socket_set(socket, ZMQ_CURVE_SERVER, 1);
+    if (zmq_bind(gate->doorman, "inproc://zeromq.zap.01") != 0 ||
+        zmq_setsockopt(socket, ZMQ_ZAP_DOMAIN, DOMAIN, strlen(DOMAIN)) != 0 ||
+        zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, key->tracker.secret_key, KEY_BYTES) != 0)
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot set up CURVE");
+    return AGDMM_OK;
+}
+
+static agdmm_status cannot_listen(const char *listen)
+{
+    const char *cause;
+
+    switch (errno) {
+    case EADDRINUSE:
+        cause = "the port is in use; choose another, or * for any free one";
+        break;
+    case EACCES:
+        cause = "the port is reserved; choose one above 1023";
+        break;
+    case ENODEV:
+    case EADDRNOTAVAIL:
+    case EINVAL:
+        cause = "that is no address or interface of this host; use * for all of them";
+        break;
+    default:
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot listen on %s", listen);
+    }
+    return FAIL(AGDMM_BAD_INPUT, "cannot listen on %s: %s", listen, cause);
+}
+
+static agdmm_status learn_endpoint(struct gate *gate)
+{
+    size_t size = sizeof gate->endpoint.text;
+    struct endpoint bound;
+
+    zmq_getsockopt(gate->channel.socket, ZMQ_LAST_ENDPOINT, gate->endpoint.text, &size);
+    TRY(endpoint_parse(gate->endpoint.text, &bound));
+    if (endpoint_is_wildcard(&bound))
+        bound = endpoint_of_this_host(bound.port);
+    gate->endpoint = endpoint_text(&bound);
+    return AGDMM_OK;
+}
+
+agdmm_status gate_open_remote(struct gate *gate, void *context, const char *listen,
+                              const struct key *key)
+{
+    struct endpoint endpoint;
+
+    TRY(endpoint_parse(listen, &endpoint));
+    endpoint_resolve(&endpoint);
+    TRY(open_router(gate, context));
+    socket_set(gate->channel.socket, ZMQ_IPV6, endpoint.ipv6);
+    if (key)
+        TRY(demand_key(gate, context, key));
+
+    const struct endpoint_text address = endpoint_text(&endpoint);
+    if (zmq_bind(gate->channel.socket, address.text) != 0)
+        return cannot_listen(listen);
+    return learn_endpoint(gate);
+}
+
+void gate_close(struct gate *gate, int linger_milliseconds)
+{
+    channel_close(&gate->channel, linger_milliseconds);
+    if (gate->doorman)
+        zmq_close(gate->doorman);
+    gate->doorman = NULL;
+}
+
+static bool frame_is(zmq_msg_t *frame, const void *bytes, size_t length)
+{
+    return zmq_msg_size(frame) == length && memcmp(zmq_msg_data(frame), bytes, length) == 0;
+}
+
+static void reply(struct gate *gate, zmq_msg_t *request)
+{
+    const bool admit = frame_is(&request[ZAP_MECHANISM], "CURVE", strlen("CURVE")) &&
+                       frame_is(&request[ZAP_PUBLIC_KEY], gate->worker_key, KEY_BYTES);
+    const int more = ZMQ_SNDMORE | ZMQ_DONTWAIT;
+
+    zmq_msg_send(&request[ZAP_VERSION], gate->doorman, more);
+    zmq_msg_send(&request[ZAP_REQUEST_ID], gate->doorman, more);
+    zmq_send(gate->doorman, admit ? "200" : "400", 3, more);
+
+    /* No explanation, user or metadata. */
+    zmq_send(gate->doorman, "", 0, more);
+    zmq_send(gate->doorman, "", 0, more);
+    zmq_send(gate->doorman, "", 0, ZMQ_DONTWAIT);
+}
+
+bool gate_answer_request(struct gate *gate)
+{
+    zmq_msg_t request[ZAP_FRAMES];
+    size_t count = 0;
+
+    if (!gate->doorman)
+        return false;
+
+    for (size_t i = 0; i < ZAP_FRAMES; i++)
+        zmq_msg_init(&request[i]);
+    while (count < ZAP_FRAMES && socket_receive(gate->doorman, &request[count])) {
+        if (!zmq_msg_more(&request[count++]))
+            break;
+    }
+    if (count > 0)
+        reply(gate, request);
+    for (size_t i = 0; i < ZAP_FRAMES; i++)
+        zmq_msg_close(&request[i]);
+    return count > 0;
+}
+
+const char *gate_refusal(const struct gate *gate, struct connection_event event)
+{
+    const bool protocol = event.kind == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL;
+
+    if (event.kind == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH ||
+        (protocol && event.value == ZMQ_PROTOCOL_ERROR_ZMTP_CRYPTOGRAPHIC))
+        return "a handshake failed: the peer has another key; copy this job's key file to it";
+    if (protocol && event.value == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH)
+        return gate->doorman ? "a handshake failed: the peer has no key; give it this job's --key"
+                             : "a handshake failed: the peer uses a key, but this job is "
+                               "--insecure; give both the same option";
+    if (protocol || event.kind == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL)
+        return gate->doorman ? "a handshake failed: the peer broke it off; if it is a worker, "
+                               "check that it has this job's --key"
+                             : "a handshake failed: the peer broke it off; if it is a worker, "
+                               "check that it is --insecure too, and has no key";
+    return NULL;
+}

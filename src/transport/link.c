@@ -1,0 +1,91 @@
+#include "transport/link.h"
+
+#include <string.h>
+
+enum {
+    LINGER_MILLISECONDS = 200 /* for a worker's last word */
+};
+
+static bool present_key(void *socket, const struct key *key)
+{
+    return zmq_setsockopt(socket, ZMQ_CURVE_SERVERKEY, key->tracker.public_key, KEY_BYTES) == 0 &&
+           zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, key->worker.public_key, KEY_BYTES) == 0 &&
+           zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, key->worker.secret_key, KEY_BYTES) == 0;
+}
+
+agdmm_status link_open(struct link *link, void *context, const char *endpoint,
+                       const struct key *key, double retry_seconds)
+{
+    *link = (struct link){.keyed = key != NULL};
+    TRY(channel_open(&link->channel, context, ZMQ_DEALER));
+
+    void *socket = link->channel.socket;
+    socket_set(socket, ZMQ_RECONNECT_IVL, (int)(1000 * retry_seconds));
+    socket_set(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL);
+
+    /* A tracker that is busy answers late, and a timeout would look like a wrong key. */
+    socket_set(socket, ZMQ_HANDSHAKE_IVL, 0);
+    if (key && !present_key(socket, key))
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot set up CURVE");
+    if (zmq_connect(socket, endpoint) != 0)
+        return FAIL_ERRNO(AGDMM_BAD_INPUT, "cannot connect to %s", endpoint);
+    return AGDMM_OK;
+}
+
+void link_close(struct link *link)
+{
+    channel_close(&link->channel, link->state == LINK_UP ? LINGER_MILLISECONDS : 0);
+}
+
+static const char *explain_rejection(const struct link *link, struct connection_event event)
+{
+    if (event.kind == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH)
+        return "the tracker does not accept this key; copy its key file here";
+    if (event.kind == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL &&
+        event.value == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH)
+        return link->keyed ? "the tracker uses no key; give both the same --key, or both --insecure"
+                           : "the tracker demands a key; copy its key file here and give --key";
+
+    /* A CURVE server that cannot read a greeting hangs up without a word. */
+    return link->keyed ? "the tracker hung up, as it does when its key is another or it has none; "
+                         "copy its key file here"
+                       : "the tracker hung up, as it does when it demands a key; copy its key file "
+                         "here and give --key";
+}
+
+void link_update(struct link *link)
+{
+    struct connection_event event;
+
+    while (link->state <= LINK_UP && channel_next_event(&link->channel, &event)) {
+        if (event.kind == ZMQ_EVENT_HANDSHAKE_SUCCEEDED) {
+            link->state = LINK_UP;
+        } else if (link->state == LINK_UP) {
+            link->state = LINK_BROKEN;
+        } else {
+            link->state = LINK_REJECTED;
+            link->rejection = explain_rejection(link, event);
+        }
+    }
+}
+
+bool link_has_room(struct link *link)
+{
+    int events = 0;
+    size_t size = sizeof events;
+
+    zmq_getsockopt(link->channel.socket, ZMQ_EVENTS, &events, &size);
+    link->full = (events & ZMQ_POLLOUT) == 0;
+    return !link->full;
+}
+
+void link_wait(struct link *link, int descriptor, double seconds)
+{
+    zmq_pollitem_t items[] = {
+        {.socket = link->channel.socket, .events = link->full ? ZMQ_POLLOUT : ZMQ_POLLIN},
+        {.socket = link->channel.monitor, .events = ZMQ_POLLIN},
+        {.fd = descriptor, .events = ZMQ_POLLIN},
+    };
+
+    channel_poll(items, descriptor < 0 ? 2 : 3, seconds);
+}

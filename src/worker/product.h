@@ -1,0 +1,38 @@
+/* One product at a time, on a thread of its own, so that the worker can talk meanwhile. */
+#ifndef WORKER_PRODUCT_H
+#define WORKER_PRODUCT_H
+
+#include "transport/arena.h"
+#include "transport/hub.h"
+
+struct product;
+
+struct product_order {
+    struct arena_slot matrices;
+    const struct arena *arena; /* if the matrices are its slot, and NULL otherwise */
+    uint32_t slot;
+    uint32_t threads;
+    enum hub_fault fault;
+    double least_seconds;
+};
+
+agdmm_status product_new(struct product **product);
+
+/* Cancels a product that is under way, and waits for it to stop. Takes NULL. */
+void product_free(struct product *product);
+
+/* The matrices are the product's until product_finish. */
+agdmm_status product_start(struct product *product, const struct product_order *order);
+void product_cancel(struct product *product);
+
+/* Readable from a product's end until product_finish. */
+int product_descriptor(const struct product *product);
+bool product_has_ended(const struct product *product);
+
+/* Gives the outcome of a product that has ended, and how long it took. */
+agdmm_status product_finish(struct product *product, double *seconds);
+
+/* Changes whenever a product has advanced. */
+uint64_t product_progress(const struct product *product);
+
+#endif
