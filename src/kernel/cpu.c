@@ -7,11 +7,8 @@
 const char *cpu_family_name(enum cpu_family family)
 {
     static const char *const names[CPU_FAMILY_COUNT] = {
-        [CPU_REFERENCE] = "reference",
-        [CPU_PORTABLE] = "portable",
-        [CPU_AVX2] = "avx2",
-        [CPU_AVX512_VNNI] = "avx512-vnni",
-        [CPU_AVX512_GFNI] = "avx512-gfni",
+        [CPU_REFERENCE] = "reference",     [CPU_PORTABLE] = "portable",       [CPU_AVX2] = "avx2",
+        [CPU_AVX512_VNNI] = "avx512-vnni", [CPU_AVX512_GFNI] = "avx512-gfni",
     };
 
     return names[family];

@@ -1,62 +1,62 @@
 #include "matrix/multiply.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include "matrix/schedule.h"
+#include "matrix/tasks.h"
 
-#include "base/memory.h"
-#include "kernel/cpu.h"
+enum {
+    LARGE_SIDE = 8192
+};
+
+static bool is_empty(struct extent extent)
+{
+    return extent.rows == 0 || extent.depth == 0 || extent.cols == 0;
+}
 
 agdmm_status matrix_multiply(struct matrix *c, const struct matrix *a, const struct matrix *b,
                              const struct multiply_options *options)
 {
+    const struct extent whole = {a->rows, a->cols, b->cols};
     enum cpu_family family;
-    agdmm_status status = AGDMM_OK;
 
     TRY(cpu_family_choose(&family));
-    uint32_t *sum = memory_array(c->cols, 2 * sizeof *sum);
-    if (!sum)
-        return AGDMM_NO_MEMORY;
-
-    uint32_t *row_of_b = sum + c->cols;
-    matrix_zero(c);
-    for (size_t row = 0; row < c->rows && c->cols > 0; row++) {
-        if (options->cancel && *options->cancel) {
-            status = FAIL(AGDMM_CANCELLED, "the product was cancelled");
-            break;
-        }
-        memset(sum, 0, c->cols * sizeof *sum);
-        for (size_t inner = 0; inner < a->cols; inner++) {
-            matrix_unpack_row(b, inner, 0, c->cols, row_of_b, sizeof *row_of_b);
-            field_axpy(c->field, sum, matrix_get(a, row, inner), row_of_b, c->cols);
-        }
-        matrix_pack_row(c, row, 0, c->cols, sum, sizeof *sum);
-        if (options->progress)
-            ++*options->progress;
+    if (is_empty(whole)) {
+        matrix_zero(c);
+        return AGDMM_OK;
     }
-    free(sum);
-    return status;
+
+    const struct schedule schedule = schedule_choose(family, c->field, whole, options->threads);
+    return tasks_multiply(c, a, b, &schedule, options);
 }
 
 agdmm_status multiply_kernel_name(const struct field *field, const char **name)
 {
+    const struct extent large = {LARGE_SIDE, LARGE_SIDE, LARGE_SIDE};
     enum cpu_family family;
 
-    (void)field;
-    *name = cpu_family_name(CPU_REFERENCE);
-    return cpu_family_choose(&family);
+    TRY(cpu_family_choose(&family));
+    *name = schedule_choose(family, field, large, 1).kernel->name;
+    return AGDMM_OK;
 }
 
 double multiply_seconds(const struct field *field, size_t rows, size_t inner, size_t cols)
 {
-    const double per_second = field->characteristic == 2 ? 20e12 : 300e9;
-    const double products = field->degree * (field->degree + 1) / 2.0;
+    const struct extent whole = {rows, inner, cols};
 
-    return products * (double)rows * (double)inner * (double)cols / per_second;
+    if (is_empty(whole))
+        return 0;
+
+    const struct schedule schedule = schedule_choose(cpu_family_in_use(), field, whole, 1);
+    return schedule_seconds(&schedule, field);
 }
 
 size_t multiply_scratch_bytes(const struct field *field, size_t rows, size_t inner, size_t cols,
                               uint32_t threads)
 {
-    (void)field, (void)rows, (void)inner, (void)threads;
-    return 2 * cols * sizeof(uint32_t);
+    const struct extent whole = {rows, inner, cols};
+
+    if (is_empty(whole))
+        return 0;
+
+    const struct schedule schedule = schedule_choose(cpu_family_in_use(), field, whole, threads);
+    return tasks_scratch_bytes(&schedule, field);
 }

@@ -1,0 +1,27 @@
+/* What each family's file offers to kernel.c. The lists end with NULL. */
+#ifndef KERNEL_FAMILIES_H
+#define KERNEL_FAMILIES_H
+
+#include "kernel/kernel.h"
+
+/* For the pieces of a kernel whose arguments are constants that must fold away. */
+#define SPECIALIZED static inline __attribute__((always_inline))
+
+/* Before a loop over registers, which have to be named one by one. */
+#define UNROLLED _Pragma("GCC unroll 16")
+
+extern const struct kernel reference_kernel;
+extern const struct kernel openblas_float_kernel;
+extern const struct kernel openblas_double_kernel;
+extern const struct kernel openblas_limb_kernel;
+
+extern const struct kernel *const portable_kernels[];
+extern const struct kernel *const avx2_kernels[];
+extern const struct kernel *const avx512_vnni_kernels[];
+extern const struct kernel *const avx512_gfni_kernels[];
+
+kernel_adder portable_add;
+kernel_adder avx2_add;
+kernel_adder avx512_add;
+
+#endif

@@ -1,0 +1,38 @@
+#include "kernel/kernel.h"
+
+#include "kernel/families.h"
+
+static const struct kernel *const reference_kernels[] = {&reference_kernel, NULL};
+
+static const struct {
+    const struct kernel *const *kernels;
+    kernel_adder *add;
+} families[CPU_FAMILY_COUNT] = {
+    [CPU_REFERENCE] = {reference_kernels, portable_add},
+    [CPU_PORTABLE] = {portable_kernels, portable_add},
+#ifdef HAVE_AVX2
+    [CPU_AVX2] = {avx2_kernels, avx2_add},
+#endif
+#ifdef HAVE_AVX512
+    [CPU_AVX512_VNNI] = {avx512_vnni_kernels, avx512_add},
+    [CPU_AVX512_GFNI] = {avx512_gfni_kernels, avx512_add},
+#endif
+};
+
+const struct kernel *kernel_for(enum cpu_family family, uint32_t prime, size_t index)
+{
+    for (int each = (int)family; each >= CPU_REFERENCE; each--) {
+        for (const struct kernel *const *kernel = families[each].kernels; *kernel; kernel++) {
+            if (prime < (*kernel)->least_prime || prime > (*kernel)->greatest_prime)
+                continue;
+            if (index-- == 0)
+                return *kernel;
+        }
+    }
+    return NULL;
+}
+
+kernel_adder *kernel_adder_for(enum cpu_family family)
+{
+    return families[family].add;
+}

@@ -1,0 +1,28 @@
+/* The kernels that need no particular processor: 128-bit vectors in plain C, and OpenBLAS. */
+#define VECTOR_BYTES 16
+
+#include "kernel/sums.h"
+#include "kernel/tables.h"
+
+void portable_add(const struct addition *addition)
+{
+    add_rows(addition);
+}
+
+static const struct kernel tables[] = {
+    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 2, 4000e9),
+    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 3, 450e9),
+    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 5, 150e9),
+    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 7, 200e9),
+};
+
+const struct kernel *const portable_kernels[] = {
+    &tables[0],
+    &tables[1],
+    &tables[2],
+    &tables[3],
+    &openblas_float_kernel,
+    &openblas_double_kernel,
+    &openblas_limb_kernel,
+    NULL,
+};

@@ -1,0 +1,266 @@
+/*
+ * Kernels for GF(2), GF(3), GF(5) and GF(7) by the method of the Four Russians, for the vectors
+ * of the including file. A table holds all combinations of a few rows of B, and the matching
+ * entries of a row of A, read as digits, say which one to add. Each step builds as many tables as
+ * fit the first-level cache, and then runs down a tall tile.
+ *
+ * Odd primes are bit-sliced: a vector holds one bit of many entries. Each of them divides some
+ * 2^k - 1, and a sum modulo that is a k-bit sum whose carry comes round again. The carry out of
+ * one addition is kept as the carry into the next, so an addition is k full adders and nothing
+ * ever overflows.
+ */
+#ifndef KERNEL_TABLES_H
+#define KERNEL_TABLES_H
+
+#include "base/sizes.h"
+#include "kernel/vector.h"
+
+enum {
+    TABLE_MOST_VECTORS = 4,
+    TABLE_ROW_STEP = 8,
+    TABLE_TILE_ROWS = 1024
+};
+
+/* The vectors in an entry of a table: k slices, or over GF(2) a cache line. */
+#define TABLE_VECTORS(p) ((size_t)((p) == 2 ? 64 / VECTOR_BYTES : (p) == 3 ? 2 : (p) == 5 ? 4 : 3))
+#define TABLE_COLS(p) ((size_t)((p) == 2 ? 512 : 8 * VECTOR_BYTES))
+#define TABLE_DIGITS(p) ((size_t)((p) == 2 ? 6 : (p) == 3 ? 3 : 2))
+#define TABLE_ENTRIES(p) ((size_t)((p) == 2 ? 64 : (p) == 3 ? 27 : (p) * (p)))
+#define TABLE_COUNT(p) ((size_t)((p) <= 3 || VECTOR_BYTES < 64 ? 8 : 4))
+#define TABLE_DEPTH(p) (TABLE_COUNT(p) * TABLE_DIGITS(p))
+#define TABLE_SUM_VECTORS(p) (TABLE_VECTORS(p) + ((p) != 2))
+
+/* Room for any index that a byte can hold, so that not even an unreduced entry reads outside. */
+#define TABLE_ROOM(p) ((TABLE_COUNT(p) - 1) * TABLE_ENTRIES(p) + ((p) == 2 ? 64 : 256))
+
+/*
+ * A is packed as [step][row][table]: a byte of index for each table, whose digits are TABLE_COUNT
+ * columns apart, so that one word of arithmetic makes them all. Bits stay as they are.
+ */
+SPECIALIZED void table_pack_a(const struct block *block, size_t row, const uint8_t *stored,
+                              size_t stride, uint32_t prime)
+{
+    const size_t count = TABLE_COUNT(prime);
+    const size_t step_bytes = TABLE_DEPTH(prime) * stored_bits(prime) / 8;
+    const size_t steps = block->steps;
+    const size_t rows = block->rows;
+    uint8_t *a = (uint8_t *)block->a + row * count;
+
+    for (size_t step = 0; step < steps; step++, stored += step_bytes, a += rows * count) {
+        UNROLLED
+        for (size_t i = 0; i < TABLE_ROW_STEP; i++) {
+            uint64_t indices = 0;
+
+            if (prime == 2) {
+                uint32_t low;
+                uint16_t high;
+                memcpy(&low, stored + i * stride, sizeof low);
+                memcpy(&high, stored + i * stride + sizeof low, sizeof high);
+                indices = low | (uint64_t)high << 32;
+            } else {
+                UNROLLED
+                for (size_t digit = TABLE_DIGITS(prime); digit > 0; digit--) {
+                    uint64_t digits = 0;
+                    memcpy(&digits, stored + i * stride + (digit - 1) * count, count);
+                    indices = indices * prime + digits;
+                }
+            }
+            memcpy(a + i * count, &indices, count);
+        }
+    }
+}
+
+/* B is packed as [tile][row][vector]. */
+SPECIALIZED void table_pack_b(const struct block *block, size_t step, const uint8_t *stored,
+                              size_t stride, uint32_t prime)
+{
+    const size_t vectors = TABLE_VECTORS(prime);
+    const size_t depth = TABLE_DEPTH(prime);
+
+    for (size_t tile = 0; tile < block->cols / TABLE_COLS(prime); tile++) {
+        vector *b = (vector *)block->b + (tile * block->steps + step) * depth * vectors;
+        const uint8_t *from = stored + tile * TABLE_COLS(prime) * stored_bits(prime) / 8;
+
+        for (size_t row = 0; row < depth; row++, b += vectors, from += stride) {
+            if (prime == 2) {
+                memcpy(b, from, vectors * VECTOR_BYTES);
+                continue;
+            }
+            for (size_t part = 0; part < 8; part++) {
+                const vector entries = vector_load(from + part * VECTOR_BYTES);
+                UNROLLED
+                for (unsigned bit = 0; bit < vectors; bit++)
+                    vector_to_bits((uint8_t *)&b[bit] + part * VECTOR_BYTES / 8, entries, bit);
+            }
+        }
+    }
+}
+
+/* For odd primes the sum's last vector is the pending carry. */
+SPECIALIZED void table_add(vector *sum, const vector *term, uint32_t prime)
+{
+    const size_t vectors = TABLE_VECTORS(prime);
+
+    UNROLLED
+    for (size_t i = 0; i < vectors; i++) {
+        if (prime == 2)
+            sum[i] ^= term[i];
+        else
+            sum[i] = vector_full_add(sum[i], term[i], &sum[vectors]);
+    }
+}
+
+/* A sum of two k-bit numbers is at most 2 (2^k - 1), so its carry comes round only once. */
+SPECIALIZED void table_make_entry(vector *entry, const vector *earlier, const vector *row,
+                                  uint32_t prime)
+{
+    const size_t vectors = TABLE_VECTORS(prime);
+    vector sum[TABLE_MOST_VECTORS + 1];
+
+    UNROLLED
+    for (size_t i = 0; i < vectors; i++)
+        sum[i] = earlier[i];
+    sum[vectors] = (vector){0};
+    table_add(sum, row, prime);
+    UNROLLED
+    for (size_t i = 0; i < vectors; i++) {
+        entry[i] = sum[i] ^ sum[vectors];
+        sum[vectors] &= sum[i];
+    }
+}
+
+SPECIALIZED void table_build(vector *restrict tables, const vector *restrict b, uint32_t prime)
+{
+    const size_t vectors = TABLE_VECTORS(prime);
+    const size_t digits = TABLE_DIGITS(prime);
+
+    for (size_t table = 0; table < TABLE_COUNT(prime); table++) {
+        vector *entries = tables + table * TABLE_ENTRIES(prime) * vectors;
+        size_t weight = 1;
+
+        UNROLLED
+        for (size_t i = 0; i < vectors; i++)
+            entries[i] = (vector){0};
+        UNROLLED
+        for (size_t digit = 0; digit < digits; digit++) {
+            const size_t row =
+                prime == 2 ? table * digits + digit : digit * TABLE_COUNT(prime) + table;
+            for (size_t index = weight; index < weight * prime; index++)
+                table_make_entry(entries + index * vectors, entries + (index - weight) * vectors,
+                                 b + row * vectors, prime);
+            weight *= prime;
+        }
+    }
+}
+
+SPECIALIZED void table_look_up(vector *restrict sums, const vector *restrict tables,
+                               const uint8_t *indices, uint32_t prime)
+{
+    const size_t sum_vectors = TABLE_SUM_VECTORS(prime);
+    const size_t count = TABLE_COUNT(prime);
+    vector sum[TABLE_MOST_VECTORS + 1];
+    uint64_t bits = 0;
+
+    if (prime == 2)
+        memcpy(&bits, indices, sizeof bits);
+    UNROLLED
+    for (size_t i = 0; i < sum_vectors; i++)
+        sum[i] = sums[i];
+    UNROLLED
+    for (size_t table = 0; table < count; table++) {
+        const size_t index =
+            prime == 2 ? bits >> table * TABLE_DIGITS(2) & (TABLE_ENTRIES(2) - 1) : indices[table];
+        const vector *entries = tables + table * TABLE_ENTRIES(prime) * TABLE_VECTORS(prime);
+        table_add(sum, entries + index * TABLE_VECTORS(prime), prime);
+    }
+    UNROLLED
+    for (size_t i = 0; i < sum_vectors; i++)
+        sums[i] = sum[i];
+}
+
+/* With its carry a sum is at most 2^k, which is below four times the prime. */
+SPECIALIZED void table_unslice(uint8_t *stored, const vector *sum, uint32_t prime)
+{
+    const size_t vectors = TABLE_VECTORS(prime);
+
+    for (size_t part = 0; part < 8; part++) {
+        const uint8_t *bits = (const uint8_t *)sum + part * VECTOR_BYTES / 8;
+        vector_u8 entries = vector_from_bits(bits + vectors * VECTOR_BYTES) & 1;
+
+        UNROLLED
+        for (size_t bit = 0; bit < vectors; bit++)
+            entries += vector_from_bits(bits + bit * VECTOR_BYTES) & (uint8_t)(1 << bit);
+        if (prime == 5)
+            entries -= (vector_u8)(entries >= 10) & 10;
+        entries -= (vector_u8)(entries >= (uint8_t)prime) & (uint8_t)prime;
+        vector_store(stored + part * VECTOR_BYTES, (vector)entries);
+    }
+}
+
+SPECIALIZED void table_multiply(const struct block *block, size_t row, size_t col, uint8_t *tile,
+                                uint32_t prime)
+{
+    const size_t rows = size_min(TABLE_TILE_ROWS, block->rows - row);
+    const size_t count = TABLE_COUNT(prime);
+    const size_t sum_vectors = TABLE_SUM_VECTORS(prime);
+    const size_t step_vectors = TABLE_DEPTH(prime) * TABLE_VECTORS(prime);
+    const vector *b = (vector *)block->b + col / TABLE_COLS(prime) * block->steps * step_vectors;
+    vector *tables = block->workspace;
+    vector *sums = prime == 2 ? (vector *)tile : tables + TABLE_ROOM(prime) * TABLE_VECTORS(prime);
+
+    memset(sums, 0, rows * sum_vectors * VECTOR_BYTES);
+    for (size_t step = 0; step < block->steps; step++) {
+        const size_t step_bytes = block->rows * count;
+        const uint8_t *a = (const uint8_t *)block->a + step * step_bytes + row * count;
+
+        table_build(tables, b + step * step_vectors, prime);
+        for (size_t i = 0; i < rows; i++)
+            table_look_up(sums + i * sum_vectors, tables, a + i * count, prime);
+    }
+    for (size_t i = 0; prime != 2 && i < rows; i++)
+        table_unslice(tile + i * TABLE_COLS(prime), sums + i * sum_vectors, prime);
+}
+
+/* The compiler makes a copy of each loop for each prime. */
+#define FOR_THE_PRIME(function, block, ...)                                                        \
+    ((block)->prime == 2   ? function(block, __VA_ARGS__, 2)                                       \
+     : (block)->prime == 3 ? function(block, __VA_ARGS__, 3)                                       \
+     : (block)->prime == 5 ? function(block, __VA_ARGS__, 5)                                       \
+                           : function(block, __VA_ARGS__, 7))
+
+static void tables_pack_a(const struct block *block, size_t row, const uint8_t *stored,
+                          size_t stride)
+{
+    FOR_THE_PRIME(table_pack_a, block, row, stored, stride);
+}
+
+static void tables_pack_b(const struct block *block, size_t step, const uint8_t *stored,
+                          size_t stride)
+{
+    FOR_THE_PRIME(table_pack_b, block, step, stored, stride);
+}
+
+static void tables_multiply(const struct block *block, size_t row, size_t col, uint8_t *tile)
+{
+    FOR_THE_PRIME(table_multiply, block, row, col, tile);
+}
+
+#define TABLE_KERNEL(kernel_name, kernel_family, p, measured_rate)                                 \
+    {                                                                                              \
+        .name = (kernel_name), .family = (kernel_family), .least_prime = (p),                      \
+        .greatest_prime = (p), .row_step = TABLE_ROW_STEP, .depth_step = TABLE_DEPTH(p),           \
+        .col_step = TABLE_COLS(p), .tile_rows = TABLE_TILE_ROWS, .tile_cols = TABLE_COLS(p),       \
+        .block_rows = 2048, .block_depth = (p) <= 3 ? 8208 : 4096,                                 \
+        .block_cols = (p) == 2 ? 2048 : 512, .sweep_cols = TABLE_COLS(p),                          \
+        .a_step_bytes = TABLE_COUNT(p),                                                            \
+        .b_step_bytes = TABLE_DEPTH(p) * TABLE_VECTORS(p) * VECTOR_BYTES,                          \
+        .workspace_bytes = TABLE_ROOM(p) * TABLE_VECTORS(p) * VECTOR_BYTES,                        \
+        .workspace_row_bytes = (p) == 2 ? 0 : TABLE_SUM_VECTORS(p) * VECTOR_BYTES,                 \
+        .costs = {.rate = (measured_rate),                                                         \
+                  .pack_seconds = (p) == 2 ? 1e-11 : 4e-11,                                        \
+                  .extra_rows = 2 * TABLE_ENTRIES(p),                                              \
+                  .extra_depth = (p) == 2 ? 48 : 64},                                              \
+        .pack_a = tables_pack_a, .pack_b = tables_pack_b, .multiply = tables_multiply,             \
+    }
+
+#endif

@@ -1,0 +1,134 @@
+/*
+ * The few vector operations in which instruction sets differ, so that sums.h, tables.h and
+ * words.h are written once. The including file defines VECTOR_BYTES: 16 for portable code, 32 for
+ * AVX2 or 64 for AVX-512.
+ */
+#ifndef KERNEL_VECTOR_H
+#define KERNEL_VECTOR_H
+
+#include <string.h>
+
+#if VECTOR_BYTES > 16
+#include <immintrin.h>
+#endif
+
+#include "kernel/families.h"
+
+/* The intrinsics' own type, so that they need no casts. The others are views of its lanes. */
+typedef long long vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
+typedef uint8_t vector_u8 __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint16_t vector_u16 __attribute__((vector_size(VECTOR_BYTES)));
+typedef uint32_t vector_u32 __attribute__((vector_size(VECTOR_BYTES)));
+
+SPECIALIZED vector vector_load(const void *from)
+{
+    vector value;
+
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
+SPECIALIZED void vector_store(void *to, vector value)
+{
+    memcpy(to, &value, sizeof value);
+}
+
+#if VECTOR_BYTES == 64
+
+/* Fewer bytes than a whole vector. */
+SPECIALIZED vector vector_load_part(const void *from, size_t bytes)
+{
+    return _mm512_maskz_loadu_epi8((1ULL << bytes) - 1, from);
+}
+
+SPECIALIZED void vector_store_part(void *to, vector value, size_t bytes)
+{
+    _mm512_mask_storeu_epi8(to, (1ULL << bytes) - 1, value);
+}
+
+/* Adds three bits in every position: returns the low bit, and leaves the high one in *carry. */
+SPECIALIZED vector vector_full_add(vector a, vector b, vector *carry)
+{
+    /* The instruction overwrites its first operand, so the carry comes from the sum, not `a`. */
+    const vector sum = _mm512_ternarylogic_epi64(a, b, *carry, 0x96);
+
+    *carry = _mm512_ternarylogic_epi64(*carry, b, sum, 0xd4);
+    return sum;
+}
+
+/* Gathers one bit of every byte into VECTOR_BYTES / 8 bytes. */
+SPECIALIZED void vector_to_bits(uint8_t *bits, vector bytes, unsigned bit)
+{
+    const uint64_t mask = _mm512_test_epi8_mask(bytes, _mm512_set1_epi8((char)(1 << bit)));
+
+    memcpy(bits, &mask, sizeof mask);
+}
+
+/* The reverse: a byte of ones for every bit that is set. */
+SPECIALIZED vector_u8 vector_from_bits(const uint8_t *bits)
+{
+    uint64_t mask;
+
+    memcpy(&mask, bits, sizeof mask);
+    return (vector_u8)_mm512_movm_epi8(mask);
+}
+
+#else
+
+SPECIALIZED vector vector_load_part(const void *from, size_t bytes)
+{
+    vector value = {0};
+
+    memcpy(&value, from, bytes);
+    return value;
+}
+
+SPECIALIZED void vector_store_part(void *to, vector value, size_t bytes)
+{
+    memcpy(to, &value, bytes);
+}
+
+SPECIALIZED vector vector_full_add(vector a, vector b, vector *carry)
+{
+    const vector odd = a ^ b;
+    const vector sum = odd ^ *carry;
+
+    *carry = (a & b) | (odd & *carry);
+    return sum;
+}
+
+SPECIALIZED void vector_to_bits(uint8_t *bits, vector bytes, unsigned bit)
+{
+#if VECTOR_BYTES == 32
+    const int mask = _mm256_movemask_epi8(_mm256_slli_epi16(bytes, 7 - (int)bit));
+
+    memcpy(bits, &mask, sizeof mask);
+#else
+    for (size_t i = 0; i < VECTOR_BYTES / 8; i++) {
+        const uint64_t ones = (uint64_t)bytes[i] >> bit & 0x0101010101010101;
+        bits[i] = (uint8_t)(ones * 0x0102040810204080 >> 56);
+    }
+#endif
+}
+
+SPECIALIZED vector_u8 vector_from_bits(const uint8_t *bits)
+{
+    const vector own_bit = (vector){0} + (long long)0x8040201008040201;
+    vector copies = {0};
+
+#if VECTOR_BYTES == 32
+    const vector spread = {0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303};
+    int mask;
+
+    memcpy(&mask, bits, sizeof mask);
+    copies = _mm256_shuffle_epi8(_mm256_set1_epi32(mask), copies + spread);
+#else
+    for (size_t i = 0; i < VECTOR_BYTES / 8; i++)
+        copies[i] = (long long)(bits[i] * 0x0101010101010101ULL);
+#endif
+    return (vector_u8)((vector_u8)(copies & own_bit) != 0);
+}
+
+#endif
+
+#endif
