@@ -94,4 +94,7 @@ void matrix_draw(struct matrix *matrix, struct random *random);
 /* Makes a new matrix. */
 agdmm_status matrix_transpose(const struct matrix *matrix, struct matrix *transpose);
 
+/* Overwrites a matrix or a view of the transposed shape, which does not overlap `from`. */
+agdmm_status matrix_transpose_into(struct matrix *to, const struct matrix *from);
+
 #endif

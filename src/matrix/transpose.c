@@ -58,27 +58,33 @@ static void transpose_plane(const struct tile *tile, const struct matrix *matrix
     }
 }
 
-agdmm_status matrix_transpose(const struct matrix *matrix, struct matrix *transpose)
+agdmm_status matrix_transpose_into(struct matrix *to, const struct matrix *from)
 {
-    const struct field *field = matrix->field;
-    TRY(matrix_new(field, matrix->cols, matrix->rows, transpose));
-    if (matrix_is_empty(matrix))
+    const struct field *field = from->field;
+    if (matrix_is_empty(from))
         return AGDMM_OK;
 
     /* At most 256 KiB, with rows of several cache lines. */
     const uint32_t bits = matrix_entry_bits(field);
     struct tile tile = {.kernels = row_kernels(), .side = bits == 1 ? 1024 : bits == 8 ? 512 : 256};
     const size_t unit = matrix_column_unit(field);
-    const size_t bytes = divide_up(size_min(tile.side, matrix->rows), unit) *
+    const size_t bytes = divide_up(size_min(tile.side, from->rows), unit) *
                          (unit * matrix_row_bytes(field, tile.side) + 64);
     tile.words = memory_block(bytes);
-    if (!tile.words) {
-        matrix_free(transpose);
+    if (!tile.words)
         return AGDMM_NO_MEMORY;
-    }
 
     for (uint32_t plane = 0; plane < field->degree; plane++)
-        transpose_plane(&tile, matrix, transpose, plane);
+        transpose_plane(&tile, from, to, plane);
     memory_block_free(tile.words, bytes);
     return AGDMM_OK;
+}
+
+agdmm_status matrix_transpose(const struct matrix *matrix, struct matrix *transpose)
+{
+    TRY(matrix_new(matrix->field, matrix->cols, matrix->rows, transpose));
+    const agdmm_status status = matrix_transpose_into(transpose, matrix);
+    if (status != AGDMM_OK)
+        matrix_free(transpose);
+    return status;
 }
