@@ -14,6 +14,11 @@ struct operand {
     size_t rows; /* of a random matrix, before any transposition */
     size_t cols;
     uint64_t seed;
+    const char *format; /* the name of the file's format, or NULL to tell it from the content */
+};
+
+enum {
+    OPERANDS_NOTE_SIZE = 1024
 };
 
 struct format;
@@ -42,5 +47,20 @@ agdmm_status operands_load(struct operands *operands, size_t index, struct matri
 
 /* What the user should hear about a loaded operand, such as that entries were reduced, or NULL. */
 const char *operands_note(const struct operands *operands, size_t index);
+
+/* What one file holds. */
+struct file_facts {
+    const struct format *format;
+    bool compressed;
+    size_t rows;
+    size_t cols;
+    const struct field *field; /* the caller releases it; NULL if nobody has named one */
+    bool states_field;
+    char note[OPERANDS_NOTE_SIZE];
+};
+
+/* Checks every entry without keeping any, so the matrix may be larger than memory. */
+agdmm_status operands_inspect(const struct operand *file, const char *order, const char *modulus,
+                              struct file_facts *facts);
 
 #endif

@@ -1,0 +1,69 @@
+/* The table of matrix file formats. Each is one file that fills in one or more of these rows. */
+#ifndef FORMAT_FORMAT_H
+#define FORMAT_FORMAT_H
+
+#include "format/span.h"
+#include "matrix/matrix.h"
+
+struct reader;
+struct writer;
+
+struct format {
+    const char *name;
+    const char *aliases;    /* other names, separated by blanks */
+    const char *extensions; /* likewise */
+    bool is_text;
+    bool has_no_shape; /* until its entries are read */
+
+    /* Whether a file starts like this. Text starts at the line in question. NULL in a variant. */
+    bool (*recognise)(struct span start);
+
+    /* Sets the shape and the stated field, and may change the reader's format to a variant. */
+    agdmm_status (*read_header)(struct reader *reader);
+
+    /* Gives the entries to the reader's sink, and checks that nothing follows. */
+    agdmm_status (*read_entries)(struct reader *reader);
+
+    /* Fails if the format cannot hold such a matrix; else finds the least size of the file. */
+    agdmm_status (*measure)(const struct field *field, size_t rows, size_t cols, size_t *bytes);
+
+    void (*write)(struct writer *writer, const struct matrix *matrix);
+};
+
+extern const struct format format_npy;
+extern const struct format format_native;
+extern const struct format format_meataxe_text;
+extern const struct format format_meataxe_binary;
+extern const struct format format_matrix_market;
+extern const struct format format_matrix_market_array;
+extern const struct format format_mtxe;
+extern const struct format format_sms;
+extern const struct format format_alist;
+extern const struct format format_csv;
+extern const struct format format_tsv;
+extern const struct format format_table;
+
+/* Ends with NULL. */
+extern const struct format *const formats[];
+
+agdmm_status format_by_name(const char *name, const struct format **format);
+
+/* Whether the path ends in ".gz". */
+bool format_path_is_gzip(const char *path);
+
+/* Whether the path, less any ".gz", ends in one of the format's extensions. */
+bool format_claims_path(const struct format *format, const char *path);
+
+/* The format that the extension stands for, else `usual`, which also wins if it is one of several. */
+const struct format *format_by_path(const char *path, const struct format *usual);
+
+/* Moves a reader to its file's header, and finds the format from the content unless it has one. */
+agdmm_status format_detect(struct reader *reader);
+
+/* For a file that is also a plain table: fails unless the user or the file's name decides. */
+agdmm_status format_settle_doubt(const struct reader *reader, const char *reading);
+
+/* Fails unless the field has Conway's modulus, which a MeatAxe file implies. */
+agdmm_status format_require_conway(const struct field *field);
+
+#endif

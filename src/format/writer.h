@@ -1,0 +1,94 @@
+/*
+ * A matrix file being written, as the formats see it: buffered, and perhaps compressed. After the
+ * first failure all output is dropped, and writer_finish reports the failure.
+ */
+#ifndef FORMAT_WRITER_H
+#define FORMAT_WRITER_H
+
+#include <zlib.h>
+
+#include "format/atomic_file.h"
+#include "format/sink.h"
+
+enum {
+    WRITER_BUFFER_BYTES = 512 << 10,
+    WRITER_NUMBER_BYTES = 11 /* the longest that writer_put_number writes */
+};
+
+struct writer {
+    struct atomic_file *file;
+    agdmm_status status;
+    bool compress;
+    z_stream deflater;
+    size_t used;
+    uint8_t buffer[WRITER_BUFFER_BYTES];
+};
+
+/* The file stays the caller's. */
+agdmm_status writer_new(struct atomic_file *file, bool compress, struct writer **writer);
+agdmm_status writer_finish(struct writer *writer);
+void writer_free(struct writer *writer);
+
+/* Room for up to WRITER_BUFFER_BYTES. Afterwards tell writer_advance where the bytes end. */
+uint8_t *writer_room(struct writer *writer, size_t bytes);
+
+static inline void writer_advance(struct writer *writer, const uint8_t *end)
+{
+    writer->used = (size_t)(end - writer->buffer);
+}
+
+void writer_bytes(struct writer *writer, const void *bytes, size_t size);
+
+/* For the lines of a header. */
+void writer_printf(struct writer *writer, const char *format, ...) PRINTF_LIKE(2);
+
+static inline size_t writer_count_digits(uint32_t number)
+{
+    size_t digits = 1;
+
+    for (; number >= 10; number /= 10)
+        digits++;
+    return digits;
+}
+
+/* Stores a number in decimal and one more character, and returns their end. */
+static inline uint8_t *writer_put_number(uint8_t *to, uint32_t number, uint8_t after)
+{
+    uint8_t *end = to + writer_count_digits(number);
+
+    for (uint8_t *digit = end; digit > to; number /= 10)
+        *--digit = (uint8_t)('0' + number % 10);
+    *end = after;
+    return end + 1;
+}
+
+/* Up to SINK_RUN consecutive entries of a row, or of a column. */
+struct run {
+    size_t line;
+    size_t position;
+    size_t count;
+    bool ends_line;
+    const uint32_t *elements;
+};
+
+enum writer_walk {
+    WALK_ROWS = 0,
+    WALK_COLUMNS = 1,
+    WALK_SPARSELY = 2 /* runs of zeros may be left out, unless they end a line */
+};
+
+typedef void run_visitor(struct writer *writer, const struct run *run, void *context);
+
+/* Visits the entries in order. `walk` combines the flags above. */
+void writer_walk(struct writer *writer, const struct matrix *matrix, unsigned walk,
+                 run_visitor *visit, void *context);
+
+/* Every entry in decimal, with `separator` between those of a line, and a newline after it. */
+void writer_separate_entries(struct writer *writer, const struct matrix *matrix, unsigned walk,
+                             uint8_t separator);
+
+/* Lines of "row column value", from 1, for the nonzero entries. `values` may translate them. */
+void writer_list_entries(struct writer *writer, const struct matrix *matrix,
+                         const uint32_t *values);
+
+#endif
