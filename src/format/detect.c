@@ -74,8 +74,8 @@ static bool is_title(const struct reader *reader, struct span line)
     }
 
     /* Below the names of columns with an empty corner, a word is the name of a row. */
-    const bool below_corner = above->line && (strchr(",;\t", above->text[0]) ||
-                                              memcmp(above->text, "\"\"", 2) == 0);
+    const bool below_corner =
+        above->line && (strchr(",;\t", above->text[0]) || memcmp(above->text, "\"\"", 2) == 0);
     return words >= numbers && !(below_corner && numbers > 0);
 }
 

@@ -54,7 +54,8 @@ bool format_path_is_gzip(const char *path);
 /* Whether the path, less any ".gz", ends in one of the format's extensions. */
 bool format_claims_path(const struct format *format, const char *path);
 
-/* The format that the extension stands for, else `usual`, which also wins if it is one of several. */
+/* The format that the extension stands for, else `usual`, which also wins if it is one of several.
+ */
 const struct format *format_by_path(const char *path, const struct format *usual);
 
 /* Moves a reader to its file's header, and finds the format from the content unless it has one. */

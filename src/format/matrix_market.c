@@ -32,7 +32,7 @@ static agdmm_status read_array(struct reader *reader, enum symmetry symmetry)
         TRY(reader_scan_run(reader, unlisted, true));
     }
     if (symmetry != SYMMETRY_GENERAL)
-        sink_mirror(&reader->sink, symmetry == SYMMETRY_SKEW);
+        TRY(sink_mirror(&reader->sink, symmetry == SYMMETRY_SKEW));
     return AGDMM_OK;
 }
 

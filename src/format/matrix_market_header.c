@@ -71,7 +71,8 @@ static agdmm_status parse_banner(struct span line, struct market_header *header)
                                      "matrices (A|B); save one matrix of integers");
     if (!header->is_pattern && !span_is(type, "integer") && !span_is(type, "unsigned-integer") &&
         !span_is(type, "real") && !span_is(type, "double"))
-        return unknown_word(type, header->is_array ? "integer or real" : "integer, real or pattern");
+        return unknown_word(type,
+                            header->is_array ? "integer or real" : "integer, real or pattern");
     return parse_symmetry(span_take_word(&line), type, header);
 }
 
@@ -181,9 +182,10 @@ agdmm_status market_header_read(struct reader *reader, struct market_header *hea
     else
         TRY(scan_count(input, "the number of entries", 0, INT64_MAX, &header->entries));
     if (header->is_array && header->has_exponents)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "an array under \"%% Field: %s\" is ambiguous, for QDistRnd defines exponents "
-                    "only in coordinate files; add \"Format: VectorInt\" if they are element numbers",
-                    reader->stated->name);
+        return FAIL(
+            AGDMM_BAD_INPUT,
+            "an array under \"%% Field: %s\" is ambiguous, for QDistRnd defines exponents "
+            "only in coordinate files; add \"Format: VectorInt\" if they are element numbers",
+            reader->stated->name);
     return scan_line_end(input, "the size");
 }

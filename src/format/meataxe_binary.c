@@ -105,9 +105,9 @@ static agdmm_status unpack_run(struct reader *reader, const struct unpacking *un
 
     for (size_t i = 0; i < size; i++) {
         if (bytes[i] >= unpacking->byte_limit)
-            return FAIL(AGDMM_BAD_INPUT, "%s: the byte %d holds no entries of %s; the file is damaged",
-                        sink_place(&reader->sink, i * per_byte).text, bytes[i],
-                        reader->stated->name);
+            return FAIL(
+                AGDMM_BAD_INPUT, "%s: the byte %d holds no entries of %s; the file is damaged",
+                sink_place(&reader->sink, i * per_byte).text, bytes[i], reader->stated->name);
         memcpy(elements + i * per_byte, unpacking->digits[bytes[i]], MOST_PER_BYTE);
     }
     for (size_t i = count; i < size * per_byte; i++)
@@ -115,9 +115,8 @@ static agdmm_status unpack_run(struct reader *reader, const struct unpacking *un
             return FAIL(AGDMM_BAD_INPUT,
                         "%s: an entry lies beyond the last column; the file is damaged",
                         sink_place(&reader->sink, i).text);
-    sink_put(&reader->sink, elements, 1);
     reader->input.next += size;
-    return AGDMM_OK;
+    return sink_put(&reader->sink, elements, 1);
 }
 
 static agdmm_status read_entries(struct reader *reader)

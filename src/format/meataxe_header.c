@@ -86,7 +86,8 @@ static enum likeness compare_with_table(struct span start, const size_t header[W
     const bool complete =
         lines < PREVIEW_LINES ? promised == WORDS * lines : promised >= WORDS * lines;
     const bool only_miscounted = header[MODE] > 2 && header[COLS] == WORDS && lines > 0;
-    const bool fits = (in_range && (complete || only_miscounted)) || (header[MODE] == 5 && complete);
+    const bool fits =
+        (in_range && (complete || only_miscounted)) || (header[MODE] == 5 && complete);
     return fits && is_field_order(header[ORDER]) ? BOTH : ONLY_TABLE;
 }
 

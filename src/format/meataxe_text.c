@@ -87,7 +87,7 @@ static agdmm_status read_digits(struct reader *reader)
                 TRY(take_odd_digit(reader, filled, &elements[filled]));
             filled += size_max(taken, 1);
         }
-        sink_put(&reader->sink, elements, 1);
+        TRY(sink_put(&reader->sink, elements, 1));
         if (reader->sink.position == 0)
             TRY(end_row(reader));
     }

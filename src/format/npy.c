@@ -8,6 +8,7 @@
 #include "format/npy_header.h"
 #include "format/reader.h"
 #include "format/writer.h"
+#include "kernel/rows.h"
 
 enum {
     MAGIC_BYTES = 6,
@@ -80,73 +81,36 @@ static inline uint64_t load(const uint8_t *bytes, size_t width)
     }
 }
 
-/*
- * Whether every entry is below `limit`, eight bytes at a time. Adding half - limit to an entry
- * below half sets its top bit just when it is too large, and cannot carry into its neighbour.
- */
-static bool all_below_half(const uint8_t *bytes, size_t count, size_t width, uint64_t limit)
+/* Whether little-endian integers of up to 4 bytes are all element numbers as they stand. */
+static bool are_elements(const struct reader *reader, const void *numbers, size_t width,
+                         size_t count)
 {
-    const uint64_t half = UINT64_C(1) << (8 * width - 1);
-    const uint64_t ones = UINT64_MAX / (2 * half - 1);
-    const uint64_t slack = (half - (limit < half ? limit : half)) * ones;
-    const size_t size = count * width;
-    uint64_t seen = 0;
-    size_t done = 0;
+    const struct npy_header *header = reader->details;
+    const uint32_t largest = row_kernels()->largest(numbers, width, count);
 
-    for (; done + 4 * BLOCK <= size; done += 4 * BLOCK) {
-        for (size_t i = 0; i < BLOCK / 2; i++) {
-            const uint64_t word = load(bytes + done + 8 * i, 8);
-            seen |= word | (word + slack);
-        }
-    }
-    for (; done < size; done += width) {
-        const uint64_t word = load(bytes + done, width);
-        seen |= word | (word + slack);
-    }
-    return (seen & half * ones) == 0;
+    return largest < reader->label_limit && (header->kind != 'b' || largest <= 1) &&
+           (header->kind != 'i' || largest >> (8 * width - 1) == 0);
 }
 
-static inline uint64_t largest(const uint8_t *bytes, size_t count, size_t width)
+/* Keeps the low halves of 64-bit integers, and returns whether the high halves were all zero. */
+static bool narrow_integers(uint32_t *restrict to, const uint8_t *restrict bytes, size_t count)
 {
-    uint16_t most16 = 0;
-    uint8_t most8 = 0;
+    uint64_t seen = 0;
     size_t done = 0;
 
     for (; done + BLOCK <= count; done += BLOCK) {
         for (size_t i = 0; i < BLOCK; i++) {
-            const uint16_t value = (uint16_t)load(bytes + (done + i) * width, width);
-            if (width == 1)
-                most8 = (uint8_t)value > most8 ? (uint8_t)value : most8;
-            else
-                most16 = value > most16 ? value : most16;
+            const uint64_t value = load(bytes + 8 * (done + i), 8);
+            to[done + i] = (uint32_t)value;
+            seen |= value;
         }
     }
-    uint64_t most = width == 1 ? most8 : most16;
-    for (; done < count; done++)
-        most = size_max(most, load(bytes + done * width, width));
-    return most;
-}
-
-/* Whether little-endian integers are all element numbers as they stand. */
-static bool are_elements(const struct npy_header *header, const uint8_t *bytes, size_t count,
-                         uint32_t limit)
-{
-    if (header->kind == 'u' && header->width == 1)
-        return limit > UINT8_MAX || largest(bytes, count, 1) < limit;
-    if (header->kind == 'u' && header->width == 2)
-        return limit > UINT16_MAX || largest(bytes, count, 2) < limit;
-    return all_below_half(bytes, count, header->width, header->kind == 'b' ? 2 : limit);
-}
-
-static void narrow_integers(uint32_t *restrict to, const uint8_t *restrict bytes, size_t count)
-{
-    size_t done = 0;
-
-    for (; done + BLOCK <= count; done += BLOCK)
-        for (size_t i = 0; i < BLOCK; i++)
-            to[done + i] = (uint32_t)load(bytes + 8 * (done + i), 8);
-    for (; done < count; done++)
-        to[done] = (uint32_t)load(bytes + 8 * done, 8);
+    for (; done < count; done++) {
+        const uint64_t value = load(bytes + 8 * done, 8);
+        to[done] = (uint32_t)value;
+        seen |= value;
+    }
+    return seen >> 32 == 0;
 }
 
 static double half_to_double(uint64_t bits)
@@ -242,19 +206,14 @@ static agdmm_status convert_run(struct reader *reader, const uint8_t *bytes, siz
 static agdmm_status put_run(struct reader *reader, const uint8_t *bytes, size_t count)
 {
     const struct npy_header *header = reader->details;
-    const bool ready = header->kind != 'f' && !header->swapped &&
-                       are_elements(header, bytes, count, reader->label_limit);
+    const bool plain = header->kind != 'f' && !header->swapped;
 
-    if (ready && header->width <= sizeof(uint32_t)) {
-        sink_put(&reader->sink, bytes, header->width);
-        return AGDMM_OK;
-    }
-    if (ready)
-        narrow_integers(reader->run, bytes, count);
-    else
+    if (plain && header->width < 8 && are_elements(reader, bytes, header->width, count))
+        return sink_put(&reader->sink, bytes, header->width);
+    if (!(plain && header->width == 8 && narrow_integers(reader->run, bytes, count) &&
+          are_elements(reader, reader->run, sizeof *reader->run, count)))
         TRY(convert_run(reader, bytes, count));
-    sink_put(&reader->sink, reader->run, sizeof *reader->run);
-    return AGDMM_OK;
+    return sink_put(&reader->sink, reader->run, sizeof *reader->run);
 }
 
 static agdmm_status read_entries(struct reader *reader)

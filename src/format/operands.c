@@ -313,6 +313,14 @@ size_t operands_cols(const struct operands *operands, size_t index)
     return plan.transpose ? plan.rows : plan.cols;
 }
 
+size_t operands_pending_bytes(const struct operands *operands, size_t index)
+{
+    if (operands->sources[index].is_read)
+        return 0;
+    return matrix_bytes(operands->field, operands_rows(operands, index),
+                        operands_cols(operands, index));
+}
+
 const struct format *operands_format(const struct operands *operands, size_t index)
 {
     const struct reader *reader = operands->sources[index].reader;

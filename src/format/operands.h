@@ -42,6 +42,9 @@ const struct format *operands_format(const struct operands *operands, size_t ind
 /* Fails unless operand 0 can be multiplied by operand 1, and says what transposing would do. */
 agdmm_status operands_check_product(const struct operands *operands);
 
+/* The memory that loading will still take: none for a plain table, which opening has to read. */
+size_t operands_pending_bytes(const struct operands *operands, size_t index);
+
 /* Makes a new matrix. Each operand loads once. */
 agdmm_status operands_load(struct operands *operands, size_t index, struct matrix *matrix);
 

@@ -178,8 +178,7 @@ agdmm_status reader_scan_run(struct reader *reader, size_t first, bool one_per_l
         if (status != AGDMM_OK)
             return FAIL_WITHIN(status, "%s", sink_place(&reader->sink, i).text);
     }
-    sink_put(&reader->sink, reader->run, sizeof *reader->run);
-    return AGDMM_OK;
+    return sink_put(&reader->sink, reader->run, sizeof *reader->run);
 }
 
 agdmm_status reader_add(struct reader *reader, size_t row, size_t col, uint32_t element)

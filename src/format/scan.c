@@ -34,7 +34,8 @@ agdmm_status scan_skip_slowly(struct input *input, unsigned classes)
             input->line += *input->next == '\n';
         if (input_available(input) < LOOK_AHEAD && !input->ended)
             TRY(input_fill(input, LOOK_AHEAD));
-        else if (character_is(*input->next, CHARACTER_COMMENT) && span_is_comment(scan_window(input)))
+        else if (character_is(*input->next, CHARACTER_COMMENT) &&
+                 span_is_comment(scan_window(input)))
             TRY(scan_skip_rest_of_line(input));
         else
             return AGDMM_OK;

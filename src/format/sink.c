@@ -66,26 +66,37 @@ void sink_close(struct sink *sink)
     matrix_free(&sink->panel);
 }
 
-static void put_in_panel(struct sink *sink, const void *elements, size_t count, size_t width)
+agdmm_status sink_transpose(struct matrix *to, const struct matrix *from)
+{
+    struct matrix transpose;
+
+    TRY(matrix_transpose(from, &transpose));
+    matrix_copy(to, &transpose);
+    matrix_free(&transpose);
+    return AGDMM_OK;
+}
+
+static agdmm_status put_in_panel(struct sink *sink, const void *elements, size_t count,
+                                 size_t width)
 {
     const size_t row = sink->line % sink->panel.rows;
 
     matrix_pack_row(&sink->panel, row, sink->position, count, elements, width);
     if (sink->position + count < sink->length ||
         (row + 1 < sink->panel.rows && sink->line + 1 < sink->lines))
-        return;
+        return AGDMM_OK;
 
     const struct matrix filled = matrix_view(&sink->panel, 0, 0, row + 1, sink->length);
     struct matrix columns = matrix_view(&sink->matrix, 0, sink->line - row, sink->length, row + 1);
-    matrix_transpose_into(&columns, &filled);
+    return sink_transpose(&columns, &filled);
 }
 
-void sink_put(struct sink *sink, const void *elements, size_t width)
+agdmm_status sink_put(struct sink *sink, const void *elements, size_t width)
 {
     const size_t count = sink_room(sink);
 
     if (sink->panel.data)
-        put_in_panel(sink, elements, count, width);
+        TRY(put_in_panel(sink, elements, count, width));
     else if (!sink->plan.discard)
         matrix_pack_row(&sink->matrix, sink->line, sink->position, count, elements, width);
 
@@ -94,17 +105,19 @@ void sink_put(struct sink *sink, const void *elements, size_t width)
         sink->position = 0;
         sink->line++;
     }
+    return AGDMM_OK;
 }
 
-void sink_put_rows(struct sink *sink, size_t row, const struct matrix *rows)
+agdmm_status sink_put_rows(struct sink *sink, size_t row, const struct matrix *rows)
 {
     if (sink->plan.transpose) {
         struct matrix to = matrix_view(&sink->matrix, 0, row, rows->cols, rows->rows);
-        matrix_transpose_into(&to, rows);
-    } else {
-        struct matrix to = matrix_view(&sink->matrix, row, 0, rows->rows, rows->cols);
-        matrix_copy(&to, rows);
+        return sink_transpose(&to, rows);
     }
+
+    struct matrix to = matrix_view(&sink->matrix, row, 0, rows->rows, rows->cols);
+    matrix_copy(&to, rows);
+    return AGDMM_OK;
 }
 
 uint32_t sink_get(const struct sink *sink, size_t row, size_t col)
@@ -125,19 +138,20 @@ void sink_set(struct sink *sink, size_t row, size_t col, uint32_t element)
         matrix_set(&sink->matrix, row, col, element);
 }
 
-static void mirror_tile(struct matrix *matrix, size_t row, size_t col, bool negate)
+static agdmm_status mirror_tile(struct matrix *matrix, size_t row, size_t col, bool negate)
 {
     const struct matrix from = matrix_view(matrix, row, col, TILE, TILE);
     struct matrix to = matrix_view(matrix, col, row, TILE, TILE);
     uint32_t elements[TILE];
 
-    matrix_transpose_into(&to, &from);
+    TRY(sink_transpose(&to, &from));
     for (size_t i = 0; negate && i < to.rows; i++) {
         matrix_unpack_row(&to, i, 0, to.cols, elements, sizeof *elements);
         for (size_t j = 0; j < to.cols; j++)
             elements[j] = field_negate(matrix->field, elements[j]);
         matrix_pack_row(&to, i, 0, to.cols, elements, sizeof *elements);
     }
+    return AGDMM_OK;
 }
 
 static void mirror_diagonal_tile(struct sink *sink, size_t first, bool negate)
@@ -150,15 +164,16 @@ static void mirror_diagonal_tile(struct sink *sink, size_t first, bool negate)
     }
 }
 
-void sink_mirror(struct sink *sink, bool negate)
+agdmm_status sink_mirror(struct sink *sink, bool negate)
 {
     const bool transpose = sink->plan.transpose;
 
     for (size_t row = 0; row < sink->matrix.rows; row += TILE) {
         for (size_t col = 0; col < row; col += TILE)
-            mirror_tile(&sink->matrix, transpose ? col : row, transpose ? row : col, negate);
+            TRY(mirror_tile(&sink->matrix, transpose ? col : row, transpose ? row : col, negate));
         mirror_diagonal_tile(sink, row, negate);
     }
+    return AGDMM_OK;
 }
 
 struct phrase sink_place(const struct sink *sink, size_t ahead)

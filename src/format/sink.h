@@ -48,17 +48,20 @@ static inline size_t sink_room(const struct sink *sink)
 }
 
 /* Takes sink_room element numbers of `width` bytes. */
-void sink_put(struct sink *sink, const void *elements, size_t width);
+agdmm_status sink_put(struct sink *sink, const void *elements, size_t width);
 
 /* Takes whole rows of the file that are packed already. `row` is a multiple of 64. */
-void sink_put_rows(struct sink *sink, size_t row, const struct matrix *rows);
+agdmm_status sink_put_rows(struct sink *sink, size_t row, const struct matrix *rows);
 
 /* For formats that list positions. Rows and columns are the file's. */
 uint32_t sink_get(const struct sink *sink, size_t row, size_t col);
 void sink_set(struct sink *sink, size_t row, size_t col, uint32_t element);
 
 /* Fills the file's upper triangle from its lower one. */
-void sink_mirror(struct sink *sink, bool negate);
+agdmm_status sink_mirror(struct sink *sink, bool negate);
+
+/* Overwrites a view with the transpose of another. */
+agdmm_status sink_transpose(struct matrix *to, const struct matrix *from);
 
 /* "row 3, column 7", for the entry `ahead` places after the next. */
 struct phrase sink_place(const struct sink *sink, size_t ahead);

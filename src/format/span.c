@@ -87,7 +87,7 @@ struct span span_trim(struct span span, unsigned classes)
 
 bool span_is_comment(struct span span)
 {
-    static const char *const errors[] = {"#N/A",   "#VALUE!", "#REF!",  "#DIV/0!",
+    static const char *const errors[] = {"#N/A",   "#VALUE!", "#REF!", "#DIV/0!",
                                          "#NAME?", "#NUM!",   "#NULL!"};
 
     if (span_is_empty(span) || !character_is(*span.start, CHARACTER_COMMENT))

@@ -29,9 +29,9 @@ struct table {
     size_t slab_capacity;
     size_t slab_row; /* the next, in the last slab */
 
-    size_t first_name;         /* of numbered rows */
-    size_t reduced_in_first;   /* entries of the first row */
-    size_t grouped;            /* cells such as 1.000, which may mean a thousand */
+    size_t first_name;       /* of numbered rows */
+    size_t reduced_in_first; /* entries of the first row */
+    size_t grouped;          /* cells such as 1.000, which may mean a thousand */
     size_t first_grouped_line;
     bool has_decimals; /* some cell has a mark that cannot group thousands */
 };
@@ -339,7 +339,7 @@ static agdmm_status join_slabs(struct table *table)
     TRY(sink_open(sink, &plan));
     for (size_t i = 0; i < table->slab_count; i++) {
         const struct matrix rows = matrix_view(&table->slabs[i], 0, 0, plan.rows - row, plan.cols);
-        sink_put_rows(sink, row, &rows);
+        TRY(sink_put_rows(sink, row, &rows));
         row += rows.rows;
         matrix_free(&table->slabs[i]);
     }

@@ -175,7 +175,8 @@ agdmm_status table_layout_read(struct reader *reader, struct table_layout *layou
     layout->separator =
         find_separator(without_tail(layout->has_size_line ? second : first), heading);
 
-    const struct census row = take_census(layout->has_size_line ? second : first, layout->separator);
+    const struct census row =
+        take_census(layout->has_size_line ? second : first, layout->separator);
     layout->margin = row.margin;
     if (layout->has_size_line)
         return skip_first_line(&reader->input);
