@@ -151,22 +151,33 @@ static void close_bar(const struct chart *chart, double start, double end)
             text_seconds(start).text);
 }
 
+/* The staircase of the rank, at `scale` pixels a step. */
+static void open_rank_path(const struct chart *chart, const char *style, double scale)
+{
+    const struct rank_step *steps = chart->run->steps;
+
+    fprintf(chart->page, "<path class='%s' d='M%d %d", style, PLOT_LEFT, RANK_BOTTOM);
+    for (size_t i = 0; i < chart->run->step_count; i++)
+        fprintf(chart->page, "H%.1fV%.1f", x_of(chart, steps[i].time),
+                RANK_BOTTOM - steps[i].rank * scale);
+    fprintf(chart->page, "H%d", PLOT_RIGHT);
+}
+
 static void write_rank(const struct chart *chart)
 {
     const struct job_summary *run = chart->run;
-    uint32_t goal = run->determined >= 0 ? run->rank : job_summary_progress(run).needed;
+    const uint32_t goal = run->determined >= 0 ? run->rank : job_summary_progress(run).needed;
     uint32_t top = goal > 0 ? goal : 1;
 
     for (size_t i = 0; i < run->step_count; i++)
         top = run->steps[i].rank > top ? run->steps[i].rank : top;
 
     const double scale = (double)(RANK_BOTTOM - RANK_TOP) / top;
-    fprintf(chart->page, "<path class='rank' d='M%d %d", PLOT_LEFT, RANK_BOTTOM);
-    for (size_t i = 0; i < run->step_count; i++)
-        fprintf(chart->page, "H%.1fV%.1f", x_of(chart, run->steps[i].time),
-                RANK_BOTTOM - run->steps[i].rank * scale);
-    fprintf(chart->page, "H%dV%d'><title>rank %" PRIu32 " of %" PRIu32 "</title></path>\n",
-            PLOT_RIGHT, RANK_BOTTOM, run->rank, goal);
+    open_rank_path(chart, "under-rank", scale);
+    fprintf(chart->page, "V%d'><title>rank %" PRIu32 " of %" PRIu32 "</title></path>\n",
+            RANK_BOTTOM, run->rank, goal);
+    open_rank_path(chart, "rank", scale);
+    fputs("'/>\n", chart->page);
 
     struct phrase label;
     snprintf(label.text, sizeof label.text, "goal %" PRIu32, goal);
