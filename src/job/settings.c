@@ -42,6 +42,15 @@ static agdmm_status read_text(struct job_spec *spec, void *member, const char *w
     return AGDMM_OK;
 }
 
+static agdmm_status read_label(struct job_spec *spec, void *member, const char *what,
+                               const char *text)
+{
+    if (*text)
+        return read_text(spec, member, what, text);
+    replace_text(member, NULL);
+    return AGDMM_OK;
+}
+
 static json_t *write_text(const struct job_spec *spec, const void *member)
 {
     (void)spec;
@@ -325,6 +334,7 @@ static agdmm_status read_fault(struct job_spec *spec, void *member, const char *
 
 static const struct setting_type
     text_type = {"a string", TAKES_NUMBER, read_text, write_text},
+    label_type = {"a string", TAKES_NUMBER, read_label, write_text},
     path_type = {"a path in quotes", TAKES_PATH, read_text, write_text},
     choice_type = {"a name in quotes", 0, read_choice, write_text},
     switch_type = {"true or false", TAKES_BOOLEAN, read_switch, write_switch},
@@ -363,13 +373,31 @@ static int operand_of(const struct setting *setting, const char *part)
     return *key - 'a';
 }
 
+/* Spaces around a value mean nothing, except in a path. */
+static agdmm_status read_trimmed(const struct setting *setting, struct job_spec *spec,
+                                 const char *what, const char *text)
+{
+    const char *spaces = setting->type == &path_type ? "" : " \t\r\n";
+    char *trimmed = memory_string(text + strspn(text, spaces));
+
+    if (!trimmed)
+        return AGDMM_NO_MEMORY;
+    for (size_t length = strlen(trimmed); length > 0 && strchr(spaces, trimmed[length - 1]);)
+        trimmed[--length] = '\0';
+
+    const agdmm_status status =
+        setting->type->read(spec, (char *)spec + setting->offset, what, trimmed);
+    free(trimmed);
+    return status;
+}
+
 agdmm_status setting_read(const struct setting *setting, struct job_spec *spec, const char *what,
                           const char *text)
 {
     const int file = operand_of(setting, ".path");
     const int random = operand_of(setting, ".random.");
 
-    TRY(setting->type->read(spec, (char *)spec + setting->offset, what, text));
+    TRY(read_trimmed(setting, spec, what, text));
 
     /* An operand is a file or a random matrix, whichever was said last. */
     if (file >= 0)

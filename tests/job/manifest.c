@@ -89,7 +89,7 @@ Test(manifest, forms_that_people_write_mean_the_same)
         "// title\n{'name': 'a//b,}#', /* why\n */ 'field': 1.6e+01, # more\n"
         " 'code': {'curve': 'hermitian', 'split': [4.0, '1', 4e0,], }, // last\n}",
         "{'Version': 1.0, 'NAME': 'a//b,}#',\xc2\xa0'Field': 16.0, 'Workers': null, 'threads': '1',"
-        " 'Remote-Workers': 0, 'Code': {'Curve': 'Hermitian', 'Split': [4, 1, 4], 'shares': "
+        " 'Remote-Workers': 0, 'Code': {'Curve': ' Hermitian ', 'Split': [4, 1, 4], 'shares': "
         "'auto'}}",
     };
 
