@@ -103,7 +103,7 @@ static void write_work_counter(const struct job_summary *run, FILE *page)
 
     for (size_t i = 0; i < run->task_count; i++) {
         const struct task_record *task = &run->tasks[i];
-        const double seconds = timeline_task_end(run, task) - task->assigned;
+        const double seconds = timeline_task_seconds(run, task);
         const bool may_count = task->outcome == TASK_OPEN && run->state == JOB_RUNNING;
 
         all += seconds;

@@ -59,7 +59,7 @@ static struct look look_of(const struct job_summary *run, enum task_outcome outc
     return looks[outcome];
 }
 
-double timeline_task_end(const struct job_summary *run, const struct task_record *task)
+static double task_end(const struct job_summary *run, const struct task_record *task)
 {
     const double left = run->workers[job_summary_worker_index(run, task->worker)].left;
 
@@ -269,20 +269,37 @@ static void write_lane(const struct chart *chart, size_t index)
         write_label(chart, "", y + bar_height(chart) / 2, label.text);
 }
 
+static bool has_begun(const struct job_summary *run, const struct task_record *task)
+{
+    return task->began >= 0 && task->began <= task_end(run, task);
+}
+
+double timeline_task_seconds(const struct job_summary *run, const struct task_record *task)
+{
+    return has_begun(run, task) ? task_end(run, task) - task->began : 0;
+}
+
+static void write_transfer(const struct chart *chart, const struct task_record *task)
+{
+    const size_t index = job_summary_worker_index(chart->run, task->worker);
+
+    if (x_of(chart, task->began) - x_of(chart, task->assigned) < 1)
+        return;
+    open_bar(chart, "transfer", task->assigned, task->began, lane_top(chart, index),
+             bar_height(chart));
+    fprintf(chart->page, "share %" PRIu32 " on its way", task->share);
+    close_bar(chart, task->assigned, task->began);
+}
+
 static void write_task(const struct chart *chart, const struct task_record *task)
 {
     const size_t index = job_summary_worker_index(chart->run, task->worker);
     const struct look look = look_of(chart->run, task->outcome);
     const double y = lane_top(chart, index);
     const double height = bar_height(chart);
-    const double end = timeline_task_end(chart->run, task);
-    const double began = task->began >= 0 && task->began <= end ? task->began : task->assigned;
+    const double end = task_end(chart->run, task);
+    const double began = has_begun(chart->run, task) ? task->began : task->assigned;
 
-    if (x_of(chart, began) - x_of(chart, task->assigned) >= 1) {
-        open_bar(chart, "transfer", task->assigned, began, y, height);
-        fprintf(chart->page, "share %" PRIu32 " on its way", task->share);
-        close_bar(chart, task->assigned, began);
-    }
     open_bar(chart, look.style, began, end, y, height);
     name_worker(chart, &chart->run->workers[index]);
     fprintf(chart->page, ", share %" PRIu32 ", %s", task->share, look.words);
@@ -293,6 +310,18 @@ static void write_task(const struct chart *chart, const struct task_record *task
         fprintf(chart->page, "<text class='inside%s' x='%.1f' y='%.1f'>share %" PRIu32 "</text>",
                 look.pale ? " dark" : "", x_of(chart, began) + 6, y + height / 2 + 3.5,
                 task->share);
+}
+
+/* A worker may be given its next share while it multiplies, so waiting is drawn under work. */
+static void write_tasks(const struct chart *chart)
+{
+    const struct job_summary *run = chart->run;
+
+    for (size_t i = 0; i < run->task_count; i++)
+        (has_begun(run, &run->tasks[i]) ? write_transfer : write_task)(chart, &run->tasks[i]);
+    for (size_t i = 0; i < run->task_count; i++)
+        if (has_begun(run, &run->tasks[i]))
+            write_task(chart, &run->tasks[i]);
 }
 
 /* A cross where a worker was lost. */
@@ -382,8 +411,7 @@ void timeline_write(const struct job_summary *run, FILE *page)
     write_tracker(&chart);
     for (size_t i = 0; i < run->worker_count; i++)
         write_lane(&chart, i);
-    for (size_t i = 0; i < run->task_count; i++)
-        write_task(&chart, &run->tasks[i]);
+    write_tasks(&chart);
     for (size_t i = 0; i < run->worker_count; i++)
         write_loss(&chart, i);
     write_determined(&chart);

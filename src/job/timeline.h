@@ -10,7 +10,7 @@ void timeline_write(const struct job_summary *run, FILE *page);
 /* Opens an item of a legend. */
 void timeline_write_key(FILE *page, const char *style, const char *words);
 
-/* When a task stopped occupying its worker, as far as the log can tell. */
-double timeline_task_end(const struct job_summary *run, const struct task_record *task);
+/* How long a worker spent on a task once it had begun, as far as the log can tell. */
+double timeline_task_seconds(const struct job_summary *run, const struct task_record *task);
 
 #endif
