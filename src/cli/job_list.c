@@ -117,14 +117,14 @@ static const struct cli_option prune_options[] = {
 
 const struct cli_command job_list_command = {
     .name = "list",
-    .summary = "show all jobs, oldest first",
+    .summary = "Show all jobs, oldest first",
     .options = {jobs_dir_option, cli_json_option},
     .run = run_list,
 };
 
 const struct cli_command job_prune_command = {
     .name = "prune",
-    .summary = "remove the directories of old jobs",
+    .summary = "Remove the directories of old jobs",
     .options = {prune_options, jobs_dir_option, cli_json_option},
     .run = run_prune,
 };

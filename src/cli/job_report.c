@@ -26,7 +26,7 @@ const struct cli_command job_report_command = {
     .operands = "ID",
     .least_operands = 1,
     .most_operands = 1,
-    .summary = "draw a job's timeline on one self-contained HTML page",
+    .summary = "Draw a job's timeline on one self-contained HTML page",
     .options = {report_options, jobs_dir_option},
     .run = run_report,
 };

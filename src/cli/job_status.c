@@ -72,7 +72,7 @@ const struct cli_command job_status_command = {
     .operands = "ID",
     .least_operands = 1,
     .most_operands = 1,
-    .summary = "show how far a job is, or how it ended",
+    .summary = "Show how far a job is, or how it ended",
     .options = {status_options, jobs_dir_option, cli_json_option},
     .run = run_status,
 };
@@ -82,7 +82,7 @@ const struct cli_command job_kill_command = {
     .operands = "ID",
     .least_operands = 1,
     .most_operands = 1,
-    .summary = "stop a running job, and wait until it has stopped",
+    .summary = "Stop a running job, and wait until it has stopped",
     .options = {kill_options, jobs_dir_option, cli_json_option},
     .run = run_kill,
 };
