@@ -3,14 +3,13 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "cli/job_commands.h"
 #include "cli/job_detach.h"
 #include "cli/job_options.h"
 #include "cli/job_watch.h"
 #include "cli/print.h"
+#include "format/atomic_file.h"
 
 struct submission {
     bool json;
@@ -28,13 +27,7 @@ static bool is_dash(const char *path)
 
 static bool writes_to_stdout(const struct job_spec *spec)
 {
-    struct stat output;
-    struct stat standard;
-
-    return is_dash(spec->output) ||
-           (spec->output && strcmp(spec->output, "/dev/null") != 0 &&
-            stat(spec->output, &output) == 0 && fstat(STDOUT_FILENO, &standard) == 0 &&
-            output.st_dev == standard.st_dev && output.st_ino == standard.st_ino);
+    return spec->output && atomic_file_is_stdout(spec->output);
 }
 
 static agdmm_status print_summary(const void *context)
@@ -97,9 +90,12 @@ static agdmm_status run_job(struct submission *submission)
     status = tracker_run(submission->tracker, submission->journal, &hooks);
     watch_stop();
 
+    char cause[ERROR_MESSAGE_SIZE];
+    snprintf(cause, sizeof cause, "%s", error_message());
+
     const agdmm_status printed = print_summary(submission);
     if (status != AGDMM_OK)
-        return FAIL(status, "%s", journal_summary(submission->journal)->error);
+        return FAIL(status, "%s", cause);
     if (printed != AGDMM_OK)
         return FAIL_WITHIN(printed, "the product is written, but not its summary");
     return AGDMM_OK;
@@ -141,11 +137,11 @@ static agdmm_status find_and_run(const struct cli_arguments *arguments, job_find
 static agdmm_status find_new_job(const struct cli_arguments *arguments,
                                  struct submission *submission)
 {
-    return job_spec_from_arguments(arguments, &submission->spec);
+    TRY(job_spec_from_arguments(arguments, &submission->spec));
+    return job_spec_check(submission->spec);
 }
 
 static const struct cli_option resume_options[] = {
-    {"jobs-dir", 0, "DIR", "where job directories are kept"},
     {"workers", 0, "W", "local worker processes, in place of the job's"},
     {"threads", 0, "T", "threads in each worker, in place of the job's"},
     {"retries", 0, "N", "how often a lost share may be issued again, in place of the job's"},
@@ -153,15 +149,29 @@ static const struct cli_option resume_options[] = {
     {0},
 };
 
+static agdmm_status apply_resume_options(const struct cli_arguments *arguments,
+                                         struct job_spec *spec)
+{
+    for (const struct cli_option *option = resume_options; option->name; option++)
+        if (cli_has(arguments, option->name))
+            TRY(job_spec_set(spec, option->name, cli_value(arguments, option->name)));
+    return AGDMM_OK;
+}
+
 static agdmm_status find_old_job(const struct cli_arguments *arguments,
                                  struct submission *submission)
 {
+    struct job_spec *trial = NULL;
+
+    /* A mistyped flag must not count as a run of the job. */
+    TRY(job_spec_new(&trial));
+    const agdmm_status status = apply_resume_options(arguments, trial);
+    job_spec_free(trial);
+    TRY(status);
+
     TRY(journal_resume(cli_value(arguments, "jobs-dir"), arguments->operands[0],
                        &submission->journal, &submission->spec));
-    for (const struct cli_option *option = resume_options; option->name; option++)
-        if (cli_has(arguments, option->name))
-            TRY(job_spec_set(submission->spec, option->name, cli_value(arguments, option->name)));
-    return AGDMM_OK;
+    return apply_resume_options(arguments, submission->spec);
 }
 
 static agdmm_status submit(const struct cli_arguments *arguments)
@@ -194,6 +204,6 @@ const struct cli_command job_resume_command = {
     .least_operands = 1,
     .most_operands = 1,
     .summary = "Finish a job that was stopped, reusing the results in its checkpoint",
-    .options = {resume_options, detach_option, cli_json_option},
+    .options = {resume_options, jobs_dir_option, detach_option, cli_json_option},
     .run = resume,
 };

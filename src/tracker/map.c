@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/sizes.h"
 #include "tracker/map_state.h"
 
 /* How often the loop looks at what makes no event: processes, the launcher, a cancellation. */
@@ -12,6 +13,16 @@ static const double REVIEW_SECONDS = 0.05;
 
 /* A longer turn of the loop means that the tracker was paused, which is no worker's fault. */
 static const double LONGEST_TURN_SECONDS = 0.5;
+
+/* How many local workers can compute side by side; 0 if they sleep through an injected delay. */
+static uint32_t workers_at_once(const struct run *run)
+{
+    const struct delay_model *delay = &run->spec->drills.delay;
+
+    if (delay->task_seconds > 0 || delay->product_seconds > 0)
+        return 0;
+    return (uint32_t)size_max(run->processors / size_max(run->spec->threads, 1), 1);
+}
 
 static agdmm_status map_init(struct map *map)
 {
@@ -39,7 +50,7 @@ static agdmm_status map_init(struct map *map)
         .retries = spec->retries,
         .local_workers = run->plan.local_workers,
         .slots = run->plan.slots,
-        .processors = run->processors,
+        .processors = workers_at_once(run),
         .listening = spec->listen != NULL,
     };
     return scheduler_new(&scheduler_options, &map->scheduler);

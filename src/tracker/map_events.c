@@ -1,6 +1,7 @@
 /* Turns what the workers do into reports for the scheduler. */
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "tracker/map_state.h"
@@ -62,6 +63,16 @@ static agdmm_status welcome(struct map *map, const struct hub_event *event)
                                                      .local = event->local});
 }
 
+/* How a process ended says more than that its connection did. */
+static agdmm_status see_off(struct map *map, const struct hub_event *event)
+{
+    struct phrase ending;
+    const bool by_ending = map_kill_if_local(map, event->worker, &ending) &&
+                           strcmp(event->text, "its connection ended") == 0;
+
+    return map_lose_worker(map, event->worker, by_ending ? ending.text : event->text);
+}
+
 static agdmm_status report_task(struct map *map, enum report_kind kind,
                                 const struct hub_event *event)
 {
@@ -71,8 +82,6 @@ static agdmm_status report_task(struct map *map, enum report_kind kind,
 
 static agdmm_status translate(struct map *map, struct hub_event *event)
 {
-    struct phrase ending;
-
     switch (event->kind) {
     case HUB_NOTHING:
         break;
@@ -97,9 +106,7 @@ static agdmm_status translate(struct map *map, struct hub_event *event)
     case HUB_GAVE_UP:
         return report_task(map, REPORT_GAVE_UP, event);
     case HUB_LEFT:
-        return map_lose_worker(map, event->worker,
-                               map_kill_if_local(map, event->worker, &ending) ? ending.text
-                                                                              : event->text);
+        return see_off(map, event);
     case HUB_REFUSED:
         run_note(map->run, "%s", event->text);
         break;

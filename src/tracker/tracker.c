@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/sizes.h"
 #include "format/output.h"
 #include "matrix/multiply.h"
 #include "tracker/map.h"
@@ -26,7 +27,7 @@ static agdmm_status open_operands(struct tracker *tracker)
     struct run *run = &tracker->run;
     const struct job_spec *spec = run->spec;
 
-    TRY(job_spec_check(spec));
+    TRY(job_spec_check_operands(spec));
     TRY(operands_open(spec->operands, 2, spec->field, spec->modulus, &tracker->files));
     TRY(operands_check_product(tracker->files));
     run->field = field_retain(operands_field(tracker->files));
@@ -51,16 +52,33 @@ static agdmm_status borrow_operands(struct run *run, const struct matrix *a, con
     return AGDMM_OK;
 }
 
+/* The plan's peak counts A and B, but some operands are in memory before the plan is made. */
+static size_t bytes_already_held(const struct tracker *tracker)
+{
+    const struct run *run = &tracker->run;
+    const size_t bytes[] = {matrix_bytes(run->field, run->shape.rows, run->shape.inner),
+                            matrix_bytes(run->field, run->shape.inner, run->shape.cols)};
+    size_t held = 0;
+
+    for (size_t side = 0; side < 2; side++)
+        if (!tracker->files || operands_pending_bytes(tracker->files, side) == 0)
+            held = size_add(held, bytes[side]);
+    return held;
+}
+
 static agdmm_status tracker_init(struct tracker *tracker, const struct matrix *operands)
 {
     struct run *run = &tracker->run;
     const struct job_spec *spec = run->spec;
 
+    TRY(job_spec_check_settings(spec));
+    TRY(code_request_check(&spec->code));
     TRY(operands ? borrow_operands(run, &operands[SIDE_A], &operands[SIDE_B])
                  : open_operands(tracker));
     TRY(multiply_kernel_name(run->field, &tracker->kernel));
 
-    const struct cluster cluster = job_spec_cluster(spec);
+    struct cluster cluster = job_spec_cluster(spec);
+    cluster.memory_bytes = size_add(cluster.memory_bytes, bytes_already_held(tracker));
     TRY(plan_new(run->field, run->shape, &spec->code, &cluster, &run->plan));
     TRY(drills_check(&spec->drills, run->plan.code->shares, run->plan.local_workers));
     run->share = share_shape(run->field, run->plan.code->split, run->shape);
@@ -224,7 +242,7 @@ agdmm_status tracker_run(struct tracker *tracker, struct journal *journal,
     release_work(tracker);
 
     if (journal_trouble(journal))
-        run_note(run, "the job's log is incomplete: %s", journal_trouble(journal));
+        run_note(run, "%s", journal_trouble(journal));
     if (status == AGDMM_OK) {
         run_record(run, (struct job_event){.kind = EVENT_END, .state = JOB_DONE});
         return AGDMM_OK;

@@ -24,7 +24,7 @@ struct tracker_hooks {
 /*
  * Does all that can show the request to be bad, and no heavy work: opens the operands and the
  * output, plans the code and binds the sockets. If `operands` is not NULL, it holds A and B in
- * place of the spec's, and the spec needs no output. The tracker borrows both arguments.
+ * place of the spec's. The spec needs no output. The tracker borrows both arguments.
  */
 agdmm_status tracker_new(const struct job_spec *spec, const struct matrix *operands,
                          struct tracker **tracker);
