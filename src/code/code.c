@@ -29,6 +29,7 @@ void code_free(struct code *code)
     free(code->encode_a);
     free(code->encode_b);
     free(code->expansion);
+    free(code->share_places);
     field_release(code->field);
     free(code);
 }

@@ -61,6 +61,7 @@ struct code {
 
     /* Of codes on curves. */
     struct curve *geometry;
+    uint32_t *share_places; /* each share's place, as curve_values numbers them */
     struct degrees degrees; /* empty in a tight or systematic code */
     struct draw draw;
     bool proven; /* no code of this scheme and split has a lower threshold on this curve */
@@ -76,7 +77,7 @@ agdmm_status code_new(const struct field *field, const struct code_request *requ
 void code_free(struct code *code);
 
 /*
- * The two halves of code_new. An outline has everything but the dimension and the matrices. On a
+ * The two halves of code_new. An outline has everything but the dimension and the tables. On a
  * curve, its shares may still be set to any number from the threshold to that of the places.
  */
 agdmm_status code_outline(const struct field *field, const struct code_request *request,

@@ -167,9 +167,10 @@ static agdmm_status reorder_rows(uint32_t **table, size_t width, const uint32_t 
     return AGDMM_OK;
 }
 
-static agdmm_status expand_and_order(const struct words *words, uint32_t *row_of, uint32_t *order)
+static agdmm_status expand_and_order(const struct words *words, uint32_t *row_of)
 {
     struct code *code = words->code;
+    uint32_t *order = code->share_places;
     const size_t width = words->length - code->dimension;
 
     TRY(find_pivots(words, row_of));
@@ -186,9 +187,10 @@ static agdmm_status expand_and_order(const struct words *words, uint32_t *row_of
     TRY(reorder_rows(&code->encode_a, words->count_a, order, code->shares));
     TRY(reorder_rows(&code->encode_b, words->count_b, order, code->shares));
 
+    uint32_t *rows = words->word;
     for (uint32_t share = 0; share < code->dimension; share++)
-        order[share] = row_of[order[share]];
-    return reorder_rows(&code->expansion, width, order, code->dimension);
+        rows[share] = row_of[order[share]];
+    return reorder_rows(&code->expansion, width, rows, code->dimension);
 }
 
 agdmm_status span_by_elimination(struct code *code)
@@ -202,16 +204,16 @@ agdmm_status span_by_elimination(struct code *code)
     words.b = memory_array(words.count_b, sizeof *words.b);
     words.word = memory_array(words.length, sizeof *words.word);
     uint32_t *row_of = memory_array(code->shares, sizeof *row_of);
-    uint32_t *order = memory_array(code->shares, sizeof *order);
+    code->share_places = memory_array(code->shares, sizeof *code->share_places);
 
     agdmm_status status = AGDMM_NO_MEMORY;
-    if (words.a && words.b && words.word && row_of && order)
+    if (words.a && words.b && words.word && row_of && code->share_places)
         status = echelon_new(code->field, words.length, false, &words.span);
     if (status == AGDMM_OK)
         status = add_spanning_words(&words);
     if (status == AGDMM_OK) {
         code->dimension = (uint32_t)echelon_rank(words.span);
-        status = expand_and_order(&words, row_of, order);
+        status = expand_and_order(&words, row_of);
     }
 
     echelon_free(words.span);
@@ -219,7 +221,6 @@ agdmm_status span_by_elimination(struct code *code)
     free(words.b);
     free(words.word);
     free(row_of);
-    free(order);
     return status;
 }
 

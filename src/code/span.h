@@ -5,8 +5,8 @@
 #include "code/code.h"
 
 /*
- * For any code. Reorders the shares, so that those which AB needs come first, and fails if all
- * results together would not determine AB.
+ * For a code with one share for each of the first places of a curve. Reorders the shares, so that
+ * those which AB needs come first, and fails if all results together would not determine AB.
  */
 agdmm_status span_by_elimination(struct code *code);
 
