@@ -49,20 +49,28 @@ static void make_wishes(struct goal *goal)
         goal->least_shares = workers;
 }
 
-agdmm_status goal_init(struct goal *goal, const struct field *field, struct shape shape,
-                       const struct code_request *request, const struct cluster *cluster)
+static agdmm_status list_curves(struct goal *goal)
 {
-    *goal = (struct goal){.workload = workload_settle(field, shape, cluster), .request = request};
-    make_wishes(goal);
+    const struct field *field = goal->workload.field;
+    const char *asked = goal->request->curve;
 
-    if (request->curve)
+    if (asked)
         goal->curve_count = 1;
     else
         TRY(curve_catalogue(field, &goal->catalogue, &goal->curve_count));
     goal->curves = memory_array(goal->curve_count, sizeof(struct curve *));
     if (!goal->curves)
         return AGDMM_NO_MEMORY;
-    return request->curve ? curve_new(field, request->curve, &goal->curves[0]) : AGDMM_OK;
+    return asked ? curve_new(field, asked, &goal->curves[0]) : AGDMM_OK;
+}
+
+struct goal goal_new(const struct field *field, struct shape shape,
+                     const struct code_request *request, const struct cluster *cluster)
+{
+    struct goal goal = {.workload = workload_settle(field, shape, cluster), .request = request};
+
+    make_wishes(&goal);
+    return goal;
 }
 
 void goal_free(struct goal *goal)
@@ -220,6 +228,8 @@ static agdmm_status consider_curves(struct goal *goal, const struct scheme *sche
     size_t least = size_max(goal->request->shares, required_shares(goal, split_products(split)));
     bool enough = false;
 
+    if (!goal->curves)
+        TRY(list_curves(goal));
     for (size_t index = 0; index < goal->curve_count && !enough; index++) {
         if (goal->catalogue) {
             const struct curve_entry *entry = &goal->catalogue[index];

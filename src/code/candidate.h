@@ -11,14 +11,14 @@ struct goal {
     uint32_t tolerance;    /* to survive this many losses */
     uint32_t least_shares; /* to give each worker one */
 
-    /* The curves to try, in order. Each is opened when it is first needed. */
+    /* The curves to try, in order. They are listed, and each is opened, on first need. */
     struct curve_entry *catalogue;
     struct curve **curves;
     size_t curve_count;
 };
 
-agdmm_status goal_init(struct goal *goal, const struct field *field, struct shape shape,
-                       const struct code_request *request, const struct cluster *cluster);
+struct goal goal_new(const struct field *field, struct shape shape,
+                     const struct code_request *request, const struct cluster *cluster);
 void goal_free(struct goal *goal);
 
 struct verdict {

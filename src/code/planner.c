@@ -90,18 +90,46 @@ static bool fills_every_block(const struct workload *workload, struct split spli
            (split.n == 1 || (split.n - 1) * share.cols < whole.cols);
 }
 
-static agdmm_status guess_splits(struct search *search, size_t most, bool allows_empty_blocks)
+/* Every split with up to `most` products, or with `coarse` a sample in steps of a quarter. */
+static agdmm_status guess_splits(struct search *search, size_t most, bool coarse)
 {
-    if (search->goal.request->shares != 0)
-        most = size_min(most, search->goal.request->shares);
-
+    const uint32_t shares = search->goal.request->shares;
+    const uint32_t divisor = coarse ? 4 : UINT32_MAX;
     struct split split;
-    for (split.p = 1; split.p <= most; split.p++)
-        for (split.m = 1; (size_t)split.m * split.p <= most; split.m++)
-            for (split.n = 1; split_products(split) <= most; split.n++)
-                if (allows_empty_blocks || fills_every_block(&search->goal.workload, split))
+
+    most = size_min(most, shares != 0 ? shares : CODE_MAX_SHARES);
+    for (split.p = 1; split.p <= most; split.p += 1 + split.p / divisor)
+        for (split.m = 1; (size_t)split.m * split.p <= most; split.m += 1 + split.m / divisor)
+            for (split.n = 1; split_products(split) <= most; split.n += 1 + split.n / divisor)
+                if (fills_every_block(&search->goal.workload, split))
                     TRY(guess_split(search, split));
     return AGDMM_OK;
+}
+
+/* An uncoded job has exactly as many products as shares, however small the matrices are. */
+static agdmm_status guess_factorisations(struct search *search, uint32_t shares)
+{
+    for (uint32_t p = 1; p <= shares; p++)
+        for (uint32_t m = 1; shares % p == 0 && m <= shares / p; m++)
+            if (shares / p % m == 0)
+                TRY(guess_split(search, (struct split){m, p, shares / p / m}));
+    return AGDMM_OK;
+}
+
+static agdmm_status guess_open_split(struct search *search)
+{
+    const struct workload *workload = &search->goal.workload;
+    const size_t usual =
+        size_max(USUAL_PRODUCTS, PRODUCTS_PER_WORKER * (size_t)workload_workers(workload));
+
+    TRY(guess_splits(search, workload_is_tiny(workload) ? 1 : usual, false));
+    if (search->count > 0)
+        return AGDMM_OK;
+
+    /* Finer splits take less memory. */
+    if (search->least_bytes != 0)
+        return guess_splits(search, CODE_MAX_SHARES, true);
+    return guess_factorisations(search, search->goal.request->shares);
 }
 
 static int compare_guesses(const void *left, const void *right)
@@ -121,21 +149,9 @@ static int compare_guesses(const void *left, const void *right)
 
 static agdmm_status make_guesses(struct search *search)
 {
-    const struct workload *workload = &search->goal.workload;
-    const struct code_request *request = search->goal.request;
-    const size_t usual =
-        size_max(USUAL_PRODUCTS, PRODUCTS_PER_WORKER * (size_t)workload_workers(workload));
+    const struct split split = search->goal.request->split;
 
-    if (request->split.m != 0) {
-        TRY(guess_split(search, request->split));
-    } else {
-        TRY(guess_splits(search, workload_is_tiny(workload) ? 1 : size_min(usual, CODE_MAX_SHARES),
-                         false));
-
-        /* Finer splits take less memory, and an uncoded job of a given length needs its own. */
-        if (search->count == 0 && (search->least_bytes != 0 || request->shares != 0))
-            TRY(guess_splits(search, CODE_MAX_SHARES, search->least_bytes == 0));
-    }
+    TRY(split.m != 0 ? guess_split(search, split) : guess_open_split(search));
     if (search->count > 0)
         qsort(search->guesses, search->count, sizeof *search->guesses, compare_guesses);
     return AGDMM_OK;
@@ -273,10 +289,8 @@ agdmm_status plan_rank(const struct field *field, struct shape shape,
     *count = 0;
     TRY(code_request_check(request));
 
-    struct search search = {0};
-    agdmm_status status = goal_init(&search.goal, field, shape, request, cluster);
-    if (status == AGDMM_OK)
-        status = rank(&search, plans, most, count);
+    struct search search = {.goal = goal_new(field, shape, request, cluster)};
+    const agdmm_status status = rank(&search, plans, most, count);
     while (status != AGDMM_OK && *count > 0)
         plan_free(&plans[--*count]);
     goal_free(&search.goal);

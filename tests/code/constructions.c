@@ -23,7 +23,7 @@ static const struct {
     const char *name;
 } curves[] = {
     {17, "rational"},    {32, "rational"}, {9, "hermitian"},     {16, "hermitian"},
-    {25, "hermitian:3"}, {19, "elliptic"}, {16, "elliptic"},     {8, "norm-trace"},
+    {25, "hermitian:3"}, {19, "elliptic"}, {16, "elliptic"},     {27, "norm-trace"},
     {16, "tower:2"},     {9, "tower:3"},   {23, "y^2=x^5+3x+1"}, {2147483647, "rational"},
 };
 

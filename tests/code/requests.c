@@ -24,17 +24,17 @@ Test(requests, codes_are_the_same_in_every_release)
         uint32_t order;
         struct code_request request;
     } pinned[] = {
-        {0x0, 16, {"polynomial", "hermitian", "apery", {4, 1, 4}, .shares = 40}},
-        {0x0, 16, {"polynomial", "hermitian", "optimal", {3, 1, 3}, .shares = 20}},
-        {0x0, 16, {"polynomial", "hermitian", .split = {6, 1, 6}}},
-        {0x0, 9, {"polynomial", "tower:3", .split = {3, 1, 3}}},
-        {0x0, 251, {"polynomial", .split = {3, 1, 2}, .has_tolerate = true, .tolerate = 2}},
-        {0x0, 25, {"matdot", "hermitian", "optimal", {1, 12, 1}, .shares = 60}},
-        {0x0, 19, {"matdot", "elliptic", .split = {1, 5, 1}}},
-        {0x0, 8, {"polydot", "norm-trace", .split = {2, 2, 1}}},
-        {0x0, 2, {"product", .split = {7, 1, 4}, .has_tolerate = true, .tolerate = 23}},
-        {0x0, 4, {"product", .split = {9, 1, 1}, .shares = 20}},
-        {0x0, 3, {"replicated", .split = {2, 2, 2}, .shares = 19}},
+        {0xbe4ef8a7, 16, {"polynomial", "hermitian", "apery", {4, 1, 4}, .shares = 40}},
+        {0x336e7bba, 16, {"polynomial", "hermitian", "optimal", {3, 1, 3}, .shares = 20}},
+        {0xab9e5046, 16, {"polynomial", "hermitian", .split = {6, 1, 6}}},
+        {0xc74ff315, 9, {"polynomial", "tower:3", .split = {3, 1, 3}}},
+        {0x7952f193, 251, {"polynomial", .split = {3, 1, 2}, .has_tolerate = true, .tolerate = 2}},
+        {0xad9cc59, 25, {"matdot", "hermitian", "optimal", {1, 12, 1}, .shares = 60}},
+        {0x1192545f, 19, {"matdot", "elliptic", .split = {1, 5, 1}}},
+        {0x10883a64, 8, {"polydot", "norm-trace", .split = {2, 2, 1}}},
+        {0x477030c9, 2, {"product", .split = {7, 1, 4}, .has_tolerate = true, .tolerate = 23}},
+        {0x861b7e7b, 4, {"product", .split = {9, 1, 1}, .shares = 20}},
+        {0x79453756, 3, {"replicated", .split = {2, 2, 2}, .shares = 19}},
     };
 
     for (size_t index = 0; index < COUNT_OF(pinned); index++) {
