@@ -11,4 +11,8 @@ update-codes-doc: agdmm-code$(EXEEXT)
 
 if TESTS_ENABLED
 python_tests += tests/programs/test_design.py
+
+check_PROGRAMS += tests/fuzz/curve
+tests_fuzz_curve_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_curve_LDADD = $(FUZZ_LDADD)
 endif
