@@ -85,6 +85,7 @@ demo)
     "$build/agdmm-job" submit jobs/demo.json -o "$build/demo-product.npy"
     ;;
 test)
-    make -s -C "$build" -j "$(nproc)" check
+    # Many tests spend their time waiting for workers that are meant to be slow.
+    make -s -C "$build" -j "$(($(nproc) + 2))" check
     ;;
 esac

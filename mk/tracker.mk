@@ -13,6 +13,11 @@ agdmm_job_SOURCES += src/cli/job_watch.c src/cli/job_watch.h
 demodir = $(docdir)/jobs
 dist_demo_DATA = jobs/demo.json
 
+EXTRA_DIST += tests/bench/jobs.py
+.PHONY: bench-jobs
+bench-jobs: all
+	@python3 $(srcdir)/tests/bench/jobs.py $(BENCH_FLAGS)
+
 if TESTS_ENABLED
 check_LTLIBRARIES += tests/support/pause_at.la
 tests_support_pause_at_la_CFLAGS = -std=c11

@@ -33,6 +33,9 @@ static const char *cure_for(int number)
     switch (number) {
     case EMFILE:
         return "; raise the limit on open files (ulimit -n) or use fewer workers";
+    case EAGAIN: /* from starting a process or a thread */
+        return "; raise the limits on processes (ulimit -u) and memory (ulimit -v), or use fewer "
+               "workers";
     case ENOSPC:
     case EDQUOT:
         return "; free some space there, or choose another place";

@@ -67,7 +67,7 @@ def test_the_time_limit_ends_a_job():
 
 
 @pytest.mark.parametrize("q, code", [(16, PAPER_CODE), (251, FOUR_OF_SIX), (2, UNCODED),
-                                     (9, ["--scheme", "matdot", "--split", "1x3x1"])])
+                                     (9, ["--scheme", "matdot", "--split", "1x2x1"])])
 def test_one_wrong_element_is_caught_and_its_worker_named(q, code):
     summary = Product(q).submit(*code, "--workers", 1, "--inject", "corrupt=0")
     assert summary["results"]["rejected"] >= 1

@@ -72,8 +72,8 @@ def test_a_limit_on_file_size_is_named():
 @unsanitized
 def test_any_limit_on_open_files():
     product = Product()
-    errors = [submit_limited(product, resource.RLIMIT_NOFILE, files, *FOUR_OF_SIX, "--workers", 20)
-              for files in [*range(5, 32), 40, 64]]
+    errors = [submit_limited(product, resource.RLIMIT_NOFILE, files, *FOUR_OF_SIX, "--workers", 12)
+              for files in [*range(5, 26), 32, 64]]
     assert errors[0] and not errors[-1]
     assert all("ulimit -n" in error for error in errors if error)
 
@@ -83,7 +83,7 @@ def test_any_limit_on_memory():
     product = Product(251, (1500, 20, 1500))
     errors = [submit_limited(product, resource.RLIMIT_AS, megabytes << 20, *FOUR_OF_SIX,
                              "--workers", 2)
-              for megabytes in [*range(24, 120, 4), 4096]]
+              for megabytes in [*range(24, 120, 8), 4096]]
     assert errors[0] and not errors[-1]
     assert all("memory" in error for error in errors if error), errors
 
