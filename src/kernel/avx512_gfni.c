@@ -179,4 +179,4 @@ static const struct kernel bits = {
     .multiply = multiply,
 };
 
-const struct kernel *const avx512_gfni_kernels[] = {&bits, NULL};
+const struct kernel *const avx512_gfni_kernels[] = {&bits, &vbmi_kernel, NULL};

@@ -149,9 +149,9 @@ static const struct kernel bytes = {
 
 static const struct kernel tables[] = {
     TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 2, 12000e9),
-    TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 3, 3000e9),
-    TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 5, 900e9),
-    TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 7, 1000e9),
+    TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 3, 2300e9),
+    TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 5, 560e9),
+    TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 7, 720e9),
 };
 
 static const struct kernel words =

@@ -27,7 +27,7 @@
 
 #include "kernel/cpu.h"
 
-/* The buffers are the caller's, aligned to 64 bytes, and hold nothing in particular at first. */
+/* The buffers are the caller's, aligned to 64 bytes, and all zeros when a product starts. */
 struct block {
     uint32_t prime;
     size_t rows;

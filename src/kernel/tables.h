@@ -4,10 +4,10 @@
  * entries of a row of A, read as digits, say which one to add. Each step builds as many tables as
  * fit the first-level cache, and then runs down a tall tile.
  *
- * Odd primes are bit-sliced: a vector holds one bit of many entries. Each of them divides some
- * 2^k - 1, and a sum modulo that is a k-bit sum whose carry comes round again. The carry out of
- * one addition is kept as the carry into the next, so an addition is k full adders and nothing
- * ever overflows.
+ * Odd primes are bit-sliced: a vector holds one bit of many entries. GF(3) has a short circuit of
+ * its own. 5 and 7 divide some 2^k - 1, and a sum modulo that is a k-bit sum whose carry comes
+ * round again. The carry out of one addition is kept as the carry into the next, so an addition
+ * is k full adders. Nothing ever overflows.
  */
 #ifndef KERNEL_TABLES_H
 #define KERNEL_TABLES_H
@@ -17,18 +17,19 @@
 
 enum {
     TABLE_MOST_VECTORS = 4,
-    TABLE_ROW_STEP = 8,
-    TABLE_TILE_ROWS = 1024
+    TABLE_ROW_STEP = 16,
+    TABLE_TILE_ROWS = 2048
 };
 
 /* The vectors in an entry of a table: k slices, or over GF(2) a cache line. */
 #define TABLE_VECTORS(p) ((size_t)((p) == 2 ? 64 / VECTOR_BYTES : (p) == 3 ? 2 : (p) == 5 ? 4 : 3))
 #define TABLE_COLS(p) ((size_t)((p) == 2 ? 512 : 8 * VECTOR_BYTES))
-#define TABLE_DIGITS(p) ((size_t)((p) == 2 ? 6 : (p) == 3 ? 3 : 2))
-#define TABLE_ENTRIES(p) ((size_t)((p) == 2 ? 64 : (p) == 3 ? 27 : (p) * (p)))
-#define TABLE_COUNT(p) ((size_t)((p) <= 3 || VECTOR_BYTES < 64 ? 8 : 4))
+#define TABLE_DIGITS(p) ((size_t)((p) == 2 ? 6 : (p) == 3 ? 4 : 2))
+#define TABLE_ENTRIES(p) ((size_t)((p) == 2 ? 64 : (p) == 3 ? 81 : (p) * (p)))
+#define TABLE_COUNT(p) ((size_t)((p) == 2 || VECTOR_BYTES == 16 ? 8 : 4))
+#define TABLE_ROWS_AT_ONCE(p) ((size_t)(VECTOR_BYTES == 64 && (p) <= 3 ? 4 : 2))
 #define TABLE_DEPTH(p) (TABLE_COUNT(p) * TABLE_DIGITS(p))
-#define TABLE_SUM_VECTORS(p) (TABLE_VECTORS(p) + ((p) != 2))
+#define TABLE_SUM_VECTORS(p) (TABLE_VECTORS(p) + ((p) > 3))
 
 /* Room for any index that a byte can hold, so that not even an unreduced entry reads outside. */
 #define TABLE_ROOM(p) ((TABLE_COUNT(p) - 1) * TABLE_ENTRIES(p) + ((p) == 2 ? 64 : 256))
@@ -64,6 +65,7 @@ SPECIALIZED void table_pack_a(const struct block *block, size_t row, const uint8
                     memcpy(&digits, stored + i * stride + (digit - 1) * count, count);
                     indices = indices * prime + digits;
                 }
+                indices *= TABLE_VECTORS(prime);
             }
             memcpy(a + i * count, &indices, count);
         }
@@ -87,7 +89,10 @@ SPECIALIZED void table_pack_b(const struct block *block, size_t step, const uint
                 continue;
             }
             for (size_t part = 0; part < 8; part++) {
-                const vector entries = vector_load(from + part * VECTOR_BYTES);
+                vector entries = vector_load(from + part * VECTOR_BYTES);
+
+                if (prime == 3)
+                    entries |= (vector)((vector_u16)entries >> 1);
                 UNROLLED
                 for (unsigned bit = 0; bit < vectors; bit++)
                     vector_to_bits((uint8_t *)&b[bit] + part * VECTOR_BYTES / 8, entries, bit);
@@ -96,11 +101,15 @@ SPECIALIZED void table_pack_b(const struct block *block, size_t step, const uint
     }
 }
 
-/* For odd primes the sum's last vector is the pending carry. */
+/* For 5 and 7 the sum's last vector is the pending carry. */
 SPECIALIZED void table_add(vector *sum, const vector *term, uint32_t prime)
 {
     const size_t vectors = TABLE_VECTORS(prime);
 
+    if (prime == 3) {
+        vector_add_trits(sum, term);
+        return;
+    }
     UNROLLED
     for (size_t i = 0; i < vectors; i++) {
         if (prime == 2)
@@ -153,29 +162,49 @@ SPECIALIZED void table_build(vector *restrict tables, const vector *restrict b, 
     }
 }
 
+/* Where the entry for a row of A starts in a table, in bytes. */
+SPECIALIZED size_t table_offset(const uint8_t *indices, size_t table, uint32_t prime)
+{
+    uint64_t bits;
+
+    if (prime != 2)
+        return indices[table] * sizeof(vector);
+    memcpy(&bits, indices, sizeof bits);
+    return (bits >> table * TABLE_DIGITS(2) & (TABLE_ENTRIES(2) - 1)) * 64;
+}
+
+/* Several rows at once, because each adder waits for the carry of the one before it. */
 SPECIALIZED void table_look_up(vector *restrict sums, const vector *restrict tables,
                                const uint8_t *indices, uint32_t prime)
 {
     const size_t sum_vectors = TABLE_SUM_VECTORS(prime);
     const size_t count = TABLE_COUNT(prime);
-    vector sum[TABLE_MOST_VECTORS + 1];
-    uint64_t bits = 0;
+    const size_t rows = TABLE_ROWS_AT_ONCE(prime);
+    vector sum[TABLE_ROW_STEP][TABLE_MOST_VECTORS + 1];
 
-    if (prime == 2)
-        memcpy(&bits, indices, sizeof bits);
     UNROLLED
-    for (size_t i = 0; i < sum_vectors; i++)
-        sum[i] = sums[i];
-    UNROLLED
-    for (size_t table = 0; table < count; table++) {
-        const size_t index =
-            prime == 2 ? bits >> table * TABLE_DIGITS(2) & (TABLE_ENTRIES(2) - 1) : indices[table];
-        const vector *entries = tables + table * TABLE_ENTRIES(prime) * TABLE_VECTORS(prime);
-        table_add(sum, entries + index * TABLE_VECTORS(prime), prime);
+    for (size_t row = 0; row < rows; row++) {
+        UNROLLED
+        for (size_t i = 0; i < sum_vectors; i++)
+            sum[row][i] = sums[row * sum_vectors + i];
     }
     UNROLLED
-    for (size_t i = 0; i < sum_vectors; i++)
-        sums[i] = sum[i];
+    for (size_t table = 0; table < count; table++) {
+        const uint8_t *entries =
+            (const uint8_t *)(tables + table * TABLE_ENTRIES(prime) * TABLE_VECTORS(prime));
+
+        UNROLLED
+        for (size_t row = 0; row < rows; row++) {
+            const size_t offset = table_offset(indices + row * count, table, prime);
+            table_add(sum[row], (const vector *)(entries + offset), prime);
+        }
+    }
+    UNROLLED
+    for (size_t row = 0; row < rows; row++) {
+        UNROLLED
+        for (size_t i = 0; i < sum_vectors; i++)
+            sums[row * sum_vectors + i] = sum[row][i];
+    }
 }
 
 /* With its carry a sum is at most 2^k, which is below four times the prime. */
@@ -185,8 +214,15 @@ SPECIALIZED void table_unslice(uint8_t *stored, const vector *sum, uint32_t prim
 
     for (size_t part = 0; part < 8; part++) {
         const uint8_t *bits = (const uint8_t *)sum + part * VECTOR_BYTES / 8;
-        vector_u8 entries = vector_from_bits(bits + vectors * VECTOR_BYTES) & 1;
 
+        if (prime == 3) {
+            const vector_u8 negated =
+                vector_from_bits(bits) + vector_from_bits(bits + VECTOR_BYTES);
+            vector_store(stored + part * VECTOR_BYTES, (vector)-negated);
+            continue;
+        }
+
+        vector_u8 entries = vector_from_bits(bits + vectors * VECTOR_BYTES) & 1;
         UNROLLED
         for (size_t bit = 0; bit < vectors; bit++)
             entries += vector_from_bits(bits + bit * VECTOR_BYTES) & (uint8_t)(1 << bit);
@@ -214,8 +250,10 @@ SPECIALIZED void table_multiply(const struct block *block, size_t row, size_t co
         const uint8_t *a = (const uint8_t *)block->a + step * step_bytes + row * count;
 
         table_build(tables, b + step * step_vectors, prime);
-        for (size_t i = 0; i < rows; i++)
+        for (size_t i = 0; i < rows; i += TABLE_ROWS_AT_ONCE(prime)) {
+            __builtin_prefetch(a + step_bytes + i * count, 0, 2);
             table_look_up(sums + i * sum_vectors, tables, a + i * count, prime);
+        }
     }
     for (size_t i = 0; prime != 2 && i < rows; i++)
         table_unslice(tile + i * TABLE_COLS(prime), sums + i * sum_vectors, prime);
@@ -250,7 +288,10 @@ static void tables_multiply(const struct block *block, size_t row, size_t col, u
         .name = (kernel_name), .family = (kernel_family), .least_prime = (p),                      \
         .greatest_prime = (p), .row_step = TABLE_ROW_STEP, .depth_step = TABLE_DEPTH(p),           \
         .col_step = TABLE_COLS(p), .tile_rows = TABLE_TILE_ROWS, .tile_cols = TABLE_COLS(p),       \
-        .block_rows = 2048, .block_depth = (p) <= 3 ? 8208 : 4096,                                 \
+        .block_rows = 2048,                                                                        \
+        .block_depth = (p) == 2   ? 8208                                                           \
+                       : (p) == 3 ? 8192                                                           \
+                                  : 4096,                                                          \
         .block_cols = (p) == 2 ? 2048 : 512, .sweep_cols = TABLE_COLS(p),                          \
         .a_step_bytes = TABLE_COUNT(p),                                                            \
         .b_step_bytes = TABLE_DEPTH(p) * TABLE_VECTORS(p) * VECTOR_BYTES,                          \

@@ -56,6 +56,15 @@ SPECIALIZED vector vector_full_add(vector a, vector b, vector *carry)
     return sum;
 }
 
+/* Adds in GF(3). The first vector says which entries are not 0, the second which are -1. */
+SPECIALIZED void vector_add_trits(vector sum[2], const vector term[2])
+{
+    const vector parity = _mm512_ternarylogic_epi64(term[1], sum[0], sum[1], 0x96);
+
+    sum[0] = _mm512_ternarylogic_epi64(sum[0], term[0], parity, 0xbc);
+    sum[1] = _mm512_ternarylogic_epi64(sum[1], term[0], parity, 0x18);
+}
+
 /* Gathers one bit of every byte into VECTOR_BYTES / 8 bytes. */
 SPECIALIZED void vector_to_bits(uint8_t *bits, vector bytes, unsigned bit)
 {
@@ -95,6 +104,15 @@ SPECIALIZED vector vector_full_add(vector a, vector b, vector *carry)
 
     *carry = (a & b) | (odd & *carry);
     return sum;
+}
+
+SPECIALIZED void vector_add_trits(vector sum[2], const vector term[2])
+{
+    const vector s = sum[0] ^ term[1];
+    const vector t = sum[1] ^ term[0];
+
+    sum[0] = (s ^ sum[1]) | (t ^ term[1]);
+    sum[1] = s & t;
 }
 
 SPECIALIZED void vector_to_bits(uint8_t *bits, vector bytes, unsigned bit)

@@ -30,15 +30,17 @@ enum {
 #define X86(name) _mm256_##name
 #endif
 
+/* Given the intrinsics, GCC 12 copies every sum to another register and back. */
 SPECIALIZED vector add_pair_products(vector sum, vector a, vector b)
 {
 #if VECTOR_BYTES == 64
-    /* Given the intrinsic, GCC 12 copies every sum to another register and back. */
     __asm__("vpdpwssd %2, %1, %0" : "+v"(sum) : "v"(a), "v"(b));
 #else
-    /* Left to themselves, compilers reorder these sums until they run out of registers. */
-    sum = _mm256_add_epi32(sum, _mm256_madd_epi16(a, b));
-    __asm__("" : "+x"(sum));
+    vector products;
+
+    __asm__("vpmaddwd %3, %2, %1\n\tvpaddd %1, %0, %0"
+            : "+x"(sum), "=&x"(products)
+            : "x"(a), "x"(b));
 #endif
     return sum;
 }

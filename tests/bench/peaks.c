@@ -42,8 +42,10 @@ int main(void)
         MEASURE("vpdpbusd", "vpdpbusd %%zmm14, %%zmm15, %%zmm\\n");
         MEASURE("vpdpwssd", "vpdpwssd %%zmm14, %%zmm15, %%zmm\\n");
     }
-    if (cpu_family_runs(CPU_AVX512_GFNI))
+    if (cpu_family_runs(CPU_AVX512_GFNI)) {
+        MEASURE("vpermb", "vpermb %%zmm14, %%zmm15, %%zmm\\n");
         MEASURE("vgf2p8affineqb", "vgf2p8affineqb $0, %%zmm14, %%zmm15, %%zmm\\n");
+    }
     return 0;
 }
 

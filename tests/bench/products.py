@@ -28,11 +28,12 @@ TARGETS = {
 # one such instruction does, by prime where that matters.
 BOUNDS: dict[str, tuple[str, dict[int, float]]] = {
     "avx512-gfni": ("vgf2p8affineqb", {0: 4096}),
+    "avx512-vbmi": ("vpermb", {0: 128}),
     "avx512-vnni": ("vpdpbusd", {0: 64}),
     "avx512-vnni-words": ("vpdpwssd", {0: 32}),
     "avx512-vnni-limbs": ("vpdpwssd", {0: 16}),
-    "avx512-tables": ("vpternlogq", {2: 512 * 12, 3: 512 * 3 / 4, 5: 512 * 2 / 8, 7: 512 * 2 / 6}),
-    "avx2-tables": ("vpxor", {2: 256 * 6, 3: 256 * 3 / 10, 5: 256 * 2 / 20, 7: 256 * 2 / 15}),
+    "avx512-tables": ("vpternlogq", {2: 512 * 12, 3: 512 * 4 / 3, 5: 512 * 2 / 8, 7: 512 * 2 / 6}),
+    "avx2-tables": ("vpxor", {2: 256 * 6, 3: 256 * 4 / 6, 5: 256 * 2 / 20, 7: 256 * 2 / 15}),
     "avx2-words": ("vpmaddwd", {0: 16}),
     "avx2-limbs": ("vpmaddwd", {0: 8}),
 }
@@ -100,6 +101,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--rounds", type=int, default=1, help="runs of each program")
     parser.add_argument("--peer", type=parse_peer, action="append", default=[],
                         metavar="NAME=COMMAND", help="another program to time; repeatable")
+    parser.add_argument("--core-type", metavar="NAME", help="OpenBLAS's; by default the fastest")
     parser.add_argument("--alone", action="store_true", help="leave out M4RI, M4RIE and FFLAS")
     return parser.parse_args()
 
@@ -110,15 +112,16 @@ def cpu_facts() -> dict[str, str]:
     return {key.strip(): value.strip() for key, value in pairs}
 
 
-def best_core_type(fflas: Path) -> dict[str, str]:
-    """The environment in which FFLAS is fastest: OpenBLAS may not recognize a newer CPU."""
+def blas_environment(options: argparse.Namespace) -> dict[str, str]:
+    """One thread, on the core type that makes FFLAS fastest: OpenBLAS may not know this CPU."""
+    fflas = options.programs / "peer-fflas"
     flags = cpu_facts().get("flags", "").split()
-    needs = {"Haswell": "avx2", "SkylakeX": "avx512vl", "Cooperlake": "avx512_bf16"}
-    settings = [{}] + [{"OPENBLAS_CORETYPE": core} for core in needs if needs[core] in flags]
-    if "OPENBLAS_CORETYPE" in os.environ:
-        settings = [{}]
-    trials = [Entrant("FFLAS", [str(fflas)], 3, (1536,) * 3, 1,
-                      {"OPENBLAS_NUM_THREADS": "1", **setting}) for setting in settings]
+    needs = {"Haswell": "avx2", "SkylakeX": "avx512vl"}
+    cores = [options.core_type] if options.core_type else [c for c in needs if needs[c] in flags]
+    settings = [{"OPENBLAS_NUM_THREADS": "1", "OPENBLAS_CORETYPE": core} for core in cores]
+    if len(settings) < 2 or not fflas.exists():
+        return settings[-1] if settings else {"OPENBLAS_NUM_THREADS": "1"}
+    trials = [Entrant("FFLAS", [str(fflas)], 3, (1536,) * 3, 1, setting) for setting in settings]
     for trial in trials * 3:
         trial.run()
     return min(trials, key=lambda trial: trial.seconds).environment
@@ -173,7 +176,7 @@ def bench_field(options: argparse.Namespace, order: int, peaks: dict[str, float]
                 blas: dict[str, str]) -> set[str]:
     """Prints a line for each of agdmm's cases, and returns how the peers worked."""
     ours = [Entrant("agdmm", [str(options.programs / "peer-agdmm")], order, shape, threads,
-                    {"AGDMM_KERNEL": family})
+                    {**blas, "AGDMM_KERNEL": family})
             for family in options.kernels for shape in options.shapes
             for threads in options.threads]
     peers = [Entrant(name, command, order, shape, 1, blas)
@@ -196,8 +199,7 @@ def main() -> None:
     options = parse_arguments()
     words = subprocess.check_output([options.programs / "peaks"], text=True).split()
     peaks = dict(zip(words[::2], map(float, words[1::2])))
-    fflas = options.programs / "peer-fflas"
-    blas = best_core_type(fflas) if fflas.exists() else {"OPENBLAS_NUM_THREADS": "1"}
+    blas = blas_environment(options)
     cpu = cpu_facts()
     methods: set[str] = set()
 
