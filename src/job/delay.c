@@ -1,12 +1,14 @@
 #include "job/delay.h"
 
+#include <inttypes.h>
 #include <math.h>
-#include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "base/sizes.h"
 #include "base/text.h"
 
 #define MOST_SECONDS 1e9
@@ -16,30 +18,20 @@ enum {
     SHUFFLE_ROUNDS = 6
 };
 
-/* Splits `text` at the first `separator`, and returns what follows it, or NULL. */
-static char *cut(char *text, char separator)
+static agdmm_status parse_slow(char *factor, struct delay_model *model)
 {
-    char *rest = strchr(text, separator);
-
-    if (rest)
-        *rest++ = '\0';
-    return rest;
-}
-
-static agdmm_status parse_slow(char *value, struct delay_model *model)
-{
-    const char *factor = cut(value, 'x');
+    const char *fraction = strsep(&factor, "x");
 
     if (!factor)
         return FAIL(AGDMM_BAD_INPUT, "slow: give the fraction of the workers and how many times "
                                      "slower they are, as in slow:0.1x10");
-    TRY(text_to_real("slow", value, 0, 1, &model->slow_fraction));
+    TRY(text_to_real("slow", fraction, 0, 1, &model->slow_fraction));
     return text_to_real("slow", factor, 1, MOST_FACTOR, &model->slow_factor);
 }
 
-static agdmm_status parse_term(char *term, struct delay_model *model)
+static agdmm_status parse_term(char *value, struct delay_model *model)
 {
-    char *value = cut(term, ':');
+    const char *term = strsep(&value, ":");
 
     if (!value && strspn(term, "0123456789.") > 0)
         return text_to_real("seconds", term, 0, MOST_SECONDS, &model->task_seconds);
@@ -63,37 +55,71 @@ static agdmm_status parse_term(char *term, struct delay_model *model)
                 term);
 }
 
-static agdmm_status parse_terms(char *terms, struct delay_model *model)
-{
-    while (terms) {
-        char *rest = cut(terms, ',');
-        TRY(parse_term(terms, model));
-        terms = rest;
-    }
-
-    const bool stretches =
-        model->exponential_mean > 0 || model->pareto_shape > 0 || model->slow_fraction > 0;
-    if (stretches && model->task_seconds + model->product_seconds == 0)
-        return FAIL(AGDMM_BAD_INPUT, "exp, pareto and slow stretch a time, and none is given; "
-                                     "add task:SECONDS or product:SECONDS");
-    if (model->slow_fraction + model->dead_fraction > 1)
-        return FAIL(AGDMM_BAD_INPUT, "the slow and the dead fraction add up to more than 1");
-    return AGDMM_OK;
-}
-
-agdmm_status delay_parse(const char *text, struct delay_model *model)
+agdmm_status delay_parse_terms(const char *text, struct delay_model *model)
 {
     struct delay_model parsed = {0};
+    agdmm_status status = AGDMM_OK;
     char *terms = memory_string(text);
     if (!terms)
         return AGDMM_NO_MEMORY;
 
-    const agdmm_status status = parse_terms(terms, &parsed);
+    for (char *rest = terms; rest && status == AGDMM_OK;)
+        status = parse_term(strsep(&rest, ","), &parsed);
     free(terms);
-    if (status != AGDMM_OK)
-        return FAIL_WITHIN(status, "delay=%s", text);
+    TRY(status);
+
+    if (parsed.slow_fraction + parsed.dead_fraction > 1)
+        return FAIL(AGDMM_BAD_INPUT, "the slow and the dead fraction add up to more than 1");
     *model = parsed;
     return AGDMM_OK;
+}
+
+bool delay_has_time(const struct delay_model *model)
+{
+    return model->task_seconds + model->product_seconds > 0;
+}
+
+agdmm_status delay_parse(const char *text, struct delay_model *model)
+{
+    struct delay_model parsed;
+    const agdmm_status status = delay_parse_terms(text, &parsed);
+    if (status != AGDMM_OK)
+        return FAIL_WITHIN(status, "delay=%s", text);
+
+    const bool stretches =
+        parsed.exponential_mean > 0 || parsed.pareto_shape > 0 || parsed.slow_fraction > 0;
+    if (stretches && !delay_has_time(&parsed))
+        return FAIL(AGDMM_BAD_INPUT,
+                    "delay=%s: exp, pareto and slow stretch a time, and none is given; "
+                    "add task:SECONDS or product:SECONDS",
+                    text);
+    *model = parsed;
+    return AGDMM_OK;
+}
+
+struct delay_text delay_to_text(const struct delay_model *model)
+{
+    const struct {
+        const char *before;
+        double value;
+        const char *after;
+    } terms[] = {{"task:", model->task_seconds, ","},
+                 {"product:", model->product_seconds, ","},
+                 {"exp:", model->exponential_mean, ","},
+                 {"pareto:", model->pareto_shape, ","},
+                 {"slow:", model->slow_fraction, "x"},
+                 {"", model->slow_fraction > 0 ? model->slow_factor : 0, ","},
+                 {"dead:", model->dead_fraction, ","}};
+    struct delay_text out;
+    size_t length = 0;
+
+    /* A term is at most 8 + 13 + 1 characters, so they all fit. */
+    for (size_t i = 0; i < COUNT_OF(terms); i++)
+        if (terms[i].value > 0)
+            length += (size_t)snprintf(out.text + length, sizeof out.text - length, "%s%g%s",
+                                       terms[i].before, terms[i].value, terms[i].after);
+    snprintf(out.text + length, sizeof out.text - length, "seed:%" PRIu64, model->seed);
+    return out;
 }
 
 /* A generator of its own for each pair of numbers, so that the order of calls does not matter. */

@@ -13,6 +13,7 @@
 #ifndef JOB_DELAY_H
 #define JOB_DELAY_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "base/error.h"
@@ -31,6 +32,17 @@ struct delay_model {
 
 /* From the text after "delay=". */
 agdmm_status delay_parse(const char *text, struct delay_model *model);
+
+/* The same terms, for a caller that supplies the time of a task if they give none. */
+agdmm_status delay_parse_terms(const char *text, struct delay_model *model);
+bool delay_has_time(const struct delay_model *model);
+
+struct delay_text {
+    char text[192];
+};
+
+/* The model's terms, to six digits. */
+struct delay_text delay_to_text(const struct delay_model *model);
 
 /*
  * The least time that a worker takes over its nth task, which is `fraction` of the whole

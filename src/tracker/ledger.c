@@ -137,10 +137,15 @@ static struct span *current_span(struct ledger *ledger, enum outlook least)
         decoder_reset(span->decoder);
         memset(span->relations, RELATION_UNKNOWN, ledger->code->shares);
     }
-    for (uint32_t share = 0; (span->grew || span->shrank) && share < ledger->code->shares; share++)
-        if (ledger->entries[share].outlook >= least && span->relations[share] == RELATION_UNKNOWN)
-            span->relations[share] =
-                decoder_add(span->decoder, share) ? RELATION_BASIS : RELATION_DEPENDENT;
+    for (uint32_t share = 0; (span->grew || span->shrank) && share < ledger->code->shares;
+         share++) {
+        if (ledger->entries[share].outlook < least || span->relations[share] != RELATION_UNKNOWN)
+            continue;
+        if (least != OUTLOOK_RECEIVED && decoder_determined(span->decoder))
+            break;
+        span->relations[share] =
+            decoder_add(span->decoder, share) ? RELATION_BASIS : RELATION_DEPENDENT;
+    }
     span->grew = span->shrank = false;
     return span;
 }

@@ -50,8 +50,8 @@ uint32_t ledger_count(const struct ledger *ledger, enum outlook outlook);
 uint32_t ledger_count_from(const struct ledger *ledger, enum outlook least);
 
 /*
- * Whether the results of the shares with at least this outlook would end the job, and whether
- * another share would add to them. `least` is LOST, UNUSED, EXPECTED or RECEIVED.
+ * Whether the results of the shares with at least this outlook would end the job and, if not,
+ * whether another share would add to them. `least` is LOST, UNUSED, EXPECTED or RECEIVED.
  */
 bool ledger_suffices(struct ledger *ledger, enum outlook least);
 bool ledger_would_gain(struct ledger *ledger, enum outlook least, uint32_t share);

@@ -364,6 +364,8 @@ static void on_worker_report(struct scheduler *scheduler, struct scheduler_repor
     } else if (report.kind == REPORT_GAVE_UP && task) {
         on_gave_up(scheduler, member, task);
     } else if (report.kind == REPORT_BEGAN && task) {
+        if (task == member->tasks && !task->began)
+            member->last_transfer = scheduler->pace.clock - member->turn_began;
         task->began = true;
         watch_note_progress(scheduler, member);
     } else if (report.kind == REPORT_PROGRESS && member) {

@@ -6,10 +6,11 @@
  *   1. an unused share that the results and the tasks on time still need, in the code's order;
  *   2. a lost share, or else an overdue one, if the others, unused ones included, cannot end the
  *      job. A share is issued again at most `retries` times;
- *   3. a task queued at a remote worker and not begun, at no retry;
- *   4. a spare: an unused share that would raise the rank of the results. Local workers that
- *      share `processors` get spares only before the first result; later, 1 gives them the same
- *      shares as soon as a task lags.
+ *   3. a task queued at a remote worker and not begun, at no retry, unless it will begin
+ *      before it could be sent again;
+ *   4. a spare: an unused share that would raise the rank of the results. After the first result,
+ *      spares are held back from local workers that share `processors`, and from remote ones
+ *      while another waits for its share; 1 gives them the same shares as soon as a task lags.
  * Only shares of kind 1 are encoded ahead (one) or queued at a remote worker that has begun its
  * first task. Workers that have delivered come first, the fastest first, and a share's last retry
  * waits for one. After n >= 2 failures in a row a worker sits out 2^n results, unless

@@ -1,6 +1,6 @@
 /* The scheduler's decisions, in the order of dispatch() at the end. scheduler.h tells the policy.
  */
-#include "tracker/scheduler_state.h"
+#include "tracker/scheduler_survey.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -14,114 +14,6 @@ enum {
     REPLACEMENTS_PER_WORKER = 2,
     EXTRA_REPLACEMENTS = 2
 };
-
-/* Who is offered a task first. */
-enum standing {
-    STANDING_BENCHED,
-    STANDING_DOUBTFUL,
-    STANDING_UNTRIED,
-    STANDING_PROVEN
-};
-
-/* What one look over the workers finds. A pointer is NULL if no worker fits. */
-struct survey {
-    struct member *idle_local; /* the best of each kind */
-    struct member *idle_remote;
-    struct member *has_room;   /* remote, on time, and multiplying its only task */
-    struct member *has_queued; /* with a second task that has not begun */
-    struct member *frozen;
-    enum standing best; /* among the workers that are free, or soon will be */
-    uint32_t in_form;   /* those workers */
-    uint32_t busy_in_form;
-    uint32_t able; /* workers that are not benched, and advance however slowly */
-    uint32_t locals_in_form;
-    uint32_t locals; /* not evicted */
-    uint32_t starting;
-    double fastest_local;    /* the shortest latest task of a local worker; 0 if none has one */
-    uint32_t slots_due;      /* from tasks that were cancelled or lost a moment ago */
-    uint32_t slots_stranded; /* with evicted workers that are never reaped */
-};
-
-static enum standing standing_of(const struct scheduler *scheduler, const struct member *member)
-{
-    if (member->benched_until > scheduler->results)
-        return STANDING_BENCHED;
-    if (member->failures > 0 || member->health != HEALTH_GOOD)
-        return STANDING_DOUBTFUL;
-    return member->last_duration > 0 ? STANDING_PROVEN : STANDING_UNTRIED;
-}
-
-static struct member *better(const struct scheduler *scheduler, struct member *best,
-                             struct member *other)
-{
-    if (!best)
-        return other;
-
-    const enum standing standing = standing_of(scheduler, best);
-    const enum standing rival = standing_of(scheduler, other);
-    if (standing != rival)
-        return rival > standing ? other : best;
-    return other->last_duration < best->last_duration ? other : best;
-}
-
-static void survey_tasks(const struct scheduler *scheduler, struct member *member,
-                         struct survey *survey)
-{
-    const struct held_task *first = &member->tasks[0];
-    const struct held_task *second = &member->tasks[1];
-
-    if (member->task_count == 0) {
-        struct member **idle = member->local ? &survey->idle_local : &survey->idle_remote;
-        *idle = better(scheduler, *idle, member);
-    } else if (member->local) {
-        survey->slots_due += first->outlook == OUTLOOK_LOST && member->health == HEALTH_GOOD;
-    } else if (member->task_count == 1) {
-        if (first->began && first->outlook == OUTLOOK_EXPECTED && member->failures == 0)
-            survey->has_room = better(scheduler, survey->has_room, member);
-    } else if (!second->began && second->outlook != OUTLOOK_LOST) {
-        if (!survey->has_queued || second->outlook < survey->has_queued->tasks[1].outlook)
-            survey->has_queued = member;
-    }
-}
-
-static struct survey take_survey(struct scheduler *scheduler)
-{
-    const uint32_t unborn = scheduler->unanswered_spawns;
-    struct survey survey = {.locals = unborn, .starting = unborn};
-
-    for (size_t i = 0; i < scheduler->member_count; i++) {
-        struct member *member = &scheduler->members[i];
-        const bool busy = member->task_count > 0;
-
-        if (member->state == MEMBER_EVICTED) {
-            survey.slots_due += member->local && busy && member->health == HEALTH_GOOD;
-            survey.slots_stranded += member->local && busy && member->health == HEALTH_FROZEN;
-            continue;
-        }
-        survey.locals += member->local;
-        if (member->local && member->last_duration > 0 &&
-            (survey.fastest_local == 0 || member->last_duration < survey.fastest_local))
-            survey.fastest_local = member->last_duration;
-        if (member->health == HEALTH_FROZEN)
-            survey.frozen = member;
-        if (member->state == MEMBER_JOINED)
-            survey_tasks(scheduler, member, &survey);
-        else
-            survey.starting += member->health == HEALTH_GOOD;
-
-        survey.able +=
-            member->health == HEALTH_GOOD && standing_of(scheduler, member) > STANDING_BENCHED;
-        if (member->health == HEALTH_GOOD &&
-            (!busy || member->tasks[0].outlook == OUTLOOK_EXPECTED)) {
-            const enum standing standing = standing_of(scheduler, member);
-            survey.best = standing > survey.best ? standing : survey.best;
-            survey.in_form++;
-            survey.busy_in_form += busy;
-            survey.locals_in_form += member->local;
-        }
-    }
-    return survey;
-}
 
 /* Whether more must be issued, even if every task that is on time returns. */
 static bool work_waits(struct scheduler *scheduler)
@@ -182,10 +74,12 @@ static uint32_t repeated_share(struct scheduler *scheduler, const struct survey 
     return lost != SCHEDULER_NO_SHARE ? lost : find_share(scheduler, search, local);
 }
 
-/* Where processors are shared, a spare slows the needed shares; once one can lag, wait for that. */
-static uint32_t spare_share(struct scheduler *scheduler, bool local)
+/* A spare that competes with needed shares waits for one of them to lag, once lag can be seen. */
+static uint32_t spare_share(struct scheduler *scheduler, const struct survey *survey, bool local)
 {
-    if (local && scheduler->options.processors > 0 && scheduler->pace.typical > 0)
+    const bool competes = local ? scheduler->options.processors > 0 : survey->receiving > 0;
+
+    if (competes && scheduler->pace.typical > 0)
         return SCHEDULER_NO_SHARE;
     return find_share(scheduler, (struct search){OUTLOOK_UNUSED, OUTLOOK_RECEIVED, 1}, local);
 }
@@ -251,37 +145,51 @@ static bool offer(struct scheduler *scheduler, struct member *member, uint32_t s
     return true;
 }
 
-static bool employ(struct scheduler *scheduler, const struct survey *survey, struct member *idle)
+/* A queued share stays where it is if it will begin before it could be sent again. */
+static bool worth_taking_over(const struct scheduler *scheduler, const struct member *holder,
+                              struct pick idle)
 {
-    if (!idle || (idle->local && !has_slot(scheduler)))
+    const struct pace *pace = &scheduler->pace;
+
+    if (!holder || idle.standing < STANDING_UNTRIED)
+        return false;
+    return holder->tasks[1].outlook != OUTLOOK_EXPECTED || pace->typical == 0 ||
+           holder->turn_began + pace->typical - pace->clock > idle.member->last_transfer;
+}
+
+static bool employ(struct scheduler *scheduler, const struct survey *survey, struct pick idle)
+{
+    if (!idle.member || (idle.member->local && !has_slot(scheduler)) ||
+        (idle.standing == STANDING_BENCHED && survey->able > 0))
         return false;
 
-    const enum standing standing = standing_of(scheduler, idle);
-    if (standing == STANDING_BENCHED && survey->able > 0)
-        return false;
-
-    uint32_t share = needed_share(scheduler, idle->local);
+    const bool local = idle.member->local;
+    uint32_t share = needed_share(scheduler, local);
     if (share == SCHEDULER_NO_SHARE)
-        share = repeated_share(scheduler, survey, standing, idle->local);
-    if (share == SCHEDULER_NO_SHARE && survey->has_queued && standing >= STANDING_UNTRIED) {
+        share = repeated_share(scheduler, survey, idle.standing, local);
+    if (share == SCHEDULER_NO_SHARE && worth_taking_over(scheduler, survey->has_queued, idle)) {
         /* The next decision finds the share unused. */
         scheduler_recall(scheduler, survey->has_queued, &survey->has_queued->tasks[1]);
         return true;
     }
     if (share == SCHEDULER_NO_SHARE)
-        share = spare_share(scheduler, idle->local);
-    return offer(scheduler, idle, share);
+        share = spare_share(scheduler, survey, local);
+    return offer(scheduler, idle.member, share);
+}
+
+static bool local_is_waiting(const struct survey *survey)
+{
+    return survey->idle_local.member && survey->idle_local.standing > STANDING_BENCHED;
 }
 
 /* Overlaps the next transfer or encoding with a product, unless an idle worker wants the share. */
 static bool work_ahead(struct scheduler *scheduler, const struct survey *survey)
 {
-    const bool local_waits = survey->idle_local && has_slot(scheduler) &&
-                             standing_of(scheduler, survey->idle_local) > STANDING_BENCHED;
-    if (local_waits)
-        return false;
+    struct member *remote = survey->has_room.member;
 
-    if (survey->has_room && offer(scheduler, survey->has_room, needed_share(scheduler, false)))
+    if (local_is_waiting(survey) && has_slot(scheduler))
+        return false;
+    if (remote && offer(scheduler, remote, needed_share(scheduler, false)))
         return true;
     if (survey->locals_in_form == 0 || has_staged(scheduler))
         return false;
@@ -315,7 +223,7 @@ static bool replace(struct scheduler *scheduler, const struct survey *survey)
     if (survey->locals >= scheduler->options.local_workers || !may_spawn(scheduler) ||
         (scheduler->spawn_failed && survey->locals > 0))
         return false;
-    if (survey->idle_local && standing_of(scheduler, survey->idle_local) > STANDING_BENCHED)
+    if (local_is_waiting(survey))
         return false;
     if (survey->starting > 0 && coming + survey->starting >= split.m * split.p * split.n)
         return false;
@@ -332,11 +240,11 @@ static bool replace(struct scheduler *scheduler, const struct survey *survey)
 /* Frees the slot of one worker that has stopped or crawls, for an idle worker that has none. */
 static bool reclaim_slot(struct scheduler *scheduler, const struct survey *survey)
 {
-    if (!survey->idle_local || has_slot(scheduler) || survey->slots_due > 0)
+    if (!survey->idle_local.member || has_slot(scheduler) || survey->slots_due > 0)
         return false;
 
     /* Slow workers must not take a slot from each other, again and again. */
-    const bool deserving = standing_of(scheduler, survey->idle_local) >= STANDING_UNTRIED;
+    const bool deserving = survey->idle_local.standing >= STANDING_UNTRIED;
     const double rival = deserving ? survey->fastest_local : 0;
     for (size_t i = 0; i < scheduler->member_count; i++) {
         struct member *member = &scheduler->members[i];
@@ -471,7 +379,11 @@ void dispatch(struct scheduler *scheduler)
         return;
     }
 
-    const struct survey survey = take_survey(scheduler);
+    /* With local workers alone, no task can begin before the share being encoded is ready. */
+    if (!scheduler->options.listening && has_staged(scheduler) && !scheduler->staged.ready)
+        return;
+
+    const struct survey survey = survey_take(scheduler);
     if (employ(scheduler, &survey, survey.idle_local) ||
         employ(scheduler, &survey, survey.idle_remote) || work_ahead(scheduler, &survey))
         return;

@@ -48,6 +48,7 @@ struct member {
     uint32_t failures;      /* tasks in a row that it gave up or was too slow for */
     uint32_t benched_until; /* a count of the job's results */
     double last_duration;   /* of its latest result; 0 if it has none */
+    double last_transfer;   /* for which it last waited with nothing to multiply */
     double turn_began;      /* when tasks[0] came to be first */
     double heard;
     double advanced;

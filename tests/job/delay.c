@@ -77,6 +77,15 @@ Test(delay, the_seed_chooses_the_slow_workers_evenly)
         cr_assert_float_eq(chosen[worker] / 4000, 0.1, 0.02);
 }
 
+Test(delay, a_model_is_written_as_it_is_read)
+{
+    const char *text = "task:0.5,product:20,exp:0.1,pareto:2,slow:0.1x10,dead:0.05,seed:7";
+    const struct delay_model model = parsed(text);
+    const struct delay_text written = delay_to_text(&model);
+
+    cr_assert_str_eq(written.text, text);
+}
+
 Test(delay, a_bad_model_names_its_fault)
 {
     struct delay_model model;

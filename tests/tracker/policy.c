@@ -143,6 +143,24 @@ Test(policy, an_idle_worker_takes_over_a_queued_task_at_no_retry)
     assert_count(ACTION_ASSIGN, 3);
 }
 
+Test(policy, a_queued_task_that_is_about_to_begin_is_not_sent_again)
+{
+    set_up(uncoded("3x1x1"), 0, 2, 0);
+    job.transfer_seconds = 5;
+    job.characters[0].slowness = 1.1;
+    assert_finishes_within(27);
+    assert_count(ACTION_ASSIGN, 3);
+}
+
+Test(policy, spares_do_not_crowd_the_link)
+{
+    set_up(reed_solomon("3x1x3", 30), 0, 8, 0);
+    job.transfer_seconds = 5;
+    job.task_seconds = 1;
+    assert_finishes_within(7);
+    cr_assert(ending->referee.actions[ACTION_ASSIGN] <= 10);
+}
+
 Test(policy, finish_threshold_takes_exactly_that_many_results)
 {
     set_up(hermitian(), 40, 0, 0);
