@@ -9,4 +9,5 @@ bench-plan: tests/bench/plan$(EXEEXT)
 	@tests/bench/plan
 
 if TESTS_ENABLED
+python_tests += tests/programs/test_codes.py tests/programs/test_plan.py
 endif

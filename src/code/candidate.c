@@ -12,6 +12,9 @@
 static const double STRAGGLER_CHANCE = 0.25;
 static const uint32_t WORKERS_PER_STRAGGLER = 8;
 
+/* How often the wrong shares arrive first, so that a job needs its whole threshold. */
+static const double BAD_LUCK_CHANCE = 0.15;
+
 /* A plan that survives nothing has to be this much faster to be chosen. */
 static const double FRAGILITY_FACTOR = 4;
 
@@ -121,8 +124,8 @@ static struct verdict judge(const struct goal *goal, const struct profile *profi
         MODEST_MULTIPLE * (double)workload_bytes(workload) + SPARE_BYTES)
         score *= GREED_FACTOR;
 
-    /* Of codes that are about as fast, the one with the stronger guarantee. */
-    score *= 1 + 0.02 * profile->threshold / (double)split_products(profile->split);
+    score *=
+        1 + BAD_LUCK_CHANCE * (profile->threshold / (double)split_products(profile->split) - 1);
     return (struct verdict){.score = score, .estimate = estimate};
 }
 
