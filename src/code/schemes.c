@@ -120,15 +120,15 @@ static agdmm_status check_construction(const struct scheme *only, const char *na
                 suggestion_phrase(&choices.suggestion, "").text);
 }
 
-static agdmm_status refuse_split(const char *what, const struct scheme *scheme, struct split split)
+static agdmm_status refuse_split(const struct scheme *scheme, const struct code_request *request)
 {
+    const struct split split = request->split;
     const struct split nearest =
         scheme->cuts_outer ? (struct split){split.m, 1, split.n} : (struct split){1, split.p, 1};
 
-    return FAIL(AGDMM_BAD_INPUT,
-                "a %s code has a split of the form %s, not %s; use --split %s, or --scheme polydot",
-                what, scheme->cuts_outer ? "Mx1xN" : "1xPx1", split_phrase(split).text,
-                split_phrase(nearest).text);
+    return FAIL(AGDMM_BAD_INPUT, "a %s code has a split of the form %s, not %s; use --split %s%s",
+                scheme->name, scheme->cuts_outer ? "Mx1xN" : "1xPx1", split_phrase(split).text,
+                split_phrase(nearest).text, request->construction ? "" : ", or --scheme polydot");
 }
 
 static agdmm_status check_names(const struct code_request *request)
@@ -145,7 +145,7 @@ static agdmm_status check_names(const struct code_request *request)
     if (request->construction)
         TRY(check_construction(scheme, request->construction));
     if (scheme && !scheme_allows(scheme, request->split))
-        return refuse_split(scheme->name, scheme, request->split);
+        return refuse_split(scheme, request);
 
     /* Only a construction can leave no scheme for the split. */
     const struct scheme *owner = NULL;
@@ -155,7 +155,7 @@ static agdmm_status check_names(const struct code_request *request)
         if (request->construction && scheme_construction(&schemes[id], request->construction))
             owner = &schemes[id];
     }
-    return owner ? refuse_split(request->construction, owner, request->split) : AGDMM_OK;
+    return owner ? refuse_split(owner, request) : AGDMM_OK;
 }
 
 static agdmm_status check_sizes(const struct code_request *request)

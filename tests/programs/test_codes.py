@@ -26,7 +26,7 @@ CURVES = [
     (19, "elliptic"),
     (27, "norm-trace"),
     (23, "y^2=x^5+3x+1"),
-    (9, "tower:3"),
+    (16, "tower:3"),
 ]
 
 
