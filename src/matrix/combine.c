@@ -205,32 +205,34 @@ static void choose_tiles(struct pass *pass)
 }
 
 /* Plane l of a source counts in plane i of an output with digit i of the coefficient times x^l. */
-static void list_terms(const struct pass *pass, size_t index, uint32_t plane)
+static void list_terms(const struct pass *pass, size_t index)
 {
-    const struct field *field = pass->field;
-    const uint32_t p = field->characteristic;
+    const struct field field = *pass->field; /* a copy, which the stores below cannot alias */
+    const uint32_t p = field.characteristic;
     const uint32_t *coefficients = coefficients_of(pass->all, pass->outputs[index]);
-    const size_t list = index * field->degree + plane;
-    struct row_term *terms = pass->terms + list * pass->source_count * field->degree;
-
-    uint32_t weight = 1;
-    for (uint32_t i = 0; i < plane; i++)
-        weight *= p;
-
-    size_t count = 0;
+    const size_t room = pass->source_count * field.degree;
+    struct row_term *terms = pass->terms + index * field.degree * room;
+    size_t counts[FIELD_MAX_DEGREE] = {0};
     uint32_t offset = 0;
+
     for (size_t j = 0; j < pass->source_count; j++) {
         const uint32_t coefficient = coefficients[pass->sources[j]];
-        for (uint32_t l = 0, power = 1; l < field->degree; l++, power *= p) {
-            const uint32_t multiple =
-                l == 0 ? coefficient : field->exp[field->log[coefficient] + field->log[power]];
-            const uint32_t digit = p == 2 ? multiple >> plane & 1 : multiple / weight % p;
-            terms[count] = (struct row_term){offset, digit, p == 2 ? 0 : row_ratio(p, digit)};
-            count += digit != 0;
+        for (uint32_t l = 0, power = 1; l < field.degree; l++, power *= p) {
+            uint32_t rest =
+                l == 0 ? coefficient : field.exp[field.log[coefficient] + field.log[power]];
+            for (uint32_t i = 0; i < field.degree; i++) {
+                const uint32_t digit = p == 2 ? rest & 1 : rest % p;
+                rest = p == 2 ? rest >> 1 : rest / p;
+
+                /* A zero term is overwritten by the next; a branch here could not be predicted. */
+                terms[i * room + counts[i]] =
+                    (struct row_term){offset, digit, p == 2 ? 0 : row_ratio(p, digit)};
+                counts[i] += digit != 0;
+            }
             offset += (uint32_t)pass->slot_bytes;
         }
     }
-    pass->term_counts[list] = count;
+    memcpy(pass->term_counts + index * field.degree, counts, field.degree * sizeof *counts);
 }
 
 static agdmm_status run_tiles(struct pass *pass)
@@ -250,8 +252,7 @@ static agdmm_status run_tiles(struct pass *pass)
     pass->terms = (struct row_term *)(pass->stages + stage_bytes + count_bytes);
 
     for (size_t i = 0; i < pass->output_count; i++)
-        for (uint32_t plane = 0; plane < pass->field->degree; plane++)
-            list_terms(pass, i, plane);
+        list_terms(pass, i);
     parallel_for(threads, tasks, run_task, pass);
     memory_block_free(pass->stages, bytes);
     return AGDMM_OK;
@@ -350,7 +351,10 @@ agdmm_status matrix_combine(struct matrix *outputs, size_t output_count,
     return status;
 }
 
+/* Reading the source, and then a sum for each pair of planes. Fitted to `make bench-rows`. */
 double combine_seconds(const struct field *field, size_t rows, size_t cols)
 {
-    return (double)matrix_bytes(field, rows, cols) / 10e9;
+    const double sum_bytes_per_second = field->characteristic == 2 ? 200e9 : 45e9;
+    return (double)matrix_bytes(field, rows, cols) *
+           (1 / 20e9 + field->degree / sum_bytes_per_second);
 }

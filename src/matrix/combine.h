@@ -14,7 +14,10 @@ agdmm_status matrix_combine(struct matrix *outputs, size_t output_count,
                             const uint32_t *coefficients, const struct matrix *sources,
                             size_t source_count, uint32_t threads);
 
-/* For planning: about how long one thread takes to add a general multiple of such a matrix. */
+/*
+ * For planning: about how long one thread takes to add a general multiple of such a matrix to one
+ * output. Each further output of the same call takes about a quarter of that.
+ */
 double combine_seconds(const struct field *field, size_t rows, size_t cols);
 
 #endif

@@ -1,0 +1,151 @@
+/* Matrices: their handles, their files and their products. */
+#include <stdlib.h>
+
+#include "api/handles.h"
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "base/sizes.h"
+#include "format/operands.h"
+#include "format/output.h"
+#include "matrix/verify.h"
+
+agdmm_status hand_over_matrix(agdmm_status so_far, struct matrix packed, agdmm_matrix **matrix)
+{
+    *matrix = so_far == AGDMM_OK ? memory_array(1, sizeof **matrix) : NULL;
+    if (!*matrix) {
+        matrix_free(&packed);
+        return so_far == AGDMM_OK ? AGDMM_NO_MEMORY : so_far;
+    }
+    (*matrix)->packed = packed;
+    field_retain(packed.field);
+    return AGDMM_OK;
+}
+
+static agdmm_status check_same_field(const struct field *of_a, const struct field *other, char name)
+{
+    if (!field_equal(of_a, other))
+        return FAIL(AGDMM_BAD_INPUT,
+                    "A is over %s modulo %s, but %c is over %s modulo %s; make them over one field",
+                    of_a->name, of_a->modulus_text, name, other->name, other->modulus_text);
+    return AGDMM_OK;
+}
+
+agdmm_status check_factors(const agdmm_matrix *a, const agdmm_matrix *b)
+{
+    if (!a || !b)
+        return FAIL(AGDMM_BAD_INPUT, "%c is NULL; a product needs two matrices", a ? 'B' : 'A');
+    TRY(check_same_field(a->packed.field, b->packed.field, 'B'));
+    if (a->packed.cols != b->packed.rows)
+        return FAIL(AGDMM_BAD_INPUT,
+                    "A is %zu x %zu and B is %zu x %zu; A needs as many columns as B has rows",
+                    a->packed.rows, a->packed.cols, b->packed.rows, b->packed.cols);
+    return AGDMM_OK;
+}
+
+struct multiply_options options_for_threads(uint32_t threads)
+{
+    const size_t wanted = threads == 0 ? parallel_processors() : threads;
+    return (struct multiply_options){.threads = (uint32_t)size_min(wanted, PARALLEL_MAX_THREADS)};
+}
+
+void agdmm_matrix_free(agdmm_matrix *matrix)
+{
+    if (!matrix)
+        return;
+    const struct field *field = matrix->packed.field;
+    matrix_free(&matrix->packed);
+    field_release(field);
+    free(matrix);
+}
+
+const agdmm_field *agdmm_matrix_field(const agdmm_matrix *matrix)
+{
+    return (const agdmm_field *)matrix->packed.field;
+}
+
+size_t agdmm_matrix_rows(const agdmm_matrix *matrix)
+{
+    return matrix->packed.rows;
+}
+
+size_t agdmm_matrix_cols(const agdmm_matrix *matrix)
+{
+    return matrix->packed.cols;
+}
+
+bool agdmm_matrix_equal(const agdmm_matrix *a, const agdmm_matrix *b)
+{
+    return matrix_equal(&a->packed, &b->packed);
+}
+
+agdmm_status agdmm_matrix_random(const agdmm_field *field, size_t rows, size_t cols, uint64_t seed,
+                                 agdmm_matrix **matrix)
+{
+    struct matrix packed;
+    const agdmm_status status = matrix_new(field_of_handle(field), rows, cols, &packed);
+    if (status == AGDMM_OK)
+        matrix_randomize(&packed, seed);
+    return hand_over_matrix(status, packed, matrix);
+}
+
+agdmm_status agdmm_matrix_read(const agdmm_field *field, const char *path, agdmm_matrix **matrix)
+{
+    *matrix = NULL;
+    if (!path)
+        return FAIL(AGDMM_BAD_INPUT, "the path to read a matrix from is NULL");
+
+    const struct field *wanted = field_of_handle(field);
+    struct operands *file;
+    TRY(operands_open(&(struct operand){.path = path}, 1, wanted ? wanted->name : NULL,
+                      wanted && wanted->degree > 1 ? wanted->modulus_text : NULL, &file));
+
+    struct matrix packed = {0};
+    agdmm_status status = operands_load(file, 0, &packed);
+    status = hand_over_matrix(status, packed, matrix);
+    operands_close(file);
+    return status;
+}
+
+agdmm_status agdmm_matrix_write(const agdmm_matrix *matrix, const char *path, const char *format)
+{
+    if (!path)
+        return FAIL(AGDMM_BAD_INPUT, "the path to write a matrix to is NULL");
+
+    const struct matrix *packed = &matrix->packed;
+    struct output *output;
+    TRY(output_open(path, format, NULL, packed->field, packed->rows, packed->cols, &output));
+    const agdmm_status status = output_commit(output, packed);
+    output_close(output);
+    return status;
+}
+
+agdmm_status agdmm_matrix_transpose(const agdmm_matrix *matrix, agdmm_matrix **transpose)
+{
+    struct matrix packed;
+    const agdmm_status status = matrix_transpose(&matrix->packed, &packed);
+    return hand_over_matrix(status, packed, transpose);
+}
+
+agdmm_status agdmm_matrix_multiply(const agdmm_matrix *a, const agdmm_matrix *b, uint32_t threads,
+                                   agdmm_matrix **product)
+{
+    const struct multiply_options options = options_for_threads(threads);
+    struct matrix c = {0};
+
+    agdmm_status status = check_factors(a, b);
+    if (status == AGDMM_OK)
+        status = matrix_new(a->packed.field, a->packed.rows, b->packed.cols, &c);
+    if (status == AGDMM_OK)
+        status = matrix_multiply(&c, &a->packed, &b->packed, &options);
+    return hand_over_matrix(status, c, product);
+}
+
+agdmm_status agdmm_matrix_verify(const agdmm_matrix *a, const agdmm_matrix *b,
+                                 const agdmm_matrix *c, uint32_t threads, bool *correct)
+{
+    const struct multiply_options options = options_for_threads(threads);
+    *correct = false;
+    TRY(check_factors(a, b));
+    TRY(check_same_field(a->packed.field, c->packed.field, 'C'));
+    return matrix_verify(&a->packed, &b->packed, &c->packed, &options, correct);
+}
