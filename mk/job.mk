@@ -39,4 +39,9 @@ check_PROGRAMS += tests/fuzz/log
 tests_fuzz_log_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_log_LDADD = $(FUZZ_LDADD)
 
+
+EXTRA_DIST += tests/job/version-1
+python_tests += tests/programs/test_job_control.py
+python_tests += tests/programs/test_manifests.py
+python_tests += tests/programs/test_report.py
 endif

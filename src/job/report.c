@@ -62,6 +62,11 @@ static const char hatching[] =
     "patternTransform='rotate(45)'><rect width='6' height='6' fill='#c3c9d3'/>"
     "<rect width='2' height='6' fill='#929cab'/></pattern></svg>\n";
 
+static const char *const standings[] = {
+    [WORKER_IDLE] = "",     [WORKER_BUSY] = "busy",   [WORKER_BEHIND] = "left behind",
+    [WORKER_LOST] = "lost", [WORKER_WRONG] = "wrong",
+};
+
 static void write_name(const struct job_summary *summary, FILE *page)
 {
     const char *name = job_summary_text(summary, "name");
@@ -113,6 +118,16 @@ static void write_work_counter(const struct job_summary *run, FILE *page)
             all > 0 ? 100 * wasted / all : 0, text_seconds(wasted).text, text_seconds(all).text);
 }
 
+static void write_worker_counter(const struct job_summary *run, FILE *page)
+{
+    fprintf(page, "<div><dt>Workers<dd>%zu<small>%zu %s", run->worker_count,
+            job_summary_workers(run, WORKER_BEHIND), standings[WORKER_BEHIND]);
+    for (enum worker_standing standing = WORKER_LOST; standing <= WORKER_WRONG; standing++)
+        if (job_summary_workers(run, standing) > 0)
+            fprintf(page, ", %zu %s", job_summary_workers(run, standing), standings[standing]);
+    fputs("</small></div>\n", page);
+}
+
 static void write_counters(const struct job_summary *run, FILE *page)
 {
     fprintf(page,
@@ -124,11 +139,7 @@ static void write_counters(const struct job_summary *run, FILE *page)
             "<div><dt>Results<dd>%" PRIu32 "<small>%zu task%s issued, %" PRIu32
             " restored</small></div>\n",
             run->received, run->task_count, text_plural(run->task_count), run->restored);
-    fprintf(page,
-            "<div><dt>Workers<dd>%zu<small>%zu left behind, %zu lost, %zu wrong</small>"
-            "</div>\n",
-            run->worker_count, job_summary_workers(run, WORKER_BEHIND),
-            job_summary_workers(run, WORKER_LOST), job_summary_workers(run, WORKER_WRONG));
+    write_worker_counter(run, page);
     write_work_counter(run, page);
     fprintf(page, "<div><dt>Bytes moved<dd>%s<small>%s out, %s back</small></div>\n</dl>\n",
             text_bytes(run->bytes_sent + run->bytes_received).text,
@@ -190,11 +201,6 @@ static void write_cell(FILE *page, const char *text)
 
 static void write_workers(const struct job_summary *run, FILE *page)
 {
-    static const char *const standings[] = {
-        [WORKER_IDLE] = "",     [WORKER_BUSY] = "busy",   [WORKER_BEHIND] = "left behind",
-        [WORKER_LOST] = "lost", [WORKER_WRONG] = "wrong",
-    };
-
     if (run->worker_count == 0)
         return;
     fputs("<section><details><summary>Each worker</summary><table>\n"

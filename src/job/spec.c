@@ -49,6 +49,14 @@ agdmm_status job_spec_set(struct job_spec *spec, const char *name, const char *v
                 suggestion_phrase(&suggestion, "").text);
 }
 
+static agdmm_status check_somebody_works(const struct job_spec *spec)
+{
+    if (spec->has_workers && spec->workers == 0 && !spec->listen && !spec->launch)
+        return FAIL(AGDMM_BAD_INPUT, "with --workers 0 nobody would do the work; ask for local "
+                                     "workers, or admit remote ones with --listen");
+    return AGDMM_OK;
+}
+
 agdmm_status job_spec_check_settings(const struct job_spec *spec)
 {
     if (spec->code.shares && spec->code.has_tolerate)
@@ -56,7 +64,8 @@ agdmm_status job_spec_check_settings(const struct job_spec *spec)
                     "--shares and --tolerate both set the length of the code; give only one");
     if (spec->key && spec->insecure)
         return FAIL(AGDMM_BAD_INPUT, "--key and --insecure contradict each other; give only one");
-    return AGDMM_OK;
+    /* A plan may count on remote workers without saying how they will come. */
+    return spec->remote_workers > 0 ? AGDMM_OK : check_somebody_works(spec);
 }
 
 agdmm_status job_spec_check_operands(const struct job_spec *spec)
@@ -76,10 +85,7 @@ agdmm_status job_spec_check(const struct job_spec *spec)
     if (!spec->output)
         return FAIL(AGDMM_BAD_INPUT,
                     "the output is missing; give -o FILE, or \"output\" in a manifest");
-    if (spec->has_workers && spec->workers == 0 && !spec->listen && !spec->launch)
-        return FAIL(AGDMM_BAD_INPUT, "with --workers 0 nobody would do the work; ask for local "
-                                     "workers, or admit remote ones with --listen");
-    return AGDMM_OK;
+    return check_somebody_works(spec);
 }
 
 struct cluster job_spec_cluster(const struct job_spec *spec)

@@ -45,8 +45,9 @@ static const struct look {
 struct chart {
     const struct job_summary *run;
     FILE *page;
-    double now;   /* where the run ends, or has got to */
-    double start; /* of the time axis */
+    double now;     /* where the run ends, or has got to */
+    double map_end; /* workers have no part in what follows */
+    double start;   /* of the time axis */
     double end;
     double lane_height;
     double bottom; /* of the last lane */
@@ -86,6 +87,8 @@ static void choose_axis(struct chart *chart)
             last = span_end(chart, &phases->spans[i]);
         }
     }
+    chart->map_end = last;
+
     const double map = last - first;
     const bool zoom = map > 1e-5 && 2 * map < chart->now;
     chart->start = zoom ? fmax(first - 0.04 * map, 0) : 0;
@@ -255,7 +258,7 @@ static void write_lane(const struct chart *chart, size_t index)
     const struct worker_record *worker = &chart->run->workers[index];
     const size_t stride = (size_t)round_step(fmax(LABEL_HEIGHT / chart->lane_height, 1));
     const double y = lane_top(chart, index);
-    const double left = worker->left >= 0 ? worker->left : chart->now;
+    const double left = worker->left >= 0 ? worker->left : fmax(chart->map_end, worker->joined);
     struct phrase label;
 
     if (worker->joined >= 0) {
@@ -287,7 +290,7 @@ static void write_transfer(const struct chart *chart, const struct task_record *
         return;
     open_bar(chart, "transfer", task->assigned, task->began, lane_top(chart, index),
              bar_height(chart));
-    fprintf(chart->page, "share %" PRIu32 " on its way", task->share);
+    fprintf(chart->page, "share %" PRIu32 ", assigned and not begun", task->share);
     close_bar(chart, task->assigned, task->began);
 }
 
@@ -379,7 +382,7 @@ static void write_legend(const struct job_summary *run, FILE *page)
         timeline_write_key(page, look.style, look.words);
         fprintf(page, " <b>%" PRIu32 "</b>", count);
     }
-    timeline_write_key(page, "transfer", "share on its way");
+    timeline_write_key(page, "transfer", "assigned, not begun");
     timeline_write_key(page, "idle", "idle");
     if (job_summary_workers(run, WORKER_LOST) > 0)
         fputs("<li><svg viewBox='0 0 14 14'><path class='cross' d='M3 3l8 8m0-8l-8 8'/></svg>"
