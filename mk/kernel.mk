@@ -21,7 +21,8 @@ libcore_la_LIBADD += src/kernel/libvnni.la src/kernel/libgfni.la
 src_kernel_libvnni_la_CFLAGS = $(AM_CFLAGS) $(AVX512_VNNI_CFLAGS)
 src_kernel_libvnni_la_SOURCES = src/kernel/avx512_vnni.c
 src_kernel_libgfni_la_CFLAGS = $(AM_CFLAGS) $(AVX512_GFNI_CFLAGS)
-src_kernel_libgfni_la_SOURCES = src/kernel/avx512_gfni.c src/kernel/avx512_vbmi.c
+src_kernel_libgfni_la_SOURCES = src/kernel/avx512_gfni.c src/kernel/avx512_ifma.c
+src_kernel_libgfni_la_SOURCES += src/kernel/avx512_vbmi.c
 endif
 
 libcore_la_SOURCES += src/matrix/blocking.c src/matrix/blocking.h

@@ -169,7 +169,7 @@ static const struct kernel bits = {
     .tile_cols = TILE_COLS,
     .block_rows = 4096,
     .block_depth = 8192,
-    .block_cols = 2048,
+    .block_cols = 1024,
     .sweep_cols = 512,
     .a_step_bytes = DEPTH_STEP / 8,
     .b_step_bytes = STEP_VECTORS * sizeof(vector),
@@ -179,4 +179,5 @@ static const struct kernel bits = {
     .multiply = multiply,
 };
 
-const struct kernel *const avx512_gfni_kernels[] = {&bits, &vbmi_kernel, NULL};
+const struct kernel *const avx512_gfni_kernels[] = {&bits, &vbmi_kernel, &ifma_kernel,
+                                                    &ifma_limb_kernel, NULL};

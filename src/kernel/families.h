@@ -15,6 +15,8 @@ extern const struct kernel openblas_float_kernel;
 extern const struct kernel openblas_double_kernel;
 extern const struct kernel openblas_limb_kernel;
 extern const struct kernel vbmi_kernel;
+extern const struct kernel ifma_kernel;
+extern const struct kernel ifma_limb_kernel;
 
 extern const struct kernel *const portable_kernels[];
 extern const struct kernel *const avx2_kernels[];

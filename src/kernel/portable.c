@@ -10,10 +10,10 @@ void portable_add(const struct addition *addition)
 }
 
 static const struct kernel tables[] = {
-    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 2, 4000e9),
-    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 3, 450e9),
-    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 5, 150e9),
-    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 7, 200e9),
+    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 2, 3140e9),
+    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 3, 550e9),
+    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 5, 100e9),
+    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 7, 140e9),
 };
 
 const struct kernel *const portable_kernels[] = {

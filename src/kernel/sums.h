@@ -4,6 +4,11 @@
 
 #include "kernel/vector.h"
 
+/* The processor's own prefetching starts afresh with each row, which is too late. */
+enum {
+    ROWS_AHEAD = 4
+};
+
 enum factor_kind {
     PLUS_ONE,
     MINUS_ONE,
@@ -76,6 +81,8 @@ SPECIALIZED void add_rows_as(struct addition addition, size_t bits, enum factor_
         for (size_t at = 0; at < whole; at += VECTOR_BYTES) {
             const vector old = addition.overwrite ? zero : vector_load(to + at);
             const vector term = vector_load(from + at);
+
+            __builtin_prefetch(from + at + ROWS_AHEAD * addition.from_stride);
             vector_store(to + at, add_multiple(old, term, &addition, ratio, bits, kind));
         }
         if (rest > 0) {

@@ -35,6 +35,7 @@ int main(void)
 {
     if (cpu_family_runs(CPU_AVX2)) {
         MEASURE("vpxor", "vpxor %%ymm14, %%ymm\\n, %%ymm\\n");
+        MEASURE("vpmaddubsw", "vpmaddubsw %%ymm14, %%ymm15, %%ymm\\n");
         MEASURE("vpmaddwd", "vpmaddwd %%ymm14, %%ymm15, %%ymm\\n");
     }
     if (cpu_family_runs(CPU_AVX512_VNNI)) {
@@ -43,6 +44,7 @@ int main(void)
         MEASURE("vpdpwssd", "vpdpwssd %%zmm14, %%zmm15, %%zmm\\n");
     }
     if (cpu_family_runs(CPU_AVX512_GFNI)) {
+        MEASURE("vpmadd52luq", "vpmadd52luq %%zmm14, %%zmm15, %%zmm\\n");
         MEASURE("vpermb", "vpermb %%zmm14, %%zmm15, %%zmm\\n");
         MEASURE("vgf2p8affineqb", "vgf2p8affineqb $0, %%zmm14, %%zmm15, %%zmm\\n");
     }

@@ -34,6 +34,9 @@ BOUNDS: dict[str, tuple[str, dict[int, float]]] = {
     "avx512-vnni-limbs": ("vpdpwssd", {0: 16}),
     "avx512-tables": ("vpternlogq", {2: 512 * 12, 3: 512 * 4 / 3, 5: 512 * 2 / 8, 7: 512 * 2 / 6}),
     "avx2-tables": ("vpxor", {2: 256 * 6, 3: 256 * 4 / 6, 5: 256 * 2 / 20, 7: 256 * 2 / 15}),
+    "avx512-ifma": ("vpmadd52luq", {0: 8}),
+    "avx512-ifma-limbs": ("vpmadd52luq", {0: 4}),
+    "avx2-bytes": ("vpmaddubsw", {0: 32}),
     "avx2-words": ("vpmaddwd", {0: 16}),
     "avx2-limbs": ("vpmaddwd", {0: 8}),
 }
@@ -103,7 +106,9 @@ def parse_arguments() -> argparse.Namespace:
                         metavar="NAME=COMMAND", help="another program to time; repeatable")
     parser.add_argument("--core-type", metavar="NAME", help="OpenBLAS's; by default the fastest")
     parser.add_argument("--alone", action="store_true", help="leave out M4RI, M4RIE and FFLAS")
-    return parser.parse_args()
+    options = parser.parse_args()
+    options.programs = options.programs.absolute()
+    return options
 
 
 def cpu_facts() -> dict[str, str]:

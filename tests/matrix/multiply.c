@@ -128,11 +128,17 @@ Test(multiply, names_the_kernel_of_the_forced_family)
         uint32_t order;
         const char *name;
     } cases[] = {
-        {CPU_REFERENCE, 16, "reference"},       {CPU_PORTABLE, 16, "portable-tables"},
-        {CPU_PORTABLE, 251, "openblas-floats"}, {CPU_PORTABLE, 65521, "openblas-doubles"},
-        {CPU_AVX2, 2, "avx2-tables"},           {CPU_AVX2, 251, "avx2-words"},
-        {CPU_AVX512_VNNI, 2, "avx512-tables"},  {CPU_AVX512_GFNI, 16, "avx512-gfni"},
-        {CPU_AVX512_GFNI, 251, "avx512-vnni"},  {CPU_AVX512_GFNI, 2147483647, "openblas-limbs"},
+        {CPU_REFERENCE, 16, "reference"},
+        {CPU_PORTABLE, 16, "portable-tables"},
+        {CPU_PORTABLE, 251, "openblas-floats"},
+        {CPU_PORTABLE, 65521, "openblas-doubles"},
+        {CPU_AVX2, 2, "avx2-tables"},
+        {CPU_AVX2, 251, "avx2-words"},
+        {CPU_AVX2, 2147483647, "openblas-limbs"},
+        {CPU_AVX512_VNNI, 2, "avx512-tables"},
+        {CPU_AVX512_GFNI, 16, "avx512-gfni"},
+        {CPU_AVX512_GFNI, 251, "avx512-vnni"},
+        {CPU_AVX512_GFNI, 2147483647, "avx512-ifma-limbs"},
     };
 
     for (size_t i = 0; i < COUNT_OF(cases) && cpu_family_runs(cases[i].family); i++) {

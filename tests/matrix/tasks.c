@@ -10,8 +10,9 @@ TestSuite(tasks, .timeout = SUITE_SECONDS);
 
 /* With the primes on both sides of every limit between kernels, or within one. */
 static const uint32_t primes[] = {
-    2,    3,    5,     7,     11,    31,    127,     131,      251,      257,        761,       769,
-    8191, 8209, 32749, 32771, 65521, 65537, 4194301, 16777213, 16777259, 1000000007, 2147483647};
+    2,     3,     5,       7,        11,       31,       43,       47,         61,        67,
+    127,   131,   251,     257,      761,      769,      8191,     8209,       32749,     32771,
+    65521, 65537, 4194301, 16777213, 16777259, 67108859, 67108879, 1000000007, 2147483647};
 static const uint32_t extensions[] = {4, 8, 16, 256, 9, 27, 25, 125, 49, 343, 121, 2197, 63001};
 
 typedef void kernel_check(const struct kernel *kernel, const struct field *field,
