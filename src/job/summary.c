@@ -139,13 +139,6 @@ static void change_standing(struct worker_record *worker, enum worker_standing f
         worker->standing = to;
 }
 
-static void change_all_standings(struct job_summary *summary, enum worker_standing from,
-                                 enum worker_standing to)
-{
-    for (size_t i = 0; i < summary->worker_count; i++)
-        change_standing(&summary->workers[i], from, to);
-}
-
 static agdmm_status start_run(struct job_summary *summary, json_t *detail)
 {
     if (summary->start) {
@@ -215,6 +208,7 @@ static agdmm_status add_assignment(struct job_summary *summary, const struct job
     summary->bytes_sent += event->bytes;
     worker->open_tasks++;
     change_standing(worker, WORKER_IDLE, WORKER_BUSY);
+    change_standing(worker, WORKER_BEHIND, WORKER_BUSY);
     return AGDMM_OK;
 }
 
@@ -270,7 +264,8 @@ static void follow_task(struct job_summary *summary, const struct job_event *eve
 static void leave_behind(struct job_summary *summary)
 {
     summary->determined = summary->time;
-    change_all_standings(summary, WORKER_BUSY, WORKER_BEHIND);
+    for (size_t i = 0; i < summary->worker_count; i++)
+        change_standing(&summary->workers[i], WORKER_BUSY, WORKER_BEHIND);
     for (size_t i = 0; i < summary->task_count; i++)
         if (summary->tasks[i].outcome == TASK_OPEN)
             settle(summary, &summary->tasks[i], TASK_BEHIND);
@@ -281,7 +276,6 @@ static agdmm_status add_rejection(struct job_summary *summary, const struct job_
     summary->rejected++;
     summary->received -= summary->received > 0;
     summary->determined = NOT_YET;
-    change_all_standings(summary, WORKER_BEHIND, WORKER_IDLE);
 
     if (event->worker == JOB_NO_WORKER) {
         summary->restored -= summary->restored > 0;

@@ -95,7 +95,7 @@ Test(journal, the_summary_accounts_for_every_result_and_worker)
     assert_member(summary, NULL, "notes", "['caf?']");
     assert_member(summary, "workers", "wrong", "[1]");
     assert_member(summary, "workers", "lost", "[2]");
-    assert_member(summary, "workers", "left_behind", "[4]");
+    assert_member(summary, "workers", "left_behind", "[3, 4]");
     journal_close(journal);
 }
 
