@@ -43,6 +43,7 @@ include docs/local.mk
 include jobs/local.mk
 include tests/bench/local.mk
 
+TEST_EXTENSIONS = .py
 if TESTS_ENABLED
 include tests/local.mk
 endif

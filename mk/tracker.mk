@@ -14,7 +14,6 @@ demodir = $(docdir)/jobs
 dist_demo_DATA = jobs/demo.json
 
 EXTRA_DIST += tests/bench/jobs.py
-.PHONY: bench-jobs
 bench-jobs: all
 	@python3 $(srcdir)/tests/bench/jobs.py $(BENCH_FLAGS)
 
@@ -32,7 +31,6 @@ python_tests += tests/programs/test_submit.py
 EXTRA_DIST += tests/soak.py
 SOAK_JOBS = 1000
 SOAK_SEED = 0
-.PHONY: soak
 soak: all
 	AGDMM_BUILD_DIR='$(abs_builddir)' $(PYTHON) -B $(srcdir)/tests/soak.py $(SOAK_JOBS) $(SOAK_SEED)
 endif

@@ -14,7 +14,6 @@ UNIT_LDADD = tests/support/libsupport.la libcore.la $(CRITERION_LIBS)
 AM_TESTS_ENVIRONMENT = \
 	export AGDMM_BUILD_DIR='$(abs_builddir)' AGDMM_SOURCE_DIR='$(abs_srcdir)' \
 	PYTHON='$(PYTHON)' CC='$(CC)' CXX='$(CXX)' CFLAGS='$(CFLAGS)' LDFLAGS='$(LDFLAGS)';
-TEST_EXTENSIONS = .py
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(srcdir)/build-aux/tap-driver.sh
 LOG_COMPILER = $(SHELL) $(srcdir)/tests/support/run-criterion.sh
 PY_LOG_DRIVER = $(LOG_DRIVER)
