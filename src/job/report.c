@@ -146,7 +146,7 @@ static void write_counters(const struct job_summary *run, FILE *page)
             text_bytes(run->bytes_sent).text, text_bytes(run->bytes_received).text);
 }
 
-/* The whole run as one bar, since the timeline may show the map phase alone. */
+/* The whole run as one bar, since the timeline may show the workers' part alone. */
 static void write_phases(const struct job_summary *run, FILE *page)
 {
     double seconds[PHASE_WRITE + 1];

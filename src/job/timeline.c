@@ -78,21 +78,16 @@ static double span_end(const struct chart *chart, const struct span *span)
 static void choose_axis(struct chart *chart)
 {
     const struct span_list *phases = &chart->run->phases;
-    double first = INFINITY;
-    double last = 0;
+    const double first = chart->run->task_count > 0 ? chart->run->tasks[0].assigned : INFINITY;
 
-    for (size_t i = 0; i < phases->count; i++) {
-        if (phases->spans[i].phase == PHASE_MAP) {
-            first = fmin(first, phases->spans[i].start);
-            last = span_end(chart, &phases->spans[i]);
-        }
-    }
-    chart->map_end = last;
+    for (size_t i = 0; i < phases->count; i++)
+        if (phases->spans[i].phase == PHASE_MAP)
+            chart->map_end = span_end(chart, &phases->spans[i]);
 
-    const double map = last - first;
-    const bool zoom = map > 1e-5 && 2 * map < chart->now;
-    chart->start = zoom ? fmax(first - 0.04 * map, 0) : 0;
-    chart->end = zoom ? fmin(last + 0.2 * map, chart->now) : fmax(chart->now, 1e-5);
+    const double work = chart->map_end - first;
+    const bool zoom = work > 1e-5 && 2 * work < chart->now;
+    chart->start = zoom ? fmax(first - 0.1 * work, 0) : 0;
+    chart->end = zoom ? fmin(chart->map_end + 0.2 * work, chart->now) : fmax(chart->now, 1e-5);
 }
 
 static double x_of(const struct chart *chart, double time)

@@ -37,8 +37,11 @@ class Page(HTMLParser):
                 for values in self.styled(style) if "y" in values]
 
 
-def write_log(workers, text="plain"):
-    """Worker i has one task from 1 s, with outcome i mod 5. AB is determined at 3 s of 4."""
+def write_log(workers, text="plain", queued=0):
+    """Worker i has one task from 1 s, with outcome i mod 5. AB is determined at 3 s of 4.
+
+    All but the start happens `queued` seconds later.
+    """
     events = [(0, "start", {"detail": {"version": 1, "id": JOB_ID, "name": text, "host": text}}),
               (0, "plan", {"detail": {"kernel": text, "output": text, "needed": 1,
                                       "code": {"scheme": text}}}),
@@ -59,7 +62,7 @@ def write_log(workers, text="plain"):
     directory = Path(os.environ["AGDMM_JOBS_DIR"], JOB_ID)
     directory.mkdir(parents=True)
     (directory / "events.jsonl").write_text("".join(
-        json.dumps({"time": time, "event": event, **members}) + "\n"
+        json.dumps({"time": time and time + queued, "event": event, **members}) + "\n"
         for time, event, members in sorted(events, key=lambda event: event[0])))
 
 
@@ -85,6 +88,12 @@ def test_times_are_drawn_to_scale_and_counted():
                for x in (late["x"], line, late["x"] + late["width"])]
     assert seconds == pytest.approx([1, 3, 3.5], abs=0.01)
     assert "87%6.50 s of 7.50 s" in page.text and "5.0 KiB out, 3.0 KiB back" in page.text
+
+
+def test_a_long_wait_for_workers_does_not_squeeze_their_tasks():
+    write_log(5, queued=3600)
+    page = Page(JOB_ID)
+    assert page.bars("late")[0]["width"] > page.bars("map")[0]["width"] / 2
 
 
 def test_names_stay_text_on_the_page():
