@@ -5,9 +5,11 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "kernel/cpu.h"
 
 #ifndef OPENBLAS_LIBDIR
@@ -15,9 +17,13 @@
 #endif
 #define LIBRARY_NAME "libopenblas.so.0"
 
+/* What OpenBLAS maps for each thread that calls it, and keeps. It touches a few MiB of that. */
+#define BUFFER_BYTES ((size_t)144 << 20)
+
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static __typeof__(cblas_sgemm) *sgemm;
 static __typeof__(cblas_dgemm) *dgemm;
+static uint32_t threads_with_room;
 static char **loading_environment; /* never freed: another thread may still be reading it */
 
 /* OpenBLAS falls back to SSE3 on a CPU that is newer than itself, at a fifth of the speed. */
@@ -90,10 +96,29 @@ static agdmm_status load(void)
     return AGDMM_OK;
 }
 
-agdmm_status blas_load(void)
+/* Refused its buffer, OpenBLAS would try again for ever. */
+static agdmm_status check_room(uint32_t threads)
+{
+    const size_t bytes = (threads - threads_with_room) * BUFFER_BYTES;
+    void *room = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+
+    if (room == MAP_FAILED)
+        return FAIL(AGDMM_NO_MEMORY,
+                    "out of memory: OpenBLAS needs %s of address space; use fewer threads, or "
+                    "raise the limit (ulimit -v)",
+                    text_bytes(bytes).text);
+    munmap(room, bytes);
+    threads_with_room = threads;
+    return AGDMM_OK;
+}
+
+agdmm_status blas_load(uint32_t threads)
 {
     pthread_mutex_lock(&lock);
-    const agdmm_status status = dgemm ? AGDMM_OK : load();
+    agdmm_status status = dgemm ? AGDMM_OK : load();
+    if (status == AGDMM_OK && threads > threads_with_room)
+        status = check_room(threads);
     pthread_mutex_unlock(&lock);
     return status;
 }

@@ -6,11 +6,12 @@
 #define KERNEL_BLAS_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 #include "base/error.h"
 
-/* Any thread may call this, any number of times. */
-agdmm_status blas_load(void);
+/* Gets ready for so many threads at once. Any thread may call this, any number of times. */
+agdmm_status blas_load(uint32_t threads);
 
 /* C = AB + keep C on row-major matrices, with `*_stride` entries from one row to the next. */
 struct blas_product {

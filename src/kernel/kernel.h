@@ -11,12 +11,14 @@
  *
  *   1. hands A to pack_a, `row_step` whole rows of the block at a time;
  *   2. hands B to pack_b, `depth_step` whole rows at a time;
- *   3. asks multiply for each tile of the product.
+ *   3. asks multiply for the product, `row_step` rows of a tile at a time. A kernel with taller
+ *      tiles first gets a call of accumulate, and then no other work until that tile is read.
  *
  * One packed A serves many packed B. Both layouts are the kernel's own business.
  *
  * Exactness. A tile holds reduced residues for all entries and any depth up to `block_depth`.
- * The bound that keeps an accumulator from overflowing stands beside each kernel.
+ * The bound that keeps an accumulator from overflowing stands beside each kernel. The caller has
+ * floating point round to nearest.
  */
 #ifndef KERNEL_KERNEL_H
 #define KERNEL_KERNEL_H
@@ -70,8 +72,8 @@ struct kernel {
     uint32_t most_threads; /* 0 for any number */
     struct kernel_costs costs;
 
-    /* Called before each product, unless NULL. */
-    agdmm_status (*prepare)(void);
+    /* Called before each product that so many threads will share, unless NULL. */
+    agdmm_status (*prepare)(uint32_t threads);
 
     /* `stored` is the block's row `row` of A, and `stride` the bytes from one row to the next. */
     void (*pack_a)(const struct block *block, size_t row, const uint8_t *stored, size_t stride);
@@ -80,9 +82,14 @@ struct kernel {
     void (*pack_b)(const struct block *block, size_t step, const uint8_t *stored, size_t stride);
 
     /*
-     * Overwrites `tile` with the part of the product that starts at (row, col), which are
-     * multiples of the tile's sides. Its rows are tile_cols entries apart, and it is aligned to
-     * 64 bytes. Rows beyond the block must not be written; columns beyond it may hold anything.
+     * Makes the tile at (row, col), multiples of its sides, in the workspace and in any form.
+     * NULL if tile_rows is row_step.
+     */
+    void (*accumulate)(const struct block *block, size_t row, size_t col);
+
+    /*
+     * Overwrites `tile` with row_step rows of the product, from (row, col) on. They are tile_cols
+     * entries apart and start on 64 bytes. Columns beyond the block may hold anything.
      */
     void (*multiply)(const struct block *block, size_t row, size_t col, uint8_t *tile);
 };

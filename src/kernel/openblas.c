@@ -148,35 +148,12 @@ static struct blas_product tile_product(const struct block *block, size_t row, s
     };
 }
 
-/* Reduces a tile's sums, which are floats if the entries are bytes, into the stored form. */
-SPECIALIZED void store_sums(uint8_t *restrict tile, const struct blas_product *product,
-                            int32_t prime, size_t bits)
-{
-    const double inverse = 1.0 / prime;
-    const size_t cols = product->cols;
-
-    for (size_t row = 0; row < product->rows; row++, tile += TILE_COLS * bits / 8) {
-        for (size_t col = 0; col < cols; col += STEP) {
-            const size_t at = row * cols + col;
-            uint32_t entries[STEP];
-
-            for (size_t i = 0; i < STEP; i++)
-                entries[i] = reduce(bits == 8 ? ((const float *)product->c)[at + i]
-                                              : ((const double *)product->c)[at + i],
-                                    prime, inverse);
-            for (size_t i = 0; i < STEP; i++)
-                stored_set(tile, bits, col + i, entries[i]);
-        }
-    }
-}
-
-static void multiply_floats(const struct block *block, size_t row, size_t col, uint8_t *tile)
+static void accumulate_floats(const struct block *block, size_t row, size_t col)
 {
     const struct blas_product product =
         tile_product(block, row, col, block->steps * STEP, sizeof(float));
 
     blas_multiply_floats(&product);
-    store_sums(tile, &product, (int32_t)block->prime, 8);
 }
 
 /* The doubles of a row of A that a shrunk sum is certain to survive. */
@@ -197,7 +174,7 @@ static void shrink_doubles(double *sums, size_t count, double prime)
             sums[at + i] = shrink(sums[at + i], prime, inverse);
 }
 
-static void multiply_doubles(const struct block *block, size_t row, size_t col, uint8_t *tile)
+static void accumulate_doubles(const struct block *block, size_t row, size_t col)
 {
     const size_t length = block->steps * STEP * limbs_of(block->prime);
     const size_t safe = safe_length(block->prime);
@@ -214,10 +191,37 @@ static void multiply_doubles(const struct block *block, size_t row, size_t col, 
             shrink_doubles(whole.c, whole.rows * whole.cols, block->prime);
         blas_multiply_doubles(&part);
     }
-    if (block->prime <= UINT16_MAX)
-        store_sums(tile, &whole, (int32_t)block->prime, 16);
+}
+
+/* Reduces a row of a tile's sums, which are floats if the entries are bytes. */
+SPECIALIZED void store_sums(const struct block *block, size_t row, size_t cols,
+                            uint8_t *restrict stored, size_t bits)
+{
+    const int32_t prime = (int32_t)block->prime;
+    const double inverse = 1.0 / prime;
+    const float *floats = (const float *)block->workspace + row * cols;
+    const double *doubles = (const double *)block->workspace + row * cols;
+
+    for (size_t col = 0; col < cols; col += STEP) {
+        uint32_t entries[STEP];
+
+        for (size_t i = 0; i < STEP; i++)
+            entries[i] = reduce(bits == 8 ? floats[col + i] : doubles[col + i], prime, inverse);
+        for (size_t i = 0; i < STEP; i++)
+            stored_set(stored, bits, col + i, entries[i]);
+    }
+}
+
+static void multiply(const struct block *block, size_t row, size_t col, uint8_t *tile)
+{
+    const size_t cols = size_min(TILE_COLS, block->cols - col);
+
+    if (block->prime <= UINT8_MAX)
+        store_sums(block, row % TILE_ROWS, cols, tile, 8);
+    else if (block->prime <= UINT16_MAX)
+        store_sums(block, row % TILE_ROWS, cols, tile, 16);
     else
-        store_sums(tile, &whole, (int32_t)block->prime, 32);
+        store_sums(block, row % TILE_ROWS, cols, tile, 32);
 }
 
 /* An entry becomes `bytes` bytes. Loading the library takes about as long as start_seconds. */
@@ -234,12 +238,13 @@ static void multiply_doubles(const struct block *block, size_t row, size_t col, 
                   .extra_rows = 16,                                                                \
                   .extra_depth = 48,                                                               \
                   .start_seconds = 3e-4},                                                          \
-        .prepare = blas_load, .pack_a = pack_a, .pack_b = pack_b, .multiply = (function),          \
+        .prepare = blas_load, .pack_a = pack_a, .pack_b = pack_b, .accumulate = (function),        \
+        .multiply = multiply,                                                                      \
     }
 
 const struct kernel openblas_float_kernel =
-    OPENBLAS_KERNEL("openblas-floats", 3, UINT8_MAX, 4, 1024, multiply_floats, 85e9);
+    OPENBLAS_KERNEL("openblas-floats", 3, UINT8_MAX, 4, 1024, accumulate_floats, 85e9);
 const struct kernel openblas_double_kernel =
-    OPENBLAS_KERNEL("openblas-doubles", 256, GREATEST_WHOLE, 8, 1024, multiply_doubles, 42e9);
+    OPENBLAS_KERNEL("openblas-doubles", 256, GREATEST_WHOLE, 8, 1024, accumulate_doubles, 42e9);
 const struct kernel openblas_limb_kernel = OPENBLAS_KERNEL(
-    "openblas-limbs", GREATEST_WHOLE + 1, INT32_MAX, 16, 504, multiply_doubles, 19e9);
+    "openblas-limbs", GREATEST_WHOLE + 1, INT32_MAX, 16, 504, accumulate_doubles, 19e9);

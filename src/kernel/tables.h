@@ -31,12 +31,13 @@ enum {
 #define TABLE_DEPTH(p) (TABLE_COUNT(p) * TABLE_DIGITS(p))
 #define TABLE_SUM_VECTORS(p) (TABLE_VECTORS(p) + ((p) > 3))
 
-/* Room for any index that a byte can hold, so that not even an unreduced entry reads outside. */
-#define TABLE_ROOM(p) ((TABLE_COUNT(p) - 1) * TABLE_ENTRIES(p) + ((p) == 2 ? 64 : 256))
+/* In vectors: room for any offset that a byte holds, so that no unreduced entry reads outside. */
+#define TABLE_ROOM(p) (TABLE_COUNT(p) * TABLE_ENTRIES(p) * TABLE_VECTORS(p) + 256)
 
 /*
- * A is packed as [step][row][table]: a byte of index for each table, whose digits are TABLE_COUNT
- * columns apart, so that one word of arithmetic makes them all. Bits stay as they are.
+ * A is packed as [step][row][table]: a byte with the entry's offset in vectors. The digits of an
+ * index are TABLE_COUNT columns apart, so that arithmetic on one word makes a step's bytes at once.
+ * Bits stay as they are.
  */
 SPECIALIZED void table_pack_a(const struct block *block, size_t row, const uint8_t *stored,
                               size_t stride, uint32_t prime)
@@ -233,8 +234,13 @@ SPECIALIZED void table_unslice(uint8_t *stored, const vector *sum, uint32_t prim
     }
 }
 
-SPECIALIZED void table_multiply(const struct block *block, size_t row, size_t col, uint8_t *tile,
-                                uint32_t prime)
+/* In the workspace, a tile's sums follow the tables. */
+SPECIALIZED vector *table_sums(const struct block *block, uint32_t prime)
+{
+    return (vector *)block->workspace + TABLE_ROOM(prime);
+}
+
+SPECIALIZED void table_accumulate(const struct block *block, size_t row, size_t col, uint32_t prime)
 {
     const size_t rows = size_min(TABLE_TILE_ROWS, block->rows - row);
     const size_t count = TABLE_COUNT(prime);
@@ -242,7 +248,7 @@ SPECIALIZED void table_multiply(const struct block *block, size_t row, size_t co
     const size_t step_vectors = TABLE_DEPTH(prime) * TABLE_VECTORS(prime);
     const vector *b = (vector *)block->b + col / TABLE_COLS(prime) * block->steps * step_vectors;
     vector *tables = block->workspace;
-    vector *sums = prime == 2 ? (vector *)tile : tables + TABLE_ROOM(prime) * TABLE_VECTORS(prime);
+    vector *sums = table_sums(block, prime);
 
     memset(sums, 0, rows * sum_vectors * VECTOR_BYTES);
     for (size_t step = 0; step < block->steps; step++) {
@@ -255,8 +261,19 @@ SPECIALIZED void table_multiply(const struct block *block, size_t row, size_t co
             table_look_up(sums + i * sum_vectors, tables, a + i * count, prime);
         }
     }
-    for (size_t i = 0; prime != 2 && i < rows; i++)
-        table_unslice(tile + i * TABLE_COLS(prime), sums + i * sum_vectors, prime);
+}
+
+SPECIALIZED void table_read_out(const struct block *block, size_t row, uint8_t *tile,
+                                uint32_t prime)
+{
+    const size_t sum_vectors = TABLE_SUM_VECTORS(prime);
+    const vector *sums = table_sums(block, prime) + row % TABLE_TILE_ROWS * sum_vectors;
+
+    if (prime == 2)
+        memcpy(tile, sums, TABLE_ROW_STEP * sum_vectors * VECTOR_BYTES);
+    else
+        for (size_t i = 0; i < TABLE_ROW_STEP; i++)
+            table_unslice(tile + i * TABLE_COLS(prime), sums + i * sum_vectors, prime);
 }
 
 /* The compiler makes a copy of each loop for each prime. */
@@ -278,9 +295,15 @@ static void tables_pack_b(const struct block *block, size_t step, const uint8_t 
     FOR_THE_PRIME(table_pack_b, block, step, stored, stride);
 }
 
+static void tables_accumulate(const struct block *block, size_t row, size_t col)
+{
+    FOR_THE_PRIME(table_accumulate, block, row, col);
+}
+
 static void tables_multiply(const struct block *block, size_t row, size_t col, uint8_t *tile)
 {
-    FOR_THE_PRIME(table_multiply, block, row, col, tile);
+    (void)col;
+    FOR_THE_PRIME(table_read_out, block, row, tile);
 }
 
 #define TABLE_KERNEL(kernel_name, kernel_family, p, measured_rate)                                 \
@@ -295,13 +318,14 @@ static void tables_multiply(const struct block *block, size_t row, size_t col, u
         .block_cols = (p) == 2 ? 2048 : 512, .sweep_cols = TABLE_COLS(p),                          \
         .a_step_bytes = TABLE_COUNT(p),                                                            \
         .b_step_bytes = TABLE_DEPTH(p) * TABLE_VECTORS(p) * VECTOR_BYTES,                          \
-        .workspace_bytes = TABLE_ROOM(p) * TABLE_VECTORS(p) * VECTOR_BYTES,                        \
-        .workspace_row_bytes = (p) == 2 ? 0 : TABLE_SUM_VECTORS(p) * VECTOR_BYTES,                 \
+        .workspace_bytes = TABLE_ROOM(p) * VECTOR_BYTES,                                           \
+        .workspace_row_bytes = TABLE_SUM_VECTORS(p) * VECTOR_BYTES,                                \
         .costs = {.rate = (measured_rate),                                                         \
                   .pack_seconds = (p) == 2 ? 1e-11 : 4e-11,                                        \
                   .extra_rows = 2 * TABLE_ENTRIES(p),                                              \
                   .extra_depth = (p) == 2 ? 48 : 64},                                              \
-        .pack_a = tables_pack_a, .pack_b = tables_pack_b, .multiply = tables_multiply,             \
+        .pack_a = tables_pack_a, .pack_b = tables_pack_b, .accumulate = tables_accumulate,         \
+        .multiply = tables_multiply,                                                               \
     }
 
 #endif

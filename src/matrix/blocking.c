@@ -5,13 +5,13 @@
 #include "base/sizes.h"
 
 enum {
-    CACHE_LINE = 64,
-    MOST_PREFETCHED_ROWS = 64 /* of a tile; a taller one would evict them before it is done */
+    CACHE_LINE = 64
 };
 
 /* Where each buffer starts in a thread's scratch memory. */
 struct scratch_layout {
-    size_t packed_a;
+    size_t a_bytes; /* of each product in the batch, from the start */
+    size_t b_bytes;
     size_t packed_b;
     size_t workspace;
     size_t slab;
@@ -30,11 +30,12 @@ struct patch {
 struct run {
     const struct kernel *kernel;
     kernel_adder *add;
-    const struct leaf_product *product;
+    const struct batch *batch;
     const struct multiply_options *options;
     size_t bits;
-    struct block block;
-    size_t inner; /* where the block starts in the leaf */
+    struct scratch_layout layout;
+    struct block block; /* that of the batch's first product */
+    size_t inner;       /* where the block starts in the leaf */
     size_t col;
     uint8_t *slab;
     uint8_t *tile;
@@ -56,14 +57,16 @@ static struct scratch_layout lay_out_scratch(const struct schedule *schedule, ui
     const size_t a_bytes = block.rows * steps * kernel->a_step_bytes;
     const size_t b_bytes = block.cols / kernel->col_step * steps * kernel->b_step_bytes;
     const size_t work_bytes = kernel->workspace_bytes + tile_rows * kernel->workspace_row_bytes;
-    struct scratch_layout layout = {0};
+    struct scratch_layout layout = {.a_bytes = round_up(a_bytes, CACHE_LINE),
+                                    .b_bytes = round_up(b_bytes, CACHE_LINE)};
 
-    layout.packed_b = layout.packed_a + round_up(a_bytes, CACHE_LINE);
-    layout.workspace = layout.packed_b + round_up(b_bytes, CACHE_LINE);
+    layout.packed_b = schedule->batch_size * layout.a_bytes;
+    layout.workspace = layout.packed_b + schedule->batch_size * layout.b_bytes;
     layout.slab = layout.workspace + round_up(work_bytes, CACHE_LINE);
     layout.tile = layout.slab + size_max(kernel->row_step * slab_stride(block.depth * bits / 8),
                                          kernel->depth_step * slab_stride(block.cols * bits / 8));
-    layout.end = layout.tile + round_up(tile_rows * kernel->tile_cols * bits / 8, CACHE_LINE);
+    layout.end =
+        layout.tile + round_up(kernel->row_step * kernel->tile_cols * bits / 8, CACHE_LINE);
     return layout;
 }
 
@@ -99,7 +102,7 @@ static void prefetch(const struct sum *sum, struct patch patch)
         const struct patch part = clip(patch, term);
         const uint8_t *row = start_of(sum, term, part);
 
-        for (size_t i = 0; i < part.rows; i++, row += sum->stride) {
+        for (size_t i = 0; i < part.rows && !term->cached; i++, row += sum->stride) {
             for (size_t at = 0; at < part.bytes; at += CACHE_LINE)
                 __builtin_prefetch(row + at, 0, 2);
             /* GCC takes a function that only prefetches for one that does nothing. */
@@ -139,8 +142,19 @@ static const uint8_t *gather(const struct run *run, const struct sum *sum, struc
     return run->slab;
 }
 
-static void pack_a(const struct run *run)
+static struct block block_of(const struct run *run, size_t product)
 {
+    struct block block = run->block;
+
+    block.a = (uint8_t *)block.a + product * run->layout.a_bytes;
+    block.b = (uint8_t *)block.b + product * run->layout.b_bytes;
+    return block;
+}
+
+static void pack_a(const struct run *run, size_t product)
+{
+    const struct sum *a = &run->batch->products[product].a;
+    const struct block block = block_of(run, product);
     const struct kernel *kernel = run->kernel;
     struct patch patch = {.byte = run->inner * run->bits / 8,
                           .rows = kernel->row_step,
@@ -148,14 +162,16 @@ static void pack_a(const struct run *run)
 
     for (; patch.row < run->block.rows; patch.row += patch.rows) {
         size_t stride;
-        const uint8_t *stored = gather(run, &run->product->a, patch, &stride);
+        const uint8_t *stored = gather(run, a, patch, &stride);
 
-        kernel->pack_a(&run->block, patch.row, stored, stride);
+        kernel->pack_a(&block, patch.row, stored, stride);
     }
 }
 
-static void pack_b(const struct run *run)
+static void pack_b(const struct run *run, size_t product)
 {
+    const struct sum *b = &run->batch->products[product].b;
+    const struct block block = block_of(run, product);
     const struct kernel *kernel = run->kernel;
     struct patch patch = {.row = run->inner,
                           .byte = run->col * run->bits / 8,
@@ -164,41 +180,50 @@ static void pack_b(const struct run *run)
 
     for (size_t step = 0; step < run->block.steps; step++) {
         size_t stride;
-        const uint8_t *stored = gather(run, &run->product->b, patch, &stride);
+        const uint8_t *stored = gather(run, b, patch, &stride);
 
         patch.row += patch.rows;
-        prefetch(&run->product->b, patch);
-        kernel->pack_b(&run->block, step, stored, stride);
+        prefetch(b, patch);
+        kernel->pack_b(&block, step, stored, stride);
     }
 }
 
-static void make_tile(const struct run *run, size_t row, size_t col)
+static void add_to_targets(const struct run *run, const struct sum *c, struct patch patch)
 {
-    const struct kernel *kernel = run->kernel;
-    const struct sum *c = &run->product->c;
-    const struct patch patch = {
-        .row = row,
-        .byte = (run->col + col) * run->bits / 8,
-        .rows = size_min(kernel->tile_rows, run->block.rows - row),
-        .bytes = size_min(kernel->tile_cols, run->block.cols - col) * run->bits / 8,
-    };
-
-    if (patch.rows <= MOST_PREFETCHED_ROWS)
-        prefetch(c, patch);
-    kernel->multiply(&run->block, row, col, run->tile);
-
     for (const struct term *term = c->terms; term < c->terms + c->count; term++) {
         const struct patch part = clip(patch, term);
 
         run->add(&(struct addition){.to = start_of(c, term, part),
                                     .to_stride = c->stride,
                                     .from = run->tile,
-                                    .from_stride = kernel->tile_cols * run->bits / 8,
+                                    .from_stride = run->kernel->tile_cols * run->bits / 8,
                                     .rows = part.rows,
                                     .bytes = part.bytes,
                                     .prime = run->block.prime,
                                     .factor = term->factor,
                                     .overwrite = term->fresh && run->inner == 0});
+    }
+}
+
+static void make_tile(const struct run *run, size_t product, size_t row, size_t col)
+{
+    const struct kernel *kernel = run->kernel;
+    const struct sum *c = &run->batch->products[product].c;
+    const struct block block = block_of(run, product);
+    const size_t end_row = size_min(row + kernel->tile_rows, block.rows);
+    struct patch patch = {
+        .row = row,
+        .byte = (run->col + col) * run->bits / 8,
+        .rows = kernel->row_step,
+        .bytes = size_min(kernel->tile_cols, block.cols - col) * run->bits / 8,
+    };
+
+    if (kernel->accumulate)
+        kernel->accumulate(&block, row, col);
+    for (; patch.row < end_row; patch.row += patch.rows) {
+        prefetch(c, patch);
+        kernel->multiply(&block, patch.row, col, run->tile);
+        add_to_targets(run, c, patch);
     }
 }
 
@@ -213,28 +238,30 @@ static bool sweep(const struct run *run, size_t first_col)
         if (options->cancel && *options->cancel)
             return false;
         for (size_t col = first_col; col < end_col; col += kernel->tile_cols)
-            make_tile(run, row, col);
+            for (size_t product = 0; product < run->batch->count; product++)
+                make_tile(run, product, row, col);
     }
     if (options->progress)
         ++*options->progress;
     return true;
 }
 
-bool blocking_multiply(const struct schedule *schedule, const struct leaf_product *product,
-                       uint8_t *scratch, const struct multiply_options *options)
+bool blocking_multiply(const struct schedule *schedule, const struct batch *batch, uint8_t *scratch,
+                       const struct multiply_options *options)
 {
     const struct kernel *kernel = schedule->kernel;
-    const struct scratch_layout layout = lay_out_scratch(schedule, product->prime);
-    const struct extent leaf = product->extent;
+    const struct scratch_layout layout = lay_out_scratch(schedule, batch->prime);
+    const struct extent leaf = batch->extent;
     struct run run = {
         .kernel = kernel,
         .add = schedule->add,
-        .product = product,
+        .batch = batch,
+        .layout = layout,
         .options = options,
-        .bits = stored_bits(product->prime),
-        .block = {.prime = product->prime,
+        .bits = stored_bits(batch->prime),
+        .block = {.prime = batch->prime,
                   .rows = leaf.rows,
-                  .a = scratch + layout.packed_a,
+                  .a = scratch,
                   .b = scratch + layout.packed_b,
                   .workspace = scratch + layout.workspace},
         .slab = scratch + layout.slab,
@@ -244,10 +271,12 @@ bool blocking_multiply(const struct schedule *schedule, const struct leaf_produc
     for (; run.inner < leaf.depth; run.inner += schedule->block.depth) {
         run.block.steps =
             size_min(schedule->block.depth, leaf.depth - run.inner) / kernel->depth_step;
-        pack_a(&run);
+        for (size_t product = 0; product < batch->count; product++)
+            pack_a(&run, product);
         for (run.col = 0; run.col < leaf.cols; run.col += schedule->block.cols) {
             run.block.cols = size_min(schedule->block.cols, leaf.cols - run.col);
-            pack_b(&run);
+            for (size_t product = 0; product < batch->count; product++)
+                pack_b(&run, product);
             for (size_t col = 0; col < run.block.cols; col += kernel->sweep_cols)
                 if (!sweep(&run, col))
                     return false;

@@ -17,6 +17,10 @@
 /* Less work than this is not worth a thread's start and its own buffers. */
 #define THREAD_SECONDS 2e-4
 
+enum {
+    MOST_IN_BATCH = 16
+};
+
 /* The side of `count` nearly equal pieces. */
 static size_t piece(size_t side, size_t count, size_t step)
 {
@@ -66,8 +70,19 @@ static void cut_into_tasks(struct schedule *schedule)
     }
 }
 
-struct schedule schedule_with(const struct kernel *kernel, struct extent whole, uint32_t levels,
-                              uint32_t threads)
+/* Only where C outweighs the operands does it pay to keep several of them packed. */
+static size_t batch_size(const struct schedule *schedule, const struct field *field)
+{
+    const size_t depth = schedule->block.depth;
+    const size_t leaves = (size_t)formula_length(field) * strassen_products(schedule->levels);
+
+    if (2 * depth > size_min(schedule->block.rows, schedule->task_cols))
+        return 1;
+    return size_min(size_min(leaves, MOST_IN_BATCH), schedule->kernel->block_depth / depth);
+}
+
+struct schedule schedule_with(const struct kernel *kernel, const struct field *field,
+                              struct extent whole, uint32_t levels, uint32_t threads)
 {
     const size_t parts = (size_t)1 << levels;
     struct schedule schedule = {
@@ -84,6 +99,7 @@ struct schedule schedule_with(const struct kernel *kernel, struct extent whole, 
     schedule.threads = (uint32_t)size_min(threads, schedule_tasks(&schedule));
     schedule.block.depth = even_block(schedule.leaf.depth, kernel->block_depth, kernel->depth_step);
     schedule.block.cols = size_min(schedule.task_cols, kernel->block_cols);
+    schedule.batch_size = batch_size(&schedule, field);
     return schedule;
 }
 
@@ -137,11 +153,11 @@ struct schedule schedule_choose(enum cpu_family family, const struct field *fiel
     double least_seconds = INFINITY;
 
     for (size_t i = 0; (kernel = kernel_for(family, field->characteristic, i)); i++) {
-        const struct schedule alone = schedule_with(kernel, whole, 0, 1);
+        const struct schedule alone = schedule_with(kernel, field, whole, 0, 1);
         const uint32_t useful = useful_threads(kernel, schedule_seconds(&alone, field), threads);
 
         for (uint32_t levels = 0; levels <= most_levels; levels++) {
-            const struct schedule schedule = schedule_with(kernel, whole, levels, useful);
+            const struct schedule schedule = schedule_with(kernel, field, whole, levels, useful);
             const double seconds = schedule_seconds(&schedule, field) / schedule.threads +
                                    THREAD_SECONDS * (schedule.threads > 1);
 

@@ -23,6 +23,7 @@ struct schedule {
     uint32_t threads;
     struct extent leaf;  /* each product at the bottom of the recursion */
     struct extent block; /* what is packed at a time */
+    size_t batch_size;   /* leaves that are shallow enough to share a block's depth */
     size_t task_cols;    /* a task makes block.rows x task_cols of every leaf */
 };
 
@@ -31,8 +32,8 @@ struct schedule schedule_choose(enum cpu_family family, const struct field *fiel
                                 struct extent whole, uint32_t threads);
 
 /* The way with this kernel, and exactly these levels and threads. */
-struct schedule schedule_with(const struct kernel *kernel, struct extent whole, uint32_t levels,
-                              uint32_t threads);
+struct schedule schedule_with(const struct kernel *kernel, const struct field *field,
+                              struct extent whole, uint32_t levels, uint32_t threads);
 
 size_t schedule_tasks(const struct schedule *schedule);
 

@@ -1,5 +1,8 @@
 #include "matrix/tasks.h"
 
+#include <fenv.h>
+#include <string.h>
+
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/sizes.h"
@@ -28,7 +31,8 @@ struct windows {
     size_t part_cols;
     size_t row;
     size_t col;
-    uint64_t used[FIELD_MAX_DEGREE]; /* for each plane, the parts that some sum has had */
+    uint64_t used[FIELD_MAX_DEGREE];   /* for each plane, the parts that some sum has had */
+    uint64_t cached[FIELD_MAX_DEGREE]; /* the same, within this batch */
 };
 
 /* The term for a part of plane 0, with no rows if the window is all padding. */
@@ -71,9 +75,17 @@ static void make_sum(struct sum *sum, struct windows *windows, const uint8_t *pl
             term->data += plane * matrix->plane_stride;
             term->factor = part->sign > 0 ? factor : field->characteristic - factor;
             term->fresh = !(windows->used[plane] & part_bit);
+            term->cached = windows->role == STRASSEN_C && (windows->cached[plane] & part_bit);
             windows->used[plane] |= part_bit;
+            windows->cached[plane] |= part_bit;
         }
     }
+}
+
+/* A thread's scratch memory starts with its batch of products. */
+static size_t batch_bytes(const struct schedule *schedule)
+{
+    return round_up(schedule->batch_size * sizeof(struct leaf_product), 64);
 }
 
 static void run_task(void *context, size_t task, uint32_t thread)
@@ -85,30 +97,52 @@ static void run_task(void *context, size_t task, uint32_t thread)
     const size_t strips = divide_up(leaf.cols, schedule->task_cols);
     const size_t row = task / strips * schedule->block.rows;
     const size_t col = task % strips * schedule->task_cols;
-    struct windows a = {work->a, STRASSEN_A, leaf.rows, leaf.depth, row, 0, {0}};
-    struct windows b = {work->b, STRASSEN_B, leaf.depth, leaf.cols, 0, col, {0}};
-    struct windows c = {work->c, STRASSEN_C, leaf.rows, leaf.cols, row, col, {0}};
-    struct leaf_product product;
+    struct windows a = {work->a, STRASSEN_A, leaf.rows, leaf.depth, row, 0, {0}, {0}};
+    struct windows b = {work->b, STRASSEN_B, leaf.depth, leaf.cols, 0, col, {0}, {0}};
+    struct windows c = {work->c, STRASSEN_C, leaf.rows, leaf.cols, row, col, {0}, {0}};
+    const uint32_t leaves = formula->length * strassen_products(schedule->levels);
+    uint8_t *scratch = work->scratch + thread * work->thread_bytes;
+    struct batch batch = {
+        .prime = work->c->field->characteristic,
+        .extent = {size_min(schedule->block.rows, leaf.rows - row), leaf.depth,
+                   size_min(schedule->task_cols, leaf.cols - col)},
+        .products = (struct leaf_product *)scratch,
+    };
 
-    product.prime = work->c->field->characteristic;
-    product.extent = (struct extent){size_min(schedule->block.rows, leaf.rows - row), leaf.depth,
-                                     size_min(schedule->task_cols, leaf.cols - col)};
+    for (uint32_t next = 0; next < leaves && !work->cancelled;) {
+        memset(c.cached, 0, sizeof c.cached);
+        for (batch.count = 0; batch.count < schedule->batch_size && next < leaves; next++) {
+            struct leaf_product *product = &batch.products[batch.count++];
+            const uint32_t r = next % formula->length;
+            const uint32_t s = next / formula->length;
 
-    for (uint32_t s = 0; s < strassen_products(schedule->levels); s++) {
-        for (uint32_t r = 0; r < formula->length && !work->cancelled; r++) {
-            make_sum(&product.a, &a, formula->operand[r], schedule->levels, s);
-            make_sum(&product.b, &b, formula->operand[r], schedule->levels, s);
-            make_sum(&product.c, &c, formula->result[r], schedule->levels, s);
-            if (!blocking_multiply(schedule, &product, work->scratch + thread * work->thread_bytes,
-                                   work->options))
-                work->cancelled = true;
+            make_sum(&product->a, &a, formula->operand[r], schedule->levels, s);
+            make_sum(&product->b, &b, formula->operand[r], schedule->levels, s);
+            make_sum(&product->c, &c, formula->result[r], schedule->levels, s);
         }
+        if (!blocking_multiply(schedule, &batch, scratch + batch_bytes(schedule), work->options))
+            work->cancelled = true;
     }
+}
+
+/* New threads inherit the rounding mode, which a program that uses the library may have changed. */
+static agdmm_status run_tasks(struct work *work)
+{
+    const struct schedule *schedule = work->schedule;
+    const int rounding = fegetround();
+
+    if (schedule->kernel->prepare)
+        TRY(schedule->kernel->prepare(schedule->threads));
+    fesetround(FE_TONEAREST);
+    parallel_for(schedule->threads, schedule_tasks(schedule), run_task, work);
+    fesetround(rounding);
+    return work->cancelled ? FAIL(AGDMM_CANCELLED, "the product was cancelled") : AGDMM_OK;
 }
 
 size_t tasks_scratch_bytes(const struct schedule *schedule, const struct field *field)
 {
-    return schedule->threads * blocking_scratch_bytes(schedule, field->characteristic);
+    return schedule->threads *
+           (batch_bytes(schedule) + blocking_scratch_bytes(schedule, field->characteristic));
 }
 
 agdmm_status tasks_multiply(struct matrix *c, const struct matrix *a, const struct matrix *b,
@@ -123,13 +157,11 @@ agdmm_status tasks_multiply(struct matrix *c, const struct matrix *a, const stru
                         .thread_bytes = scratch_bytes / schedule->threads};
 
     TRY(formula_make(c->field, &work.formula));
-    if (schedule->kernel->prepare)
-        TRY(schedule->kernel->prepare());
     work.scratch = memory_block(scratch_bytes);
     if (!work.scratch)
         return AGDMM_NO_MEMORY;
 
-    parallel_for(schedule->threads, schedule_tasks(schedule), run_task, &work);
+    const agdmm_status status = run_tasks(&work);
     memory_block_free(work.scratch, scratch_bytes);
-    return work.cancelled ? FAIL(AGDMM_CANCELLED, "the product was cancelled") : AGDMM_OK;
+    return status;
 }

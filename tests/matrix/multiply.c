@@ -2,9 +2,13 @@
 
 #include <dirent.h>
 #include <dlfcn.h>
+#include <fenv.h>
 #include <pthread.h>
 #include <sched.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include "base/sizes.h"
 #include "kernel/cpu.h"
@@ -94,6 +98,23 @@ Test(multiply, avx512_vnni_family)
 Test(multiply, avx512_gfni_family)
 {
     check_family(CPU_AVX512_GFNI);
+}
+
+Test(multiply, is_exact_in_any_rounding_mode)
+{
+    static const int modes[] = {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO};
+    static const uint32_t primes[] = {41, 61, 251, 257, 65521, 2147483647};
+    struct random random = random_seeded(5);
+
+    for (size_t i = 0; i < COUNT_OF(modes) * COUNT_OF(primes); i++) {
+        const struct field *field = test_field(primes[i / COUNT_OF(modes)]);
+        const int mode = modes[i % COUNT_OF(modes)];
+
+        fesetround(mode);
+        check_views(&random, field, 24, 200, 64);
+        cr_assert_eq(fegetround(), mode);
+        field_release(field);
+    }
 }
 
 static agdmm_status multiply_zeros(uint32_t order, size_t side,
@@ -215,6 +236,24 @@ Test(multiply, says_how_to_get_a_missing_openblas)
     setenv("AGDMM_OPENBLAS", "/nowhere/libopenblas.so", 1);
     assert_fails(multiply_zeros(65537, 256, &(struct multiply_options){0}), AGDMM_FAILED,
                  "apt-get install libopenblas0");
+}
+
+Test(multiply, does_not_let_openblas_wait_for_address_space)
+{
+    FILE *sizes = fopen("/proc/self/statm", "re");
+    char line[128];
+    struct rlimit usual;
+
+    force_family(CPU_PORTABLE);
+    cr_assert(sizes && fgets(line, sizeof line, sizes));
+    fclose(sizes);
+    getrlimit(RLIMIT_AS, &usual);
+
+    const rlim_t mapped = strtoul(line, NULL, 10) * (rlim_t)getpagesize();
+    cr_assert_eq(setrlimit(RLIMIT_AS, &(struct rlimit){mapped + (120 << 20), usual.rlim_max}), 0);
+    const agdmm_status status = multiply_zeros(65537, 256, &(struct multiply_options){0});
+    setrlimit(RLIMIT_AS, &usual);
+    assert_fails(status, AGDMM_NO_MEMORY, "OpenBLAS needs");
 }
 
 Test(multiply, scratch_memory_does_not_grow_with_the_matrices)

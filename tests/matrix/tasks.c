@@ -67,8 +67,9 @@ static void check_extent(const struct kernel *kernel, const struct field *field,
             break;
 
         struct schedule schedule =
-            schedule_with(kernel, whole, levels, 1 + random_below(random, 3));
+            schedule_with(kernel, field, whole, levels, 1 + random_below(random, 3));
         schedule.block.depth = random_block(random, schedule.block.depth, kernel->depth_step);
+        schedule.batch_size = 1 + random_below(random, 5);
         schedule.block.cols = random_block(random, schedule.block.cols, kernel->col_step);
 
         struct matrix c = product_by(&schedule, &a, &b, random);
@@ -140,7 +141,7 @@ static void check_worst_cases(const struct kernel *kernel, const struct field *f
     uint32_t extremes[17];
     const size_t count = list_extremes(field->order, extremes);
     const struct extent whole = {count, 2 * kernel->block_depth, count};
-    const struct schedule schedule = schedule_with(kernel, whole, 0, 1);
+    const struct schedule schedule = schedule_with(kernel, field, whole, 0, 1);
     struct matrix a = test_constant_matrix(field, count, whole.depth, 0);
     struct matrix b = test_constant_matrix(field, whole.depth, count, 0);
 
