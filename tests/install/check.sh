@@ -7,11 +7,18 @@
 # shellcheck disable=SC2317
 set -uo pipefail
 
-# Optimising would double the time, and the other builds of CI do that.
+prints_nothing() {
+    local output
+    output=$("$@")
+    echo "$output"
+    [ -z "$output" ]
+}
+
+# Optimising, or libtool under bash, would double the time. The other builds of CI do both.
 build() {
     local source=$1
     shift
-    "$source/configure" --quiet --enable-werror --disable-dependency-tracking CFLAGS=-O0 "$@"
+    CONFIG_SHELL=/bin/sh "$source/configure" --quiet --disable-dependency-tracking CFLAGS=-O0 "$@"
     make -s -j "$(nproc)"
 }
 
@@ -43,15 +50,16 @@ clone_installs() {
 }
 
 building_leaves_git_clean() {
-    ! git -C clone status --porcelain | grep .
+    prints_nothing git -C clone status --porcelain
 }
 
 tarball_has_every_file() {
     make -s -C clone dist
     mkdir tarball
     tar -xf clone/agdmm-*.tar.gz -C tarball --strip-components=1
-    ! comm -23 <(git -C clone ls-files | grep -v '^\.' | sort) <(cd tarball && find . ! -type d |
-        cut -c 3- | sort) | grep .
+    git -C clone ls-files ':!.*' ':!*/.*' | sort >in-git
+    find tarball ! -type d -printf '%P\n' | sort >in-tarball
+    prints_nothing comm -23 in-git in-tarball
 }
 
 clone_runs_without_its_source() {
@@ -76,12 +84,12 @@ destdir_takes_everything() {
 uninstall_leaves_nothing() {
     test -x "stage$work/from-tarball/bin/agdmm-job"
     make -s -C native uninstall DESTDIR="$work/stage"
-    ! find stage ! -type d | grep .
+    prints_nothing find stage ! -type d
 }
 
 distclean_leaves_nothing() {
     make -s -C native distclean
-    ! find native ! -type d | grep .
+    prints_nothing find native ! -type d
 }
 
 aarch64_builds() {
@@ -92,7 +100,7 @@ aarch64_builds() {
     cd cross
     export PKG_CONFIG_SYSROOT_DIR=$root
     export PKG_CONFIG_LIBDIR=$libraries/pkgconfig:$libraries/openblas-serial/pkgconfig
-    build ../tarball --host=aarch64-linux-gnu --prefix="$work/aarch64" --disable-tests \
+    build ../tarball --host=aarch64-linux-gnu --prefix="$work/aarch64" --disable-tests --enable-werror \
         CC="aarch64-linux-gnu-gcc --sysroot=$root" LDFLAGS="-Wl,-rpath-link,$libraries"
     make -s install
 }
