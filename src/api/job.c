@@ -102,6 +102,8 @@ static agdmm_status prepare(const agdmm_job *job, const agdmm_matrix *a, const a
 {
     if (!a && !b)
         return tracker_new(job->spec, NULL, tracker);
+    if (!a || !b)
+        return FAIL(AGDMM_BAD_INPUT, "%c is NULL; give both operands, or neither", a ? 'B' : 'A');
 
     const struct operand *named = job->spec->operands;
     if (named[SIDE_A].transpose || named[SIDE_B].transpose)

@@ -32,8 +32,6 @@ static agdmm_status check_same_field(const struct field *of_a, const struct fiel
 
 agdmm_status check_factors(const agdmm_matrix *a, const agdmm_matrix *b)
 {
-    if (!a || !b)
-        return FAIL(AGDMM_BAD_INPUT, "%c is NULL; a product needs two matrices", a ? 'B' : 'A');
     TRY(check_same_field(a->packed.field, b->packed.field, 'B'));
     if (a->packed.cols != b->packed.rows)
         return FAIL(AGDMM_BAD_INPUT,

@@ -184,6 +184,8 @@ static void choose_sources(struct pass *pass)
 
 static void choose_tiles(struct pass *pass)
 {
+    pass->rows = 1;
+    pass->width = sizeof(uint64_t);
     for (size_t i = 0; i < pass->output_count; i++) {
         const struct matrix *output = &pass->all->outputs[pass->outputs[i]];
         pass->rows = size_max(pass->rows, output->rows);

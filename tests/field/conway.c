@@ -40,8 +40,9 @@ static bool is_primitive(const struct field *ring, uint32_t element)
 /* Whether the norm of x is a root of the subfield's modulus. */
 static bool is_compatible(const struct field *ring, const struct field *subfield)
 {
-    const uint32_t norm =
-        ring_power(ring, ring->characteristic, (ring->order - 1) / (subfield->order - 1));
+    const uint32_t units = ring->order - 1;
+    const uint32_t subfield_units = size_max(subfield->order - 1, 1);
+    const uint32_t norm = ring_power(ring, ring->characteristic, units / subfield_units);
     uint32_t value = 0;
     for (uint32_t i = subfield->degree + 1; i-- > 0;)
         value = naive_add(ring, naive_multiply(ring, value, norm), subfield->modulus[i]);

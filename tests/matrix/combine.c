@@ -63,7 +63,7 @@ static void combine_ragged_shapes(struct random *random, const struct field *fie
         sources[j] = test_random_matrix(random, field, often(random, rows), often(random, cols));
     for (size_t i = 0; i < output_count; i++)
         outputs[i] = matrix_view(&all, 0, (output_count - 1 - i) * step, often(random, rows),
-                                 often(random, step) / unit * unit % (step + 1));
+                                 size_min(step, often(random, step) / unit * unit));
     for (size_t i = 0; i < COUNT_OF(coefficients); i++)
         coefficients[i] = random_below(random, random_below(random, 2) ? 2 : field->order);
 
