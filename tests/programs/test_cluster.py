@@ -1,0 +1,185 @@
+"""Many workers on networks that fail, and the shipped scripts under real Slurm and Open MPI."""
+
+import os
+import shutil
+import signal
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from support.cluster import (PATH, Cable, Cluster, Job, Relay, free_port, is_running, signal_all,
+                             wait_for)
+from support.programs import SOURCE_DIR, run
+
+SLURM_SETTINGS = """\
+ClusterName=test
+SlurmctldHost=localhost(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket={home}/munge.socket
+StateSaveLocation={home}/state
+SlurmdSpoolDir={home}/spool
+SlurmctldPidFile={home}/slurmctld.pid
+SlurmdPidFile={home}/slurmd.pid
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+MpiDefault=none
+SelectType=select/cons_tres
+SlurmdParameters=config_overrides
+SchedulerParameters=batch_sched_delay=0,sched_interval=1
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=4
+PartitionName=all Nodes=localhost Default=YES
+"""
+
+
+@pytest.fixture
+def cluster():
+    with Cluster() as cluster:
+        yield cluster
+
+
+def needs(*programs):
+    missing = [program for program in programs if not shutil.which(program, path=PATH)]
+    return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
+
+
+def lay_cables(cluster, count, port):
+    """Gives the way into the tracker's namespace, and a cable to each host's."""
+    head, _ = cluster.namespace("--net")
+    return head, [Cable(cluster, head, index, port) for index in range(count)]
+
+
+def survive_three_faults(cluster, links, listen, head=()):
+    run("agdmm-job", "keygen", "key")
+    hosts = [[cluster.worker(link.endpoint, "--key", "key", within=link.within) for _ in range(4)]
+             for link in links]
+    for worker in sum(hosts, []):
+        worker.wait_for_words("waiting")
+    killed, cut_off, frozen, healthy = hosts[0], hosts[1], hosts[2], sum(hosts[3:], [])
+
+    job = Job("job", 251, 330, 200, 350)
+    cluster.submit(job, "--key", "key", "--scheme", "polynomial", "--split", "11x1x11",
+                   "--shares", 160, "--inject", "delay=0.4", listen=listen, within=head)
+    job.wait_for(lambda: len(set(job.pids_with("begin"))) == 20, "all workers to multiply")
+    signal_all(killed)
+    signal_all(frozen, signal.SIGSTOP)
+    links[1].cut()
+    results = len(job.events("result"))
+    job.wait_for(lambda: len(job.events("result")) >= results + 16, "the others to go on")
+
+    # However long TCP takes to find the way again, the job must not end before.
+    signal_all(healthy, signal.SIGSTOP)
+    results = len(job.events("result"))
+    links[1].restore()
+    job.wait_for(lambda: {worker.pid for worker in cut_off} & set(job.pids_with("result", results)),
+                 "a result from the host that was cut off")
+    signal_all(healthy, signal.SIGCONT)
+
+    assert job.finish()["verified"]
+    assert {worker.pid for worker in killed} <= set(job.pids_with("leave"))
+
+
+def test_twenty_workers_with_a_host_killed_one_cut_off_and_one_frozen(cluster):
+    try:
+        head, cables = lay_cables(cluster, 5, 5555)
+    except (AssertionError, OSError):
+        port = free_port()
+        survive_three_faults(cluster, [Relay(cluster, port) for _ in range(5)],
+                             f"tcp://127.0.0.1:{port}")
+        pytest.skip("passed on loopback only, because network namespaces are unavailable")
+    survive_three_faults(cluster, cables, "tcp://*:5555", head)
+
+
+def test_a_throttled_link_does_not_get_its_worker_evicted(cluster):
+    """The result takes 12 s to arrive, which is longer than a worker may be silent."""
+    job = Job("job", 251, 1200, 8, 1000)
+    cluster.submit(job, "--insecure", "--scheme", "uncoded", "--split", "1x1x1", "--retries", 0)
+    relay = Relay(cluster, int(job.endpoint().rpartition(":")[2]), bytes_per_second=100e3)
+    cluster.worker(relay.endpoint, "--insecure")
+    job.finish()
+    assert len(job.events("join")) == 1 and not job.events("lost")
+
+
+def peak_bytes(pid):
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return next(1024 * int(line.split()[1]) for line in lines if line.startswith("VmHWM"))
+
+
+def test_256_workers_do_not_grow_the_tracker(cluster):
+    """The shares come to 512 MiB. The operands are 32 MiB, and all credit together 64 MiB."""
+    job = Job("job", 251, 128, 1 << 17, 128)
+    cluster.submit(job, "--insecure", "--scheme", "uncoded", "--split", "16x1x16",
+                   "--inject", "delay=1")
+    endpoint = job.endpoint()
+    job.tracker.send_signal(signal.SIGSTOP)
+    workers = [cluster.worker(endpoint, "--insecure", "--once") for _ in range(256)]
+    for worker in workers:
+        worker.wait_for_words("waiting")
+    job.tracker.send_signal(signal.SIGCONT)
+
+    job.wait_for(lambda: len({event["share"] for event in job.events("begin")}) > 200, "shares")
+    peak = peak_bytes(job.tracker.pid)
+    job.finish()
+    assert len(set(job.pids_with("join"))) == 256
+    if "sanitize" not in os.environ.get("CFLAGS", "") + os.environ.get("CC", ""):
+        assert peak < 160 << 20
+
+
+def lose_one_launched_worker(cluster, launcher, env):
+    job = Job("job", 16, 300, 100, 500)
+    job.tracker = cluster.start([*launcher, *job.arguments, "--scheme", "polynomial",
+                                 "--split", "3x1x4", "--shares", 16, "--inject", "delay=0.6"], env)
+    job.wait_for(lambda: len(set(job.pids_with("begin"))) == 4, "four workers to multiply")
+    pids = job.pids_with("join")
+    for pid in pids:
+        assert b"agdmm-key" not in Path(f"/proc/{pid}/cmdline").read_bytes()
+    os.kill(pids[0], signal.SIGKILL)
+
+    job.tracker.finish()
+    job.check_product()
+    assert pids[0] in job.pids_with("leave") and len(job.events("join")) == 4
+    wait_for(lambda: not any(map(is_running, pids)), "the workers to end")
+
+
+@pytest.fixture
+def one_node(cluster):
+    """A host of its own, named localhost. Without a second address that name does not resolve."""
+    try:
+        within, _ = cluster.namespace("--net", "--uts")
+    except (AssertionError, OSError):
+        pytest.skip("network namespaces are unavailable")
+    cluster.shell("hostname localhost; ip address add 127.0.0.2/8 dev lo", within)
+    return within
+
+
+@needs("munged", "slurmctld", "slurmd", "sbatch")
+@pytest.mark.skipif(os.geteuid() != 0, reason="Slurm's daemons need root")
+def test_slurm_with_one_worker_killed(cluster, one_node):
+    # A socket's path must be short.
+    home = Path(cluster.enter_context(tempfile.TemporaryDirectory(prefix="agdmm-", dir="/tmp")))
+    env = {"SLURM_CONF": str(home / "slurm.conf")}
+    (home / "slurm.conf").write_text(SLURM_SETTINGS.format(home=home))
+    (home / "munge.key").write_bytes(os.urandom(128))
+    (home / "munge.key").chmod(0o600)
+
+    cluster.start([*one_node, "munged", "--foreground", "--force", f"--socket={home}/munge.socket",
+                   f"--key-file={home}/munge.key", f"--pid-file={home}/munge.pid",
+                   f"--seed-file={home}/munge.seed"])
+    wait_for((home / "munge.socket").exists, "munged")
+    cluster.start([*one_node, "slurmctld", "-D"], env).wait_for_words("Running as primary")
+    cluster.start([*one_node, "slurmd", "-D", "-N", "localhost"], env)
+
+    # sbatch --wait would poll only every few seconds.
+    script = ('sbatch --nodes=1 --ntasks-per-node=4 --output=slurm.out "$@"; '
+              'while squeue --noheader | grep -q .; do sleep 0.2; done; cat slurm.out >&2; '
+              'scontrol show job 1 | grep ExitCode=0:0')
+    lose_one_launched_worker(
+        cluster, [*one_node, "sh", "-ec", script, "sh", SOURCE_DIR / "jobs/slurm.sbatch"], env)
+
+
+@needs("mpirun", "ompi_info")
+def test_open_mpi_with_one_worker_killed(cluster, one_node):
+    env = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+           "OMPI_MCA_rmaps_base_oversubscribe": "1"}
+    lose_one_launched_worker(cluster, [*one_node, SOURCE_DIR / "jobs/mpirun.sh", 4], env)

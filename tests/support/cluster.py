@@ -1,0 +1,234 @@
+"""Trackers and remote workers as processes, and networks for them that a test can break."""
+
+import contextlib
+import json
+import os
+import re
+import select
+import signal
+import socket
+import subprocess
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+
+from support import oracle
+from support.programs import BIN_DIR, TIME_LIMIT, command
+
+PATH = f"{BIN_DIR}:{os.environ['PATH']}:/usr/sbin:/sbin"
+
+
+def wait_for(condition, what):
+    deadline = time.monotonic() + TIME_LIMIT
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"waited in vain for {what}"
+        time.sleep(0.02)
+    return value
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+class Process(subprocess.Popen):
+    """A process whose output goes to files in the current directory."""
+
+    def __init__(self, name, arguments, env=None):
+        self.out, self.err = Path(f"{name}.out"), Path(f"{name}.err")
+        with self.out.open("w") as out, self.err.open("w") as err:
+            super().__init__(list(map(str, arguments)), stdin=subprocess.DEVNULL, stdout=out,
+                             stderr=err, env={**os.environ, "PATH": PATH, **(env or {})})
+
+    def wait_for_words(self, pattern):
+        def found():
+            running = self.poll() is None
+            match = re.search(pattern, self.err.read_text())
+            assert match or running, self.err.read_text()
+            return match
+        return wait_for(found, pattern)
+
+    def finish(self, status=0):
+        assert self.wait(TIME_LIMIT) == status, self.err.read_text()
+
+
+class Job:
+    """Random operands, and the log and the product of the job that multiplies them."""
+
+    def __init__(self, name, q, rows, inner, cols):
+        self.q, self.directory = q, Path(name).resolve()
+        self.a = oracle.random_matrix(q, rows, inner, 1)
+        self.b = oracle.random_matrix(q, inner, cols, 2)
+        self.directory.mkdir()
+        np.save(self.directory / "a.npy", self.a)
+        np.save(self.directory / "b.npy", self.b)
+        self.arguments = ["--field", q, "-a", self.directory / "a.npy",
+                          "-b", self.directory / "b.npy", "-o", self.directory / "c.npy",
+                          "--jobs-dir", self.directory / "jobs", "--timeout", TIME_LIMIT, "--json"]
+        self.tracker = None
+
+    def endpoint(self):
+        return self.tracker.wait_for_words(r"--connect (\S+)")[1]
+
+    def events(self, kind):
+        lines = [line for log in self.directory.glob("jobs/*/events.jsonl")
+                 for line in log.read_text().split("\n")[:-1]]
+        return [event for event in map(json.loads, lines) if event.get("event") == kind]
+
+    def pids_with(self, kind, skip=0):
+        """The process of each such event's worker."""
+        events = self.events(kind)[skip:]
+        pids = {event["worker"]: event["detail"]["pid"] for event in self.events("join")}
+        return [pids[event["worker"]] for event in events]
+
+    def wait_for(self, condition, what):
+        def holds():
+            running = self.tracker.poll() is None
+            value = condition()
+            assert value or running, f"ended before {what}: {self.tracker.err.read_text()}"
+            return value
+        return wait_for(holds, what)
+
+    def check_product(self):
+        assert np.array_equal(np.load(self.directory / "c.npy"),
+                              oracle.product(self.a, self.b, self.q))
+
+    def finish(self):
+        self.tracker.finish()
+        self.check_product()
+        return json.loads(self.tracker.out.read_text())
+
+
+class Cluster(contextlib.ExitStack):
+    """Starts processes, and in the end kills those that are left."""
+
+    def __init__(self):
+        super().__init__()
+        self.started = 0
+
+    def start(self, arguments, env=None):
+        self.started += 1
+        process = Process(f"process-{self.started}", arguments, env)
+        self.callback(process.wait)
+        self.callback(process.kill)
+        return process
+
+    def submit(self, job, *options, listen="tcp://127.0.0.1:*", workers=0, within=()):
+        job.tracker = self.start([*within, *command(
+            "agdmm-job", "submit", *job.arguments, "--listen", listen, "--workers", workers,
+            *options)])
+
+    def worker(self, endpoint, *options, within=(), env=None):
+        return self.start([*within, *command("agdmm-worker", "--connect", endpoint, "--threads", 1,
+                                             *options)], env)
+
+    def namespace(self, *flags, within=()):
+        """Makes namespaces, and gives the command that runs a program in them and their holder."""
+        user = ["--user", "--map-root-user"] if os.geteuid() != 0 and not within else []
+        holder = self.start([*within, "unshare", *user, *flags, "sh", "-c",
+                             f"ip link set lo up && echo up >&2 && exec sleep {3 * TIME_LIMIT}"])
+        holder.wait_for_words(r"(?m)^up$")
+        user = ["--user", "--preserve-credentials"] if os.geteuid() != 0 else []
+        return ["nsenter", "--target", holder.pid, *user, *flags, f"--wd={Path.cwd()}"], holder
+
+    def shell(self, script, within):
+        self.start([*within, "sh", "-ec", script]).finish()
+
+
+class Relay:
+    """A link to a port on loopback that can be slow, silent or broken, and is overheard."""
+
+    within = ()
+
+    def __init__(self, cluster, port, bytes_per_second=None):
+        self.port, self.rate = port, bytes_per_second
+        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.endpoint = f"tcp://127.0.0.1:{self.listener.getsockname()[1]}"
+        self.overheard = bytearray()
+        self.silent = self.breaking = self.closing = False
+        self.other_end = {}
+        self.thread = threading.Thread(target=self.run)
+        self.thread.start()
+        cluster.callback(self.close)
+
+    def cut(self):
+        self.silent = True
+
+    def restore(self):
+        self.silent = False
+
+    def close(self):
+        self.closing = True
+        self.thread.join()
+        self.listener.close()
+
+    def accept(self):
+        near = self.listener.accept()[0]
+        try:
+            far = socket.create_connection(("127.0.0.1", self.port), TIME_LIMIT)
+            self.other_end.update({near: far, far: near})
+        except OSError:
+            near.close()
+
+    def drop(self, end):
+        other = self.other_end.pop(end)
+        del self.other_end[other]
+        end.close()
+        other.close()
+
+    def forward(self, end):
+        try:
+            data = end.recv(8192)
+            self.other_end[end].sendall(data)
+        except OSError:
+            data = b""
+        if not data:
+            self.drop(end)
+        self.overheard += data
+        time.sleep(len(data) / self.rate if self.rate else 0)
+
+    def run(self):
+        while not self.closing or self.other_end:
+            while (self.breaking or self.closing) and self.other_end:
+                self.drop(next(iter(self.other_end)))
+            self.breaking = False
+            ends = [] if self.silent else [self.listener, *self.other_end]
+            for end in select.select(ends, [], [], 0.02)[0]:
+                if end is self.listener:
+                    self.accept()
+                elif end in self.other_end:
+                    self.forward(end)
+
+
+class Cable:
+    """A pair of virtual interfaces from the tracker's namespace to a new one."""
+
+    def __init__(self, cluster, head, index, port):
+        self.cluster, self.head, self.name = cluster, head, f"host{index}"
+        self.endpoint = f"tcp://10.77.{index}.1:{port}"
+        self.within, holder = cluster.namespace("--net", within=head)
+        cluster.shell(f"ip link add {self.name} type veth peer name eth0 netns {holder.pid}; "
+                      f"ip address add 10.77.{index}.1/24 dev {self.name}", head)
+        cluster.shell(f"ip address add 10.77.{index}.2/24 dev eth0; ip link set eth0 up",
+                      self.within)
+        self.restore()
+
+    def cut(self):
+        self.cluster.shell(f"ip link set {self.name} down", self.head)
+
+    def restore(self):
+        self.cluster.shell(f"ip link set {self.name} up", self.head)
+
+
+def signal_all(processes, number=signal.SIGKILL):
+    for process in processes:
+        process.send_signal(number)
