@@ -1,6 +1,7 @@
 #include "transport/hub.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
@@ -10,6 +11,7 @@
 
 enum {
     MESSAGES_AT_ONCE = 16,
+    LAST_MESSAGES = 1 << 16,
     LINGER_MILLISECONDS = 100, /* for the end of the job to reach remote workers */
     WATCHED_SOCKETS = 5
 };
@@ -48,10 +50,28 @@ agdmm_status hub_new(const struct hub_options *options, struct hub **hub)
     return status;
 }
 
+/* A worker whose greeting lies unread should hear of the end too, or it would wait for a job. */
+static void read_last_messages(struct hub *hub)
+{
+    for (size_t i = 0; i < LAST_MESSAGES && hub->remote.channel.socket; i++) {
+        struct hub_event event = {.kind = HUB_NOTHING};
+        if (!inbox_receive(hub, &event))
+            return;
+        matrix_free(&event.result);
+    }
+}
+
 void hub_free(struct hub *hub)
 {
+    char error[ERROR_MESSAGE_SIZE];
+
     if (!hub)
         return;
+
+    /* The caller may be cleaning up after a failure, whose message a bad peer must not replace. */
+    snprintf(error, sizeof error, "%s", error_message());
+    read_last_messages(hub);
+    error_set("%s", error);
 
     roster_free(hub);
     gate_close(&hub->local, 0);

@@ -59,6 +59,7 @@ struct window {
 
 struct message {
     enum message_type type;
+    uint32_t task;
     uint64_t job; /* random, and so different in each job; 0 before it is known */
     uint64_t instance;
     uint64_t progress;
@@ -67,7 +68,6 @@ struct message {
     uint32_t pid;
     uint32_t threads;
     uint32_t bytes;
-    uint32_t task;
     uint32_t slot;
     uint32_t slots;
     uint32_t fault;

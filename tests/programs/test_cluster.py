@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from support.cluster import (PATH, Cable, Cluster, Job, Relay, free_port, is_running, signal_all,
-                             wait_for)
+from support.cluster import (PATH, SANITIZED, Cable, Cluster, Job, Relay, free_port, is_running,
+                             signal_all, wait_for)
 from support.programs import SOURCE_DIR, run
 
 SLURM_SETTINGS = """\
@@ -122,8 +122,7 @@ def test_256_workers_do_not_grow_the_tracker(cluster):
     peak = peak_bytes(job.tracker.pid)
     job.finish()
     assert len(set(job.pids_with("join"))) == 256
-    if "sanitize" not in os.environ.get("CFLAGS", "") + os.environ.get("CC", ""):
-        assert peak < 160 << 20
+    assert peak < 160 << 20 or SANITIZED
 
 
 def lose_one_launched_worker(cluster, launcher, env):

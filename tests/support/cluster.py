@@ -18,6 +18,7 @@ from support import oracle
 from support.programs import BIN_DIR, TIME_LIMIT, command
 
 PATH = f"{BIN_DIR}:{os.environ['PATH']}:/usr/sbin:/sbin"
+SANITIZED = "sanitize" in os.environ.get("CC", "") + os.environ.get("CFLAGS", "")
 
 
 def wait_for(condition, what):
