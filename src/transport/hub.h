@@ -7,6 +7,9 @@
 
 #include "code/encoder.h"
 
+/* The text of HUB_LEFT for a worker that gave no reason. */
+#define HUB_CONNECTION_ENDED "its connection ended"
+
 struct hub;
 struct key;
 

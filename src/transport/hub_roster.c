@@ -22,7 +22,6 @@ static const double LAST_WORDS_SECONDS = 0.1;
 static const double GREETING_SECONDS = 120;
 static const double FAREWELL_SECONDS = 1;
 static const double REFUSAL_QUIET_SECONDS = 30;
-static const char CONNECTION_ENDED[] = "its connection ended";
 
 struct peer *roster_add(struct hub *hub, struct gate *gate, enum peer_state state)
 {
@@ -113,7 +112,7 @@ bool peer_send(struct hub *hub, struct peer *peer, struct message *message)
         return true;
 
     peer->may_have_ended |= errno != EAGAIN;
-    peer_lose(hub, peer, errno == EAGAIN ? "it stopped reading" : CONNECTION_ENDED);
+    peer_lose(hub, peer, errno == EAGAIN ? "it stopped reading" : HUB_CONNECTION_ENDED);
     return false;
 }
 

@@ -54,7 +54,7 @@ static agdmm_status send_chunk(struct hub *hub, struct peer *peer, struct held_t
     }
     flow_depart(&peer->shares, window_bytes(options->field, message.window), hub->now);
     if (!channel_send_chunk(&peer->gate->channel, &peer->route, &chunk))
-        peer_lose(hub, peer, "its connection ended");
+        peer_lose(hub, peer, HUB_CONNECTION_ENDED);
     return AGDMM_OK;
 }
 

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <pthread.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,7 +15,7 @@
 #include "matrix/multiply.h"
 #include "transport/headroom.h"
 
-static const double NAP_SECONDS = 0.01;
+static const double NAP_SECONDS = 0.1;
 
 struct product {
     struct product_order order;
@@ -22,6 +23,7 @@ struct product {
     pthread_t thread;
     int bell; /* an eventfd */
     atomic_bool cancel;
+    sem_t alarm; /* cuts a nap short */
     atomic_bool ended;
     _Atomic uint64_t progress;
 
@@ -41,6 +43,7 @@ agdmm_status product_new(struct product **product)
         free(made);
         return FAIL_ERRNO(AGDMM_FAILED, "cannot make an eventfd");
     }
+    sem_init(&made->alarm, 0, 0);
     *product = made;
     return AGDMM_OK;
 }
@@ -53,8 +56,20 @@ void product_free(struct product *product)
     product_cancel(product);
     if (product->running)
         pthread_join(product->thread, NULL);
+    sem_destroy(&product->alarm);
     close(product->bell);
     free(product);
+}
+
+static void nap(struct product *product, double seconds)
+{
+    struct timespec until;
+
+    clock_gettime(CLOCK_MONOTONIC, &until);
+    const long nanoseconds = until.tv_nsec + (long)(seconds * 1e9);
+    until.tv_sec += nanoseconds / 1000000000;
+    until.tv_nsec = nanoseconds % 1000000000;
+    sem_clockwait(&product->alarm, CLOCK_MONOTONIC, &until);
 }
 
 /* Plays a slow worker, or with `advancing` false a stuck one. */
@@ -63,9 +78,7 @@ static agdmm_status idle_until(struct product *product, double deadline, bool ad
     while (clock_seconds() < deadline) {
         if (product->cancel)
             return AGDMM_CANCELLED;
-
-        const double seconds = fmax(0, fmin(deadline - clock_seconds(), NAP_SECONDS));
-        nanosleep(&(struct timespec){.tv_nsec = (long)(seconds * 1e9)}, NULL);
+        nap(product, fmax(0, fmin(deadline - clock_seconds(), NAP_SECONDS)));
         product->progress += advancing;
     }
     return AGDMM_OK;
@@ -132,6 +145,7 @@ agdmm_status product_start(struct product *product, const struct product_order *
 void product_cancel(struct product *product)
 {
     product->cancel = true;
+    sem_post(&product->alarm);
 }
 
 int product_descriptor(const struct product *product)

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from support.cluster import (PATH, SANITIZED, Cable, Cluster, Job, Relay, free_port, is_running,
-                             signal_all, wait_for)
+                             signal_all)
+from support.jobs import wait_until
 from support.programs import SOURCE_DIR, run
 
 SLURM_SETTINGS = """\
@@ -107,8 +108,8 @@ def peak_bytes(pid):
 
 
 def test_256_workers_do_not_grow_the_tracker(cluster):
-    """The shares come to 512 MiB. The operands are 32 MiB, and all credit together 64 MiB."""
-    job = Job("job", 251, 128, 1 << 17, 128)
+    """The shares come to 256 MiB. The operands are 16 MiB, and all credit together 64 MiB."""
+    job = Job("job", 251, 128, 1 << 16, 128)
     cluster.submit(job, "--insecure", "--scheme", "uncoded", "--split", "16x1x16",
                    "--inject", "delay=1")
     endpoint = job.endpoint()
@@ -122,7 +123,7 @@ def test_256_workers_do_not_grow_the_tracker(cluster):
     peak = peak_bytes(job.tracker.pid)
     job.finish()
     assert len(set(job.pids_with("join"))) == 256
-    assert peak < 160 << 20 or SANITIZED
+    assert peak < 128 << 20 or SANITIZED
 
 
 def lose_one_launched_worker(cluster, launcher, env):
@@ -136,19 +137,22 @@ def lose_one_launched_worker(cluster, launcher, env):
     os.kill(pids[0], signal.SIGKILL)
 
     job.tracker.finish()
-    job.check_product()
+    job.check()
     assert pids[0] in job.pids_with("leave") and len(job.events("join")) == 4
-    wait_for(lambda: not any(map(is_running, pids)), "the workers to end")
+    wait_until(lambda: not any(map(is_running, pids)), "the workers to end")
 
 
 @pytest.fixture
 def one_node(cluster):
-    """A host of its own, named localhost. Without a second address that name does not resolve."""
+    """A host of its own, named localhost. That name resolves, and mpirun starts, only if the
+    host has an interface beside loopback."""
     try:
         within, _ = cluster.namespace("--net", "--uts")
     except (AssertionError, OSError):
         pytest.skip("network namespaces are unavailable")
-    cluster.shell("hostname localhost; ip address add 127.0.0.2/8 dev lo", within)
+    cluster.shell("hostname localhost; ip link add eth0 type veth peer name eth1; "
+                  "ip address add 10.77.0.1/24 dev eth0; ip link set eth0 up; ip link set eth1 up",
+                  within)
     return within
 
 
@@ -165,7 +169,7 @@ def test_slurm_with_one_worker_killed(cluster, one_node):
     cluster.start([*one_node, "munged", "--foreground", "--force", f"--socket={home}/munge.socket",
                    f"--key-file={home}/munge.key", f"--pid-file={home}/munge.pid",
                    f"--seed-file={home}/munge.seed"])
-    wait_for((home / "munge.socket").exists, "munged")
+    wait_until((home / "munge.socket").exists, "munged")
     cluster.start([*one_node, "slurmctld", "-D"], env).wait_for_words("Running as primary")
     cluster.start([*one_node, "slurmd", "-D", "-N", "localhost"], env)
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from support.cluster import Cluster, Job, Relay, free_port, is_running, wait_for
+from support.cluster import Cluster, Job, Relay, free_port, is_running
+from support.jobs import wait_until
 from support.programs import SOURCE_DIR, run
 
 SPLIT = ["--scheme", "uncoded", "--split", "2x1x2"]
@@ -116,7 +117,7 @@ def test_a_worker_reconnects_in_the_middle_of_a_transfer(cluster, key):
     cluster.submit(job, *key, *SPLIT)
     relay = Relay(cluster, port_of(job.endpoint()), bytes_per_second=100e3)
     worker = cluster.worker(relay.endpoint, *key, "--once")
-    wait_for(lambda: len(relay.overheard) > 30000, "a share to be under way")
+    wait_until(lambda: len(relay.overheard) > 30000, "a share to be under way")
     relay.breaking = True
     job.wait_for(lambda: job.events("leave"), "the break")
     relay.rate = None
@@ -150,7 +151,7 @@ def test_a_launcher_gets_the_endpoint_and_the_key_and_is_cleaned_up(cluster, sec
     cluster.submit(job, *security, "--launch",
                    'echo chatter; echo "$AGDMM_KEY" >key; sleep 100 & echo $! >pid; agdmm-worker')
     job.finish()
-    wait_for(lambda: not is_running(int(Path("pid").read_text())), "the launcher's child to end")
+    wait_until(lambda: not is_running(int(Path("pid").read_text())), "the launcher's child to end")
     assert "chatter" in job.tracker.err.read_text()
 
     secret = Path("key").read_bytes().strip()
@@ -164,7 +165,7 @@ def test_a_launcher_does_not_outlive_a_killed_tracker(cluster):
     cluster.submit(job, "--launch", "sleep 100 & echo ready $$ $! >&2; kill -s STOP $$")
     pids = job.tracker.wait_for_words(r"ready (\d+) (\d+)\n").groups()
     job.tracker.send_signal(signal.SIGKILL)
-    wait_for(lambda: not any(map(is_running, pids)), "the launcher to end")
+    wait_until(lambda: not any(map(is_running, pids)), "the launcher to end")
 
 
 def test_the_ssh_example_keeps_the_key_out_of_arguments(cluster):

@@ -12,28 +12,16 @@ import threading
 import time
 from pathlib import Path
 
-import numpy as np
-
-from support import oracle
+from support.jobs import Product, process_status, read_events, wait_until
 from support.programs import BIN_DIR, TIME_LIMIT, command
 
 PATH = f"{BIN_DIR}:{os.environ['PATH']}:/usr/sbin:/sbin"
 SANITIZED = "sanitize" in os.environ.get("CC", "") + os.environ.get("CFLAGS", "")
 
 
-def wait_for(condition, what):
-    deadline = time.monotonic() + TIME_LIMIT
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"waited in vain for {what}"
-        time.sleep(0.02)
-    return value
-
-
 def is_running(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except OSError:
-        return False
+    status = process_status(pid)
+    return status is not None and status[0] != "Z"
 
 
 def free_port():
@@ -56,34 +44,28 @@ class Process(subprocess.Popen):
             match = re.search(pattern, self.err.read_text())
             assert match or running, self.err.read_text()
             return match
-        return wait_for(found, pattern)
+        return wait_until(found, pattern)
 
     def finish(self, status=0):
         assert self.wait(TIME_LIMIT) == status, self.err.read_text()
 
 
-class Job:
-    """Random operands, and the log and the product of the job that multiplies them."""
+class Job(Product):
+    """A product in a new directory, with the tracker that computes it and its log."""
 
     def __init__(self, name, q, rows, inner, cols):
-        self.q, self.directory = q, Path(name).resolve()
-        self.a = oracle.random_matrix(q, rows, inner, 1)
-        self.b = oracle.random_matrix(q, inner, cols, 2)
-        self.directory.mkdir()
-        np.save(self.directory / "a.npy", self.a)
-        np.save(self.directory / "b.npy", self.b)
-        self.arguments = ["--field", q, "-a", self.directory / "a.npy",
-                          "-b", self.directory / "b.npy", "-o", self.directory / "c.npy",
-                          "--jobs-dir", self.directory / "jobs", "--timeout", TIME_LIMIT, "--json"]
+        os.mkdir(name)
+        super().__init__(q, (rows, inner, cols), directory=name)
+        self.arguments = [*self.flags, "--jobs-dir", self.directory / "jobs",
+                          "--timeout", TIME_LIMIT, "--json"]
         self.tracker = None
 
     def endpoint(self):
-        return self.tracker.wait_for_words(r"--connect (\S+)")[1]
+        return self.tracker.wait_for_words(r"--connect (\S+) ")[1]
 
     def events(self, kind):
-        lines = [line for log in self.directory.glob("jobs/*/events.jsonl")
-                 for line in log.read_text().split("\n")[:-1]]
-        return [event for event in map(json.loads, lines) if event.get("event") == kind]
+        return [event for event in read_events(self.directory / "jobs")
+                if event.get("event") == kind]
 
     def pids_with(self, kind, skip=0):
         """The process of each such event's worker."""
@@ -97,15 +79,11 @@ class Job:
             value = condition()
             assert value or running, f"ended before {what}: {self.tracker.err.read_text()}"
             return value
-        return wait_for(holds, what)
-
-    def check_product(self):
-        assert np.array_equal(np.load(self.directory / "c.npy"),
-                              oracle.product(self.a, self.b, self.q))
+        return wait_until(holds, what)
 
     def finish(self):
         self.tracker.finish()
-        self.check_product()
+        self.check()
         return json.loads(self.tracker.out.read_text())
 
 
