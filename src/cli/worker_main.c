@@ -13,6 +13,9 @@
 #include "worker/local.h"
 #include "worker/worker.h"
 
+static const char SUMMARY[] =
+    "Multiply shares for agdmm-job, on this host or another, one job after another";
+
 /* A launched worker's tracker was listening before the worker started, or never will again. */
 static const double LAUNCHED_WAIT_SECONDS = 60;
 static const double REJOIN_SECONDS = 10;
@@ -120,11 +123,15 @@ static agdmm_status run(const struct cli_arguments *arguments)
 
 int main(int argc, char **argv)
 {
-    static const struct cli_command command = {.options = {worker_options}, .run = run};
+    static const struct cli_command command = {
+        .summary = SUMMARY,
+        .options = {worker_options},
+        .run = run,
+    };
     static const struct cli_command *const commands[] = {&command, NULL};
     static const struct cli_program program = {
         .name = "agdmm-worker",
-        .summary = "Multiply shares for agdmm-job, on this host or another, one job after another",
+        .summary = SUMMARY,
         .commands = commands,
     };
 
