@@ -3,5 +3,10 @@ agdmm_matrix_LDADD = $(PROGRAM_LDADD)
 agdmm_matrix_SOURCES = src/cli/matrix_main.c src/cli/matrix_commands.h
 agdmm_matrix_SOURCES += src/cli/matrix_files.c src/cli/matrix_product.c
 
-if TESTS_ENABLED
-endif
+EXTRA_PROGRAMS += tests/bench/formats
+tests_bench_formats_SOURCES = tests/bench/formats.c
+tests_bench_formats_LDADD = libcore.la
+
+bench-formats: tests/bench/formats$(EXEEXT)
+	@grep -m 1 'model name' /proc/cpuinfo || uname -m
+	@tests/bench/formats

@@ -79,7 +79,7 @@ static void print_facts(const struct file_facts *facts)
         printf("field    not stated\n");
         return;
     }
-    printf("field    %s%s\n", field->name, facts->states_field ? "" : ", from --field");
+    printf("field    %s%s\n", field->name, facts->states_field ? "" : " (not stated in the file)");
     if (field->degree > 1)
         printf("modulus  %s\n", field->modulus_text);
     printf("packed   %s\n", text_bytes(matrix_bytes(field, facts->rows, facts->cols)).text);

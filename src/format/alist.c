@@ -284,6 +284,7 @@ const struct format format_alist = {
     .name = "alist",
     .extensions = "alist",
     .is_text = true,
+    .implies_gf2 = true,
     .recognise = recognise,
     .read_header = read_header,
     .read_entries = read_entries,

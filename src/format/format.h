@@ -14,6 +14,7 @@ struct format {
     const char *extensions; /* likewise */
     bool is_text;
     bool has_no_shape; /* until its entries are read */
+    bool implies_gf2;  /* unless the user or another file names a field */
 
     /* Whether a file starts like this. Text starts at the line in question. NULL in a variant. */
     bool (*recognise)(struct span start);

@@ -111,7 +111,7 @@ static agdmm_status read_by_panels(struct reader *reader, XXH3_state_t *hash, ui
         if (!reader->sink.plan.discard) {
             const struct matrix whole = plane_of(&reader->sink.matrix, plane, panel->field);
             struct matrix columns = matrix_view(&whole, 0, row, whole.rows, rows.rows);
-            TRY(sink_transpose(&columns, &rows));
+            TRY(matrix_transpose_into(&columns, &rows));
         }
     }
     return AGDMM_OK;

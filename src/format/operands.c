@@ -137,6 +137,15 @@ static agdmm_status check_agreement(const struct source *source, const struct fi
                 name_of(source), stated->name, authority, field->name);
 }
 
+static bool all_imply_gf2(const struct operands *operands)
+{
+    size_t implying = 0;
+
+    for (size_t i = 0; i < operands->count; i++)
+        implying += operands_format(operands, i) && operands_format(operands, i)->implies_gf2;
+    return implying > 0 && implying == operands->count;
+}
+
 /* Whatever the user leaves open, the order or the modulus, is taken from the files. */
 static agdmm_status settle_field(struct operands *operands, const char *order, const char *modulus)
 {
@@ -144,6 +153,8 @@ static agdmm_status settle_field(struct operands *operands, const char *order, c
     const struct field *stated = widest ? stated_by(widest) : NULL;
     const char *authority = "--field";
 
+    if (!order && !stated && all_imply_gf2(operands))
+        order = "2";
     if (!order && !stated)
         return AGDMM_OK;
     if (order || modulus)
@@ -251,8 +262,11 @@ static agdmm_status start(const struct operand *list, size_t count, const char *
 
 static agdmm_status no_field(const struct operands *operands)
 {
-    return FAIL(AGDMM_BAD_INPUT, "%s does not state its field; give it, as in --field 16",
-                operands->count ? name_of(&operands->sources[0]) : "the command");
+    if (operands->count == 1)
+        return FAIL(AGDMM_BAD_INPUT, "%s does not state its field; give it, as in --field 16",
+                    name_of(&operands->sources[0]));
+    return FAIL(AGDMM_BAD_INPUT,
+                "the operands do not state their field; give it, as in --field 16");
 }
 
 agdmm_status operands_open(const struct operand *list, size_t count, const char *order,

@@ -66,16 +66,6 @@ void sink_close(struct sink *sink)
     matrix_free(&sink->panel);
 }
 
-agdmm_status sink_transpose(struct matrix *to, const struct matrix *from)
-{
-    struct matrix transpose;
-
-    TRY(matrix_transpose(from, &transpose));
-    matrix_copy(to, &transpose);
-    matrix_free(&transpose);
-    return AGDMM_OK;
-}
-
 static agdmm_status put_in_panel(struct sink *sink, const void *elements, size_t count,
                                  size_t width)
 {
@@ -88,7 +78,7 @@ static agdmm_status put_in_panel(struct sink *sink, const void *elements, size_t
 
     const struct matrix filled = matrix_view(&sink->panel, 0, 0, row + 1, sink->length);
     struct matrix columns = matrix_view(&sink->matrix, 0, sink->line - row, sink->length, row + 1);
-    return sink_transpose(&columns, &filled);
+    return matrix_transpose_into(&columns, &filled);
 }
 
 agdmm_status sink_put(struct sink *sink, const void *elements, size_t width)
@@ -112,7 +102,7 @@ agdmm_status sink_put_rows(struct sink *sink, size_t row, const struct matrix *r
 {
     if (sink->plan.transpose) {
         struct matrix to = matrix_view(&sink->matrix, 0, row, rows->cols, rows->rows);
-        return sink_transpose(&to, rows);
+        return matrix_transpose_into(&to, rows);
     }
 
     struct matrix to = matrix_view(&sink->matrix, row, 0, rows->rows, rows->cols);
@@ -144,7 +134,7 @@ static agdmm_status mirror_tile(struct matrix *matrix, size_t row, size_t col, b
     struct matrix to = matrix_view(matrix, col, row, TILE, TILE);
     uint32_t elements[TILE];
 
-    TRY(sink_transpose(&to, &from));
+    TRY(matrix_transpose_into(&to, &from));
     for (size_t i = 0; negate && i < to.rows; i++) {
         matrix_unpack_row(&to, i, 0, to.cols, elements, sizeof *elements);
         for (size_t j = 0; j < to.cols; j++)

@@ -60,9 +60,6 @@ void sink_set(struct sink *sink, size_t row, size_t col, uint32_t element);
 /* Fills the file's upper triangle from its lower one. */
 agdmm_status sink_mirror(struct sink *sink, bool negate);
 
-/* Overwrites a view with the transpose of another. */
-agdmm_status sink_transpose(struct matrix *to, const struct matrix *from);
-
 /* "row 3, column 7", for the entry `ahead` places after the next. */
 struct phrase sink_place(const struct sink *sink, size_t ahead);
 

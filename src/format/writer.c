@@ -149,7 +149,7 @@ void writer_walk(struct writer *writer, const struct matrix *matrix, unsigned wa
     for (size_t col = 0; col < matrix->cols && writer->status == AGDMM_OK; col += PANEL_COLUMNS) {
         const struct matrix columns = matrix_view(matrix, 0, col, matrix->rows, PANEL_COLUMNS);
         struct matrix rows = matrix_view(&panel, 0, 0, columns.cols, matrix->rows);
-        writer->status = sink_transpose(&rows, &columns);
+        writer->status = matrix_transpose_into(&rows, &columns);
         walk_rows(writer, &rows, col, walk & WALK_SPARSELY, visit, context);
     }
     matrix_free(&panel);

@@ -11,10 +11,45 @@ tests_fuzz_libreplay_la_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_libreplay_la_SOURCES = tests/fuzz/replay.c tests/fuzz/fuzz.h
 EXTRA_DIST += tests/fuzz/run.sh tests/fuzz/seeds
 
-.PHONY: fuzz
 fuzz:
 	$(SHELL) $(srcdir)/tests/fuzz/run.sh $(srcdir) $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 check_PROGRAMS += tests/fuzz/encoding
 tests_fuzz_encoding_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_encoding_LDADD = $(FUZZ_LDADD)
+
+check_LTLIBRARIES += tests/fuzz/libmatrixfile.la
+tests_fuzz_libmatrixfile_la_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_libmatrixfile_la_SOURCES = tests/fuzz/matrix_file.c tests/fuzz/matrix_file.h
+
+check_PROGRAMS += tests/fuzz/alist
+tests_fuzz_alist_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_alist_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/matrix_market
+tests_fuzz_matrix_market_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_matrix_market_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/meataxe_binary
+tests_fuzz_meataxe_binary_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_meataxe_binary_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/meataxe_text
+tests_fuzz_meataxe_text_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_meataxe_text_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/native
+tests_fuzz_native_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_native_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/npy
+tests_fuzz_npy_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_npy_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/sms
+tests_fuzz_sms_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_sms_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/table
+tests_fuzz_table_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_table_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
