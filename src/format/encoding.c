@@ -92,6 +92,16 @@ static size_t narrow(struct encoding *encoding, const uint8_t *from, size_t size
     return (size_t)(next - to);
 }
 
+static bool has_return(const uint8_t eight_bytes[8])
+{
+    const uint64_t ones = UINT64_MAX / 255;
+    uint64_t word;
+
+    memcpy(&word, eight_bytes, sizeof word);
+    word ^= '\r' * ones;
+    return (word - ones) & ~word & 0x80 * ones;
+}
+
 static size_t unify_line_ends(struct encoding *encoding, uint8_t *text, size_t size)
 {
     bool after_return = encoding->after_return;
@@ -99,11 +109,19 @@ static size_t unify_line_ends(struct encoding *encoding, uint8_t *text, size_t s
 
     if (!after_return && !memchr(text, '\r', size))
         return size;
-    for (size_t i = 0; i < size; i++) {
-        const uint8_t byte = text[i];
-        text[kept] = byte == '\r' ? '\n' : byte;
-        kept += !(after_return & (byte == '\n'));
-        after_return = byte == '\r';
+    for (size_t done = 0; done < size; done += sizeof(uint64_t)) {
+        const size_t end = size_min(done + sizeof(uint64_t), size);
+        if (!after_return && end - done == sizeof(uint64_t) && !has_return(text + done)) {
+            memmove(text + kept, text + done, sizeof(uint64_t));
+            kept += sizeof(uint64_t);
+            continue;
+        }
+        for (size_t i = done; i < end; i++) {
+            const uint8_t byte = text[i];
+            text[kept] = byte == '\r' ? '\n' : byte;
+            kept += !(after_return & (byte == '\n'));
+            after_return = byte == '\r';
+        }
     }
     encoding->after_return = after_return;
     return kept;

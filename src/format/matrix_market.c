@@ -41,7 +41,12 @@ static agdmm_status scan_exponent(struct reader *reader, uint32_t *element)
     const struct field *field = reader->field;
     struct span word;
     struct number number;
+    size_t exponent;
 
+    if (scan_plain_count(&reader->input, 0, field->order - 2, &exponent)) {
+        *element = field->exp[exponent];
+        return AGDMM_OK;
+    }
     TRY(scan_word(&reader->input, &word));
     TRY(number_parse(word, field->order - 1, &number));
     if (number.negative && number.magnitude != 1)

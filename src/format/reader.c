@@ -126,10 +126,9 @@ agdmm_status reader_scan_element(struct reader *reader, uint32_t *element)
     struct input *input = &reader->input;
     struct span word;
     int64_t value;
-    const uint8_t *next = number_parse_plain(input->next + (*input->next == ' '), &value);
+    const uint8_t *next = scan_plain(input, &value);
 
-    if (next && character_is(*next, CHARACTER_ENDS_WORD) &&
-        reader_take_integer(reader, value, element)) {
+    if (next && reader_take_integer(reader, value, element)) {
         input->next = next;
         return AGDMM_OK;
     }

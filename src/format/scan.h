@@ -66,6 +66,30 @@ agdmm_status scan_until(struct input *input, unsigned classes, struct span *text
 /* The next word of the line, empty if there is none. */
 agdmm_status scan_word(struct input *input, struct span *word);
 
+/* Where the next word ends if number_parse_plain takes all of it, or NULL. */
+static inline const uint8_t *scan_plain(const struct input *input, int64_t *value)
+{
+    const uint8_t *next = input->next;
+
+    while (character_is(*next, CHARACTER_BLANK))
+        next++;
+    next = number_parse_plain(next, value);
+    return next && character_is(*next, CHARACTER_ENDS_WORD) ? next : NULL;
+}
+
+/* Takes the next word if it is plainly a number within the bounds. */
+static inline bool scan_plain_count(struct input *input, size_t least, size_t most, size_t *count)
+{
+    int64_t value;
+    const uint8_t *next = scan_plain(input, &value);
+
+    if (!next || value < (int64_t)least || (size_t)value > most)
+        return false;
+    input->next = next;
+    *count = (size_t)value;
+    return true;
+}
+
 agdmm_status scan_count_slowly(struct input *input, const char *what, size_t least, size_t most,
                                size_t *count);
 
@@ -73,15 +97,9 @@ agdmm_status scan_count_slowly(struct input *input, const char *what, size_t lea
 static inline agdmm_status scan_count(struct input *input, const char *what, size_t least,
                                       size_t most, size_t *count)
 {
-    int64_t value;
-    const uint8_t *next = number_parse_plain(input->next + (*input->next == ' '), &value);
-
-    if (!next || !character_is(*next, CHARACTER_ENDS_WORD) || value < (int64_t)least ||
-        (size_t)value > most)
-        return scan_count_slowly(input, what, least, most, count);
-    input->next = next;
-    *count = (size_t)value;
-    return AGDMM_OK;
+    if (scan_plain_count(input, least, most, count))
+        return AGDMM_OK;
+    return scan_count_slowly(input, what, least, most, count);
 }
 
 /* Fails if a word is left on the line. `what` is what should have been its last. */

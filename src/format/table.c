@@ -10,8 +10,9 @@
 #include "format/writer.h"
 
 enum {
-    SLAB_UNIT = 64, /* rows, so that a transposed slab starts on a word */
-    SLAB_BYTES = 2 << 20,
+    SLAB_UNIT = 64,       /* rows, so that a transposed slab starts on a word */
+    SLAB_BYTES = 4 << 20, /* whole huge pages */
+    SMALL_SLABS = 4,
     LARGEST_DIGIT_FIELD = 9
 };
 
@@ -65,7 +66,12 @@ static void take_plain_cells(struct table *table)
         const uint8_t *after = number_parse_plain(next, &value);
         if (!after || !character_is(*after, ends) || !reader_take_integer(reader, value, cell))
             break;
-        next = after + (*after != '\n');
+        next = after;
+        if (*next == '\n') {
+            cell++;
+            break;
+        }
+        next++;
     }
     reader->input.next = next;
     table->cell_count = (size_t)(cell - table->cells);
@@ -226,13 +232,13 @@ static agdmm_status read_row(struct table *table)
     }
 }
 
-/* Slabs double in size, up to what the system takes back at once when it is freed. */
+/* A long table gets slabs so large that the system takes each back as soon as it is freed. */
 static agdmm_status add_slab(struct table *table)
 {
     const struct reader *reader = table->reader;
     struct sink_plan plan = reader->sink.plan;
-    const size_t most = divide_up(SLAB_BYTES, matrix_bytes(plan.field, 1, reader->cols));
-    const size_t rows = round_up(size_min(reader->rows + 1, most), SLAB_UNIT);
+    const size_t most = size_max(SLAB_BYTES / matrix_bytes(plan.field, SLAB_UNIT, reader->cols), 1);
+    const size_t rows = SLAB_UNIT * (table->slab_count < SMALL_SLABS ? 1 : most);
 
     plan.rows = reader->rows + 1;
     plan.cols = reader->cols;
