@@ -42,7 +42,8 @@ static bool recognise(struct span start)
     size_t largest[2];
 
     if ((!span_to_counts(first, 2, shape) && !span_to_counts(first, 3, shape)) ||
-        !span_to_counts(span_take_line(&rest), 2, largest))
+        !span_to_counts(span_take_line(&rest), 2, largest) || largest[0] > shape[1] ||
+        largest[1] > shape[0])
         return false;
 
     /* The preview may end inside a long line. */

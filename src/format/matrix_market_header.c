@@ -21,10 +21,15 @@ static bool take_banner(struct span *line)
     return true;
 }
 
+/* A damaged banner counts too. As a comment it would leave a list of positions for a table. */
 bool market_header_recognise(struct span start)
 {
     struct span line = span_take_until(&start, '\n');
 
+    if ((span_mentions(line, "%%") || span_mentions(line, "MatrixMarket")) &&
+        (span_mentions(line, "coordinate") || span_mentions(line, "array")) &&
+        (span_mentions(line, "general") || span_mentions(line, "symmetric")))
+        return true;
     return take_banner(&line);
 }
 
@@ -54,7 +59,10 @@ static agdmm_status parse_symmetry(struct span word, struct span type, struct ma
 static agdmm_status parse_banner(struct span line, struct market_header *header)
 {
     if (!take_banner(&line))
-        return FAIL(AGDMM_BAD_INPUT, "the file does not start with \"%%%%MatrixMarket\"");
+        return FAIL(AGDMM_BAD_INPUT,
+                    "\"%s\" is not a Matrix Market banner; type it anew, as \"%%%%MatrixMarket "
+                    "matrix coordinate integer general\"",
+                    span_phrase(line).text);
 
     const struct span object = span_take_word(&line);
     const struct span layout = span_take_word(&line);

@@ -74,7 +74,9 @@ static agdmm_status read_header(struct reader *reader)
     TRY(reader_state_field(reader, (uint32_t)header[0]));
 
     const size_t entries = reader->rows * reader->cols;
-    if (header[0] > LARGEST_ORDER || (entries > 0 && input_bound(&reader->input) == 2 * entries))
+    const bool has_wide_entries =
+        entries > 0 && !reader->input.compressed && input_bound(&reader->input) == 2 * entries;
+    if (header[0] > LARGEST_ORDER || has_wide_entries)
         return refuse_large_field_build();
     return reader_expect_bytes(
         reader, reader->rows * divide_up(reader->cols, entries_per_byte(reader->stated->order)));

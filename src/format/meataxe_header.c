@@ -50,7 +50,7 @@ static bool parse_numeric(struct span line, size_t header[WORDS])
 static bool is_field_order(size_t order)
 {
     const struct field *field;
-    const bool exists = field_new(order, NULL, &field) == AGDMM_OK;
+    const bool exists = field_new(order, NULL, &field) != AGDMM_BAD_INPUT;
 
     field_release(field);
     return exists;
@@ -146,7 +146,9 @@ bool meataxe_header_recognise(struct span start)
     const struct span line = span_take_until(&rest, '\n');
     size_t header[WORDS];
 
-    if (has_keywords(line))
+    /* A damaged header counts too. As a title it would leave wrapped rows for a table. */
+    if (has_keywords(line) || (span_count_words(line) > 0 && span_mentions(line, "field=") &&
+                               span_mentions(line, "rows=")))
         return true;
     return parse_numeric(line, header) &&
            !span_contains(span_trim(line, CHARACTER_GAP), CHARACTER_DELIMITER) &&

@@ -149,8 +149,10 @@ agdmm_status number_parse(struct span word, uint32_t modulus, struct number *num
     if (digits == 0)
         return AGDMM_OK;
     if (decimal.exponent < 0)
-        return FAIL(AGDMM_BAD_INPUT, "%s is not a whole number; a fraction is no field element",
-                    span_phrase(word).text);
+        return FAIL(
+            AGDMM_BAD_INPUT,
+            "%s is not a whole number; write integers, without fractions or thousands separators",
+            span_phrase(word).text);
     /* Spreadsheets and MATLAB save 123456 as 1.2346e+05. */
     if (omits_digits && (digits >= ROUNDED_DIGITS || decimal.exponent > MOST_EXPONENT))
         return FAIL(AGDMM_BAD_INPUT,

@@ -59,6 +59,11 @@ bool span_skip_past(struct span *span, const char *text)
     return false;
 }
 
+bool span_mentions(struct span span, const char *text)
+{
+    return span_skip_past(&span, text);
+}
+
 bool span_contains(struct span span, unsigned classes)
 {
     while (!span_is_empty(span) && !character_is(*span.start, classes))

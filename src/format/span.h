@@ -52,9 +52,10 @@ static inline bool span_is_empty(struct span span)
 
 struct span span_of(const char *text);
 
-/* These three ignore the case of ASCII letters. */
+/* These four ignore the case of ASCII letters. */
 bool span_is(struct span span, const char *text);
 bool span_starts_with(struct span span, const char *text);
+bool span_mentions(struct span span, const char *text);
 bool span_skip_past(struct span *span, const char *text);
 
 bool span_contains(struct span span, unsigned classes);

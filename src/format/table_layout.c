@@ -52,8 +52,10 @@ static bool is_tab_separated(struct span line)
 }
 
 /* A comma comes last, because beside any other separator it is a decimal mark. */
-static unsigned find_separator(struct span line, struct span heading)
+static unsigned find_separator(struct span whole_line, struct span heading)
 {
+    const struct span line = without_tail(whole_line);
+
     if (span_is(span_trim(heading, CHARACTER_SPACE | CHARACTER_QUOTE), "sep=;") ||
         splits(line, CHARACTER_SEMICOLON))
         return CHARACTER_SEMICOLON;
@@ -61,7 +63,12 @@ static unsigned find_separator(struct span line, struct span heading)
         return CHARACTER_BAR;
     if (is_tab_separated(line))
         return CHARACTER_TAB;
-    return splits(line, CHARACTER_COMMA) ? CHARACTER_COMMA : CHARACTER_BLANK;
+    if (splits(line, CHARACTER_COMMA))
+        return CHARACTER_COMMA;
+
+    /* One number among tabs may be a row whose zeros were left empty. */
+    const bool is_lone = span_count_words(line) == 1 && span_contains(whole_line, CHARACTER_TAB);
+    return is_lone ? CHARACTER_TAB : CHARACTER_BLANK;
 }
 
 struct census {
@@ -90,6 +97,16 @@ static struct census take_census(struct span line, unsigned separator)
         census.cells++;
     }
     return census;
+}
+
+/* The cells, empty ones included. */
+static size_t count_places(struct span line, unsigned separator)
+{
+    size_t places = 1;
+
+    for (; !span_is_empty(line); line.start++)
+        places += character_is(*line.start, separator);
+    return places;
 }
 
 /* R quotes the names of rows, but not the entries. */
@@ -136,6 +153,11 @@ static agdmm_status judge_heading(const struct reader *reader, struct span headi
 
     layout->has_row_names = names.cells + 1 == row.cells &&
                             (names.margin == row.margin + 1 || only_first_is_quoted(first));
+    if (names.cells > row.cells && layout->separator != CHARACTER_BLANK &&
+        names.margin + names.cells == count_places(first, layout->separator))
+        return FAIL(AGDMM_BAD_INPUT,
+                    "a cell is empty below the heading on line %zu; write 0 for a zero",
+                    reader->heading.line);
     if (names.numbers > 0 && names.cells == row.cells && !layout->has_row_names)
         return FAIL(AGDMM_BAD_INPUT,
                     "\"%s\" on line %zu is ambiguous: a heading, or a row with an entry that is "
@@ -172,8 +194,7 @@ agdmm_status table_layout_read(struct reader *reader, struct table_layout *layou
         layout->promised_rows = shape[0];
         layout->has_size_line = shape[1] != 2;
     }
-    layout->separator =
-        find_separator(without_tail(layout->has_size_line ? second : first), heading);
+    layout->separator = find_separator(layout->has_size_line ? second : first, heading);
 
     const struct census row =
         take_census(layout->has_size_line ? second : first, layout->separator);
