@@ -16,7 +16,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from support.jobs import Product, Tracker, numbers
+from support.jobs import Product, Tracker, named_segments, numbers
 from support.programs import run_json
 
 JOBS_AT_ONCE = 8
@@ -110,10 +110,10 @@ def outcome_of(seed):
 
 
 def main(jobs, seed):
-    segments = set(os.listdir("/dev/shm"))
+    segments = named_segments()
     with ThreadPoolExecutor(JOBS_AT_ONCE) as pool:
         outcomes = Counter(pool.map(outcome_of, range(seed, seed + jobs)))
-    leaked = set(os.listdir("/dev/shm")) - segments
+    leaked = named_segments() - segments
     for outcome, count in outcomes.most_common():
         print(f"{count:6} {outcome}")
     print(f"{outcomes['BROKEN']:6} wrong, hung or untidy; {len(leaked)} segments leaked")

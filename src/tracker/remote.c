@@ -14,9 +14,20 @@ static const double FINISHED_LAUNCHER_SECONDS = 30;
 
 agdmm_status remote_find_key(struct remote *remote, const struct job_spec *spec)
 {
+    if (!spec->listen && spec->launch)
+        return FAIL(AGDMM_BAD_INPUT, "--launch starts remote workers, which need --listen; "
+                                     "'tcp://*:*' takes any free port");
+    if (!spec->listen && spec->remote_workers > 0)
+        return FAIL(AGDMM_BAD_INPUT, "--remote-workers could never join; add --listen");
+    if (!spec->listen || spec->insecure)
+        return AGDMM_OK;
     if (spec->key)
         return key_load(spec->key, &remote->key);
-    return spec->launch && !spec->insecure ? key_generate(&remote->key) : AGDMM_OK;
+    if (spec->launch)
+        return key_generate(&remote->key);
+    return FAIL(AGDMM_BAD_INPUT,
+                "--listen needs --key FILE (agdmm-job keygen FILE makes one), or --insecure to "
+                "give the matrices to anybody who connects");
 }
 
 /* Ends the sentence with the worker's command line, ready to paste into a shell. */

@@ -17,7 +17,7 @@ struct remote {
     double last_company; /* when there last was a worker */
 };
 
-/* Loads the spec's key, or makes one for its launcher. */
+/* Loads the spec's key, or makes one for its launcher. Refuses to listen unguarded by accident. */
 agdmm_status remote_find_key(struct remote *remote, const struct job_spec *spec);
 
 /* Runs the launcher, or else tells the user how to start workers. */

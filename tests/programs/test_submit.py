@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 
 from support import oracle
-from support.jobs import FOUR_OF_SIX, PAPER_CODE, Product, Tracker, numbers
+from support.jobs import (FOUR_OF_SIX, PAPER_CODE, Product, Tracker, named_segments, numbers,
+                          wait_until)
 from support.programs import SOURCE_DIR, command, run, run_json
 
 FIELDS = [2, 3, 4, 5, 7, 8, 9, 16, 25, 27, 49, 64, 81, 251, 256, 257, 343, 65521, 65536, 2**31 - 1]
@@ -81,14 +82,14 @@ def test_too_many_losses_fail_with_the_reason():
 
 
 def test_the_demo_leaves_its_stalled_workers_behind():
-    segments = set(os.listdir("/dev/shm"))
+    segments = named_segments()
     product = Product()
     with Tracker("submit", SOURCE_DIR / "jobs/demo.json", *product.flags) as tracker:
         summary = tracker.finish()
     product.check()
     assert summary["code"]["curve"] == "hermitian" and summary["code"]["shares"] > 16
     assert summary["results"]["received"] <= summary["code"]["threshold"]
-    assert not [name for name in set(os.listdir("/dev/shm")) - segments if str(tracker.pid) in name]
+    wait_until(lambda: named_segments() <= segments, "shared memory to go")
 
 
 def test_the_closing_summary_is_for_people():
@@ -131,6 +132,9 @@ def test_a_job_is_a_filter():
     (["-o", "nowhere/C.npy"], "nowhere"),
     (["-a", "missing.npy"], "missing.npy"),
     (["--workers", 2, "--inject", "stall=2"], "stall"),
+    (["--listen", "tcp://127.0.0.1:*"], "keygen"),
+    (["--launch", "true"], "--listen"),
+    (["--workers", 0, "--remote-workers", 2], "--listen"),
     (["-o", "-", "--json"], "standard output"),
 ])
 def test_bad_input_is_refused_and_the_output_kept(flags, words):

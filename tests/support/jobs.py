@@ -45,6 +45,11 @@ def living_in_session(session):
             if status and status[0] != "Z" and int(status[3]) == session]
 
 
+def named_segments():
+    """Every job, another test's too, has a name in /dev/shm for an instant."""
+    return set(Path("/dev/shm").glob("agdmm*"))
+
+
 def read_events(directory):
     logs = list(Path(directory).glob("*/events.jsonl"))
     lines = logs[0].read_text().split("\n")[:-1] if logs else []
