@@ -10,6 +10,7 @@ libcore_la_SOURCES += src/tracker/tracker.c src/tracker/tracker.h
 agdmm_job_SOURCES += src/cli/job_detach.c src/cli/job_detach.h
 agdmm_job_SOURCES += src/cli/job_submit.c
 agdmm_job_SOURCES += src/cli/job_watch.c src/cli/job_watch.h
+EXTRA_DIST += docs/architecture.md docs/reliability.md
 demodir = $(docdir)/jobs
 dist_demo_DATA = jobs/demo.json
 
@@ -25,6 +26,7 @@ tests_support_pause_at_la_SOURCES = tests/support/pause_at.c
 EXTRA_DIST += tests/support/jobs.py
 python_tests += tests/programs/test_faults.py
 python_tests += tests/programs/test_limits.py
+python_tests += tests/programs/test_readme.py
 python_tests += tests/programs/test_resume.py
 python_tests += tests/programs/test_submit.py
 
