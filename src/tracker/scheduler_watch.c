@@ -72,7 +72,10 @@ void watch_begin_turn(struct scheduler *scheduler, struct member *member)
 {
     member->turn_began = member->heard = member->advanced = scheduler->pace.clock;
     member->health = HEALTH_GOOD;
-    scheduler->pace.last_turn = scheduler->pace.clock;
+
+    /* Until a result comes, all that is known of a task's length is how long the first has run. */
+    if (scheduler->pace.typical > 0 || scheduler->next_task <= 1)
+        scheduler->pace.last_turn = scheduler->pace.clock;
 }
 
 void watch_note_progress(struct scheduler *scheduler, struct member *member)

@@ -21,13 +21,12 @@ from typing import Any
 
 SIZE = 1536
 WORKERS = (24, 64)
-SECONDS_PER_WORKER = 2  # if the product were divided perfectly
+SECONDS_PER_WORKER = 6  # if divided perfectly; starting 64 workers takes about half a second
 NOISE = "exp:0.1"
 SLOW = "slow:0.1x10"
 SEEDS = 5
 TUNING_SEED = 1000  # splits are chosen on other seeds than they are measured on
-JOBS_AT_ONCE = 6
-SECONDS_BETWEEN_STARTS = 0.5
+SECONDS_BETWEEN_STARTS_PER_WORKER = 0.03
 
 # Eight tasks for each worker, in blocks that need no padding.
 SMALL_TASKS = {24: "16x1x12", 64: "64x1x8"}
@@ -120,15 +119,13 @@ class Bench:
         for trial in trials:
             trial.predicted = self.predict(trial, 0, SEEDS)
 
-        # Jobs start one at a time, since only their start takes much of a processor.
+        # Only a job's start takes much of a processor, so they start in turn, the longest first.
         running = []
-        with ThreadPoolExecutor(JOBS_AT_ONCE) as pool:
-            for seed in range(SEEDS):
-                for trial in trials:
-                    while sum(not job.done() for job in running) >= JOBS_AT_ONCE:
-                        time.sleep(0.05)
+        with ThreadPoolExecutor(SEEDS * len(trials)) as pool:
+            for trial in sorted(trials, key=lambda trial: -trial.predicted):
+                for seed in range(SEEDS):
                     running.append(pool.submit(self.submit, trial, seed))
-                    time.sleep(SECONDS_BETWEEN_STARTS)
+                    time.sleep(SECONDS_BETWEEN_STARTS_PER_WORKER * trial.workers)
         for job in running:
             job.result()
 
