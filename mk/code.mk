@@ -1,4 +1,5 @@
 agdmm_job_SOURCES += src/cli/job_plan.c
+EXTRA_DIST += docs/planner.md
 
 EXTRA_PROGRAMS += tests/bench/plan
 tests_bench_plan_SOURCES = tests/bench/plan.c

@@ -23,33 +23,50 @@ static const double GREED_FACTOR = 1.25;
 static const double MODEST_MULTIPLE = 2.25;
 static const double SPARE_BYTES = 64 << 20;
 
+/* And one that leaves all workers idle; for fewer, in proportion. */
+static const double IDLENESS_FACTOR = 2;
+
+static const size_t MOST_REMOTE_REDUNDANCY = 3;
+
 static bool asks_for_coding(const struct code_request *request)
 {
     return request->curve || request->construction ||
            (request->scheme && strcmp(request->scheme, "uncoded") != 0);
 }
 
-static uint32_t usual_stragglers(uint32_t workers)
-{
-    return (uint32_t)size_max(workers / WORKERS_PER_STRAGGLER, 1);
-}
-
-static void make_wishes(struct goal *goal)
+/* A split that the planner chooses can be made finer for more workers. Any other needs spares. */
+static uint32_t shares_for_idle_workers(const struct goal *goal, size_t products)
 {
     const struct code_request *request = goal->request;
-    const struct cluster *cluster = &goal->workload.cluster;
-    const uint32_t workers = (uint32_t)size_min(workload_workers(&goal->workload), CODE_MAX_SHARES);
+    const struct workload *workload = &goal->workload;
+    const struct cluster *cluster = &workload->cluster;
+
+    if (request->shares != 0 || request->has_tolerate || (request->split.m == 0 && !workload->tiny))
+        return 0;
+
+    /* The tracker's link carries every remote share, so those are not multiplied without end. */
+    const size_t local = cluster->has_local_workers ? cluster->local_workers : 0;
+    const size_t remote = size_min(cluster->remote_workers, MOST_REMOTE_REDUNDANCY * products);
+    return (uint32_t)size_min(local + remote, CODE_MAX_SHARES);
+}
+
+static void turn_to_split(struct goal *goal, struct split split)
+{
+    const struct code_request *request = goal->request;
+    const size_t workers = workload_workers(&goal->workload);
+    const size_t products = split_products(split);
+
+    if (memcmp(&goal->split, &split, sizeof split) == 0)
+        return;
+    goal->split = split;
+    goal->prices = price_split(&goal->workload, split);
+    goal->least_shares = shares_for_idle_workers(goal, products);
 
     if (request->has_tolerate)
         goal->tolerance = request->tolerate;
     else if (workers > 1 || asks_for_coding(request))
-        goal->tolerance = usual_stragglers(workers);
-
-    /* With a split, --tolerate fixes the shares, and workers that nobody asked for need none. */
-    const bool workers_given = cluster->has_local_workers || cluster->remote_workers > 0;
-    const bool chooses_split = request->split.m == 0 && !workload_is_tiny(&goal->workload);
-    if (request->shares == 0 && (chooses_split || (workers_given && !request->has_tolerate)))
-        goal->least_shares = workers;
+        goal->tolerance =
+            (uint32_t)size_max(size_min(workers, products) / WORKERS_PER_STRAGGLER, 1);
 }
 
 static agdmm_status list_curves(struct goal *goal)
@@ -65,15 +82,6 @@ static agdmm_status list_curves(struct goal *goal)
     if (!goal->curves)
         return AGDMM_NO_MEMORY;
     return asked ? curve_new(field, asked, &goal->curves[0]) : AGDMM_OK;
-}
-
-struct goal goal_new(const struct field *field, struct shape shape,
-                     const struct code_request *request, const struct cluster *cluster)
-{
-    struct goal goal = {.workload = workload_settle(field, shape, cluster), .request = request};
-
-    make_wishes(&goal);
-    return goal;
 }
 
 void goal_free(struct goal *goal)
@@ -112,14 +120,15 @@ static struct verdict judge(const struct goal *goal, const struct profile *profi
     const uint32_t workers = workload_workers(workload);
     const uint32_t tolerance = profile->shares - profile->threshold;
     const size_t stragglers = size_min(size_min(goal->tolerance, tolerance), workers - 1);
-    const struct estimate estimate = estimate_job(workload, profile, (uint32_t)stragglers);
+    const struct estimate estimate =
+        estimate_job(workload, profile, &goal->prices, (uint32_t)stragglers);
 
     double score =
         (1 - STRAGGLER_CHANCE) * estimate.seconds + STRAGGLER_CHANCE * estimate.straggled_seconds;
     if (tolerance < goal->tolerance)
         score *= FRAGILITY_FACTOR - (FRAGILITY_FACTOR - 2) * tolerance / goal->tolerance;
-    if (profile->shares < goal->least_shares)
-        score *= 1 + (double)goal->least_shares / profile->shares;
+    if (profile->shares < workers)
+        score *= IDLENESS_FACTOR - (IDLENESS_FACTOR - 1) * profile->shares / workers;
     if ((double)estimate.peak_bytes >
         MODEST_MULTIPLE * (double)workload_bytes(workload) + SPARE_BYTES)
         score *= GREED_FACTOR;
@@ -252,6 +261,7 @@ static agdmm_status consider(struct goal *goal, const struct scheme *scheme, str
                              bool exact, struct verdict *verdict)
 {
     *verdict = (struct verdict){.score = INFINITY};
+    turn_to_split(goal, split);
 
     const agdmm_status status = scheme->outline_on_curve
                                     ? consider_curves(goal, scheme, split, exact, verdict)

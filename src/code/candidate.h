@@ -4,12 +4,16 @@
 
 #include "code/cost.h"
 
-/* What the planner is after. The request binds; the two wishes only lower a code's score. */
+/* What the planner is after. Start with the workload and the request. */
 struct goal {
     struct workload workload;
     const struct code_request *request;
+
+    /* For the split that was considered last. Unlike the request, the two wishes do not bind. */
+    struct split split;
+    struct prices prices;
     uint32_t tolerance;    /* to survive this many losses */
-    uint32_t least_shares; /* to give each worker one */
+    uint32_t least_shares; /* to be lengthened for workers that would else be idle */
 
     /* The curves to try, in order. They are listed, and each is opened, on first need. */
     struct curve_entry *catalogue;
@@ -17,8 +21,6 @@ struct goal {
     size_t curve_count;
 };
 
-struct goal goal_new(const struct field *field, struct shape shape,
-                     const struct code_request *request, const struct cluster *cluster);
 void goal_free(struct goal *goal);
 
 struct verdict {

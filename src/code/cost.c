@@ -28,25 +28,21 @@ static uint32_t at_least_one(uint32_t count)
     return count > 0 ? count : 1;
 }
 
-static double whole_seconds(const struct workload *workload)
-{
-    const struct shape shape = workload->shape;
-    return multiply_seconds(workload->field, shape.rows, shape.inner, shape.cols);
-}
-
 struct workload workload_settle(const struct field *field, struct shape shape,
                                 const struct cluster *cluster)
 {
     struct workload workload = {.field = field, .shape = shape, .cluster = *cluster};
     struct cluster *settled = &workload.cluster;
+    const double seconds = multiply_seconds(field, shape.rows, shape.inner, shape.cols);
 
+    workload.tiny = seconds + COPY_SECONDS * (double)workload_bytes(&workload) < TINY_SECONDS;
     settled->threads = at_least_one(cluster->threads);
     settled->processors = at_least_one(cluster->processors);
     if (cluster->memory_bytes == 0)
         settled->memory_bytes = SIZE_MAX;
     if (!cluster->has_local_workers) {
         /* W workers take T / W + W PROCESS_SECONDS, which is least at this W. */
-        const double best = sqrt(whole_seconds(&workload) / settled->threads / PROCESS_SECONDS);
+        const double best = sqrt(seconds / settled->threads / PROCESS_SECONDS);
         const uint32_t room = settled->processors / settled->threads;
         settled->local_workers = at_least_one(best < room ? (uint32_t)best : room);
     }
@@ -56,11 +52,6 @@ struct workload workload_settle(const struct field *field, struct shape shape,
 uint32_t workload_workers(const struct workload *workload)
 {
     return at_least_one(workload->cluster.local_workers + workload->cluster.remote_workers);
-}
-
-bool workload_is_tiny(const struct workload *workload)
-{
-    return whole_seconds(workload) + COPY_SECONDS * (double)workload_bytes(workload) < TINY_SECONDS;
 }
 
 static size_t operand_bytes(const struct field *field, struct shape shape)
@@ -107,17 +98,7 @@ struct profile profile_of_code(const struct code *code)
                       code->threshold);
 }
 
-/* The prices of one split. */
-struct prices {
-    size_t share_bytes;
-    size_t result_bytes;
-    size_t scratch_bytes;
-    double multiply_seconds; /* on one thread */
-    double mix_seconds;      /* what a coded share takes beyond a plain one */
-    double term_seconds;     /* to add a multiple of a result to a block of C */
-};
-
-static struct prices price_split(const struct workload *workload, struct split split)
+struct prices price_split(const struct workload *workload, struct split split)
 {
     const struct field *field = workload->field;
     const struct shape share = share_shape(field, split, workload->shape);
@@ -215,8 +196,8 @@ static double map_seconds(const struct workload *workload, const struct prices *
     const double first_round = fmin(working, course->needed);
     const double workers_seconds =
         first_round * (feed + local_part * touch) + rounds * share + worker_touch;
-    const double tracker_seconds = (course->needed + course->stragglers) * feed + slots * touch +
-                                   prices->multiply_seconds / worker_speed(cluster);
+    const double tracker_seconds =
+        course->issued * feed + slots * touch + prices->multiply_seconds / worker_speed(cluster);
     const double host_seconds =
         (course->issued * feed + slots * touch + working * worker_touch +
          (course->issued - course->stragglers) * local_part * prices->multiply_seconds) /
@@ -281,24 +262,23 @@ static uint32_t wanted_slots(const struct workload *workload, const struct profi
 }
 
 struct estimate estimate_job(const struct workload *workload, const struct profile *profile,
-                             uint32_t stragglers)
+                             const struct prices *prices, uint32_t stragglers)
 {
-    const struct prices prices = price_split(workload, profile->split);
-    const size_t lasting = lasting_bytes(workload, profile, &prices);
+    const size_t lasting = lasting_bytes(workload, profile, prices);
     const size_t decoding = product_bytes(workload->field, workload->shape);
     struct estimate estimate = {.slots = wanted_slots(workload, profile)};
 
     for (;; estimate.slots -= 1 + estimate.slots / 16) {
-        const size_t mapping = map_bytes(workload, profile, &prices, estimate.slots);
+        const size_t mapping = map_bytes(workload, profile, prices, estimate.slots);
         estimate.peak_bytes = size_add(lasting, size_max(mapping, decoding));
         estimate.fits = estimate.peak_bytes <= workload->cluster.memory_bytes &&
                         estimate.peak_bytes != SIZE_MAX;
         if (estimate.fits || estimate.slots <= 1)
             break;
     }
-    estimate.seconds = job_seconds(workload, profile, &prices, estimate.slots, 0);
+    estimate.seconds = job_seconds(workload, profile, prices, estimate.slots, 0);
     estimate.straggled_seconds =
-        stragglers ? job_seconds(workload, profile, &prices, estimate.slots, stragglers)
+        stragglers ? job_seconds(workload, profile, prices, estimate.slots, stragglers)
                    : estimate.seconds;
     return estimate;
 }

@@ -10,6 +10,7 @@ struct workload {
     const struct field *field;
     struct shape shape;
     struct cluster cluster;
+    bool tiny; /* too small for a second share to repay its overhead */
 };
 
 /* All that the model needs to know of a code. */
@@ -21,6 +22,16 @@ struct profile {
     uint32_t uncoded;   /* this many shares come first, are plain copies of blocks, and decode */
     bool on_curve;
     bool repeats; /* the later shares are plain copies too */
+};
+
+/* The prices of one split. */
+struct prices {
+    size_t share_bytes;
+    size_t result_bytes;
+    size_t scratch_bytes;
+    double multiply_seconds; /* on one thread */
+    double mix_seconds;      /* what a coded share takes beyond a plain one */
+    double term_seconds;     /* to add a multiple of a result to a block of C */
 };
 
 struct estimate {
@@ -38,9 +49,6 @@ struct workload workload_settle(const struct field *field, struct shape shape,
 /* Local and remote, and at least one. */
 uint32_t workload_workers(const struct workload *workload);
 
-/* Too small for a second share to repay its overhead. */
-bool workload_is_tiny(const struct workload *workload);
-
 /* A, B and C, packed. */
 size_t workload_bytes(const struct workload *workload);
 
@@ -52,7 +60,9 @@ struct profile profile_of(const struct scheme *scheme, const char *construction,
 /* Of a code or an outline. */
 struct profile profile_of_code(const struct code *code);
 
+struct prices price_split(const struct workload *workload, struct split split);
+
 struct estimate estimate_job(const struct workload *workload, const struct profile *profile,
-                             uint32_t stragglers);
+                             const struct prices *prices, uint32_t stragglers);
 
 #endif

@@ -7,11 +7,7 @@
 
 uint32_t least_threshold(const struct semigroup *semigroup, struct split split)
 {
-    /* The mp functions of A are independent, and so are the pn functions of B. */
-    const uint32_t sides = semigroup_element(semigroup, split.m * split.p - 1) +
-                           semigroup_element(semigroup, split.p * split.n - 1) + 1;
-    const uint32_t products = degrees_bound(semigroup, split.m, split.p, split.n);
-    return sides > products ? sides : products;
+    return degrees_bound(semigroup, split.m, split.p, split.n);
 }
 
 uint32_t usable_places(const struct curve *curve)

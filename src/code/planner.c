@@ -14,7 +14,13 @@
 enum {
     /* Splits have at most this many block products, or this many for each worker. */
     USUAL_PRODUCTS = 64,
-    PRODUCTS_PER_WORKER = 3
+    PRODUCTS_PER_WORKER = 3,
+
+    /* The more products there may be, the larger the steps between the splits that are tried. */
+    FEW_PRODUCTS = 256,
+    FINE_STEPS = 64,
+    WIDE_STEPS = 16,
+    COARSE_STEPS = 2
 };
 
 /* A guess has to promise this gain to be outlined, once there is a code in hand. */
@@ -90,11 +96,10 @@ static bool fills_every_block(const struct workload *workload, struct split spli
            (split.n == 1 || (split.n - 1) * share.cols < whole.cols);
 }
 
-/* Every split with up to `most` products, or with `coarse` a sample in steps of a quarter. */
-static agdmm_status guess_splits(struct search *search, size_t most, bool coarse)
+/* The splits with up to `most` products. Each part grows by one, and by a `divisor`th. */
+static agdmm_status guess_splits(struct search *search, size_t most, uint32_t divisor)
 {
     const uint32_t shares = search->goal.request->shares;
-    const uint32_t divisor = coarse ? 4 : UINT32_MAX;
     struct split split;
 
     most = size_min(most, shares != 0 ? shares : CODE_MAX_SHARES);
@@ -122,13 +127,14 @@ static agdmm_status guess_open_split(struct search *search)
     const size_t usual =
         size_max(USUAL_PRODUCTS, PRODUCTS_PER_WORKER * (size_t)workload_workers(workload));
 
-    TRY(guess_splits(search, workload_is_tiny(workload) ? 1 : usual, false));
+    TRY(guess_splits(search, workload->tiny ? 1 : usual,
+                     usual <= FEW_PRODUCTS ? FINE_STEPS : WIDE_STEPS));
     if (search->count > 0)
         return AGDMM_OK;
 
     /* Finer splits take less memory. */
     if (search->least_bytes != 0)
-        return guess_splits(search, CODE_MAX_SHARES, true);
+        return guess_splits(search, CODE_MAX_SHARES, COARSE_STEPS);
     return guess_factorisations(search, search->goal.request->shares);
 }
 
@@ -289,7 +295,8 @@ agdmm_status plan_rank(const struct field *field, struct shape shape,
     *count = 0;
     TRY(code_request_check(request));
 
-    struct search search = {.goal = goal_new(field, shape, request, cluster)};
+    struct search search = {
+        .goal = {.workload = workload_settle(field, shape, cluster), .request = request}};
     const agdmm_status status = rank(&search, plans, most, count);
     while (status != AGDMM_OK && *count > 0)
         plan_free(&plans[--*count]);

@@ -20,8 +20,8 @@ enum {
 };
 
 struct scheme {
-    enum scheme_id id;
     const char *name;
+    enum scheme_id id;
     bool cuts_outer;                                         /* m and n may exceed 1 */
     bool cuts_inner;                                         /* p may */
     const char *constructions[SCHEME_MAX_CONSTRUCTIONS + 1]; /* ends with NULL */

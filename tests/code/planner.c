@@ -97,6 +97,16 @@ Test(planner, the_default_uses_every_worker_and_survives_a_straggler)
     }
 }
 
+Test(planner, a_slow_link_is_not_flooded_for_the_sake_of_idle_workers)
+{
+    struct plan few = plan_for(16, LARGE, OPEN, network(16));
+    struct plan many = plan_for(16, LARGE, OPEN, network(1000));
+
+    cr_assert(many.code->shares < 200 && many.seconds < 2 * few.seconds);
+    plan_free(&few);
+    plan_free(&many);
+}
+
 Test(planner, memory_is_modest_and_does_not_follow_the_shares)
 {
     const struct shape shape = {16384, 16384, 16384};
