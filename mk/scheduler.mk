@@ -12,7 +12,8 @@ EXTRA_DIST += tests/bench/stragglers.py
 CLEANFILES += stragglers.svg
 
 bench-stragglers: $(bin_PROGRAMS)
-	@$(PYTHON) $(srcdir)/tests/bench/stragglers.py ./agdmm-job$(EXEEXT) stragglers.svg
+	@$(PYTHON) $(srcdir)/tests/bench/stragglers.py ./agdmm-job$(EXEEXT) stragglers.svg \
+		$(BENCH_FLAGS)
 
 if TESTS_ENABLED
 python_tests += tests/programs/test_simulate.py

@@ -1,11 +1,10 @@
 """Times real jobs among stragglers, coded and not, beside the simulator's predictions.
 
-usage: stragglers.py AGDMM_JOB PLOT.svg
-
 The matrices are small and the workers sleep out injected service times, so a few processors can
 stand for many, and several jobs can run at once. Exits 1 if a target is missed.
 """
 
+import argparse
 import json
 import platform
 import re
@@ -21,12 +20,11 @@ from typing import Any
 
 SIZE = 1536
 WORKERS = (24, 64)
-SECONDS_PER_WORKER = 6  # if divided perfectly; starting 64 workers takes about half a second
 NOISE = "exp:0.1"
 SLOW = "slow:0.1x10"
 SEEDS = 5
 TUNING_SEED = 1000  # splits are chosen on other seeds than they are measured on
-SECONDS_BETWEEN_STARTS_PER_WORKER = 0.03
+START_SPACING = 0.005  # between jobs, as a fraction of the whole product's time
 
 # Eight tasks for each worker, in blocks that need no padding.
 SMALL_TASKS = {24: "16x1x12", 64: "64x1x8"}
@@ -43,13 +41,14 @@ class Trial:
 
     name: str
     workers: int
+    product_seconds: float
     split: str
     options: list[str]
     predicted: float = 0
     summaries: list[dict[str, Any]] = field(default_factory=list)
 
     def arguments(self, seed: int) -> list[str]:
-        terms = [f"product:{SECONDS_PER_WORKER * self.workers}", NOISE, f"seed:{seed}"]
+        terms = [f"product:{self.product_seconds}", NOISE, f"seed:{seed}"]
         if self.name != CALM:
             terms.append(SLOW)
         return ["--workers", str(self.workers), "--split", self.split, *self.options,
@@ -70,8 +69,9 @@ class Trial:
 
 
 class Bench:
-    def __init__(self, program: Path, directory: Path) -> None:
+    def __init__(self, program: Path, directory: Path, seconds: float) -> None:
         self.program = program
+        self.seconds = seconds
         self.directory = directory
         operands = {side: {"random": {"rows": SIZE, "cols": SIZE, "seed": seed}}
                     for seed, side in enumerate("ab")}
@@ -89,8 +89,11 @@ class Bench:
         forecast = self.run("simulate", *trial.arguments(seed), "--runs", str(runs))
         return forecast["schemes"][-1]["seconds"]["median"]
 
+    def trial(self, name: str, workers: int, split: str, options: list[str]) -> Trial:
+        return Trial(name, workers, self.seconds * workers, split, options)
+
     def at_best_split(self, name: str, workers: int, most: int, options: list[str]) -> Trial:
-        trials = [Trial(name, workers, split, options) for split in splits(most)]
+        trials = [self.trial(name, workers, split, options) for split in splits(most)]
         return min(trials, key=lambda trial: self.predict(trial, TUNING_SEED, 50))
 
     def trials(self, workers: int) -> list[Trial]:
@@ -101,13 +104,13 @@ class Bench:
         # The curve has 64 places and genus 6, so its codes have at most 58 blocks.
         coded = self.at_best_split(CODED, workers, min(workers, 58), hermitian)
         return [
-            Trial(CALM, workers, coded.split, hermitian),
+            self.trial(CALM, workers, coded.split, hermitian),
             coded,
             self.at_best_split(SPECULATIVE, workers, workers, uncoded),
             self.at_best_split(REPLICATED, workers, workers // 2,
                                ["--scheme", "replicated", "--retries", "0"]),
             self.at_best_split("uncoded", workers, workers, [*uncoded, "--retries", "0"]),
-            Trial("many small tasks", workers, SMALL_TASKS[workers], uncoded),
+            self.trial("many small tasks", workers, SMALL_TASKS[workers], uncoded),
         ]
 
     def submit(self, trial: Trial, seed: int) -> None:
@@ -125,7 +128,7 @@ class Bench:
             for trial in sorted(trials, key=lambda trial: -trial.predicted):
                 for seed in range(SEEDS):
                     running.append(pool.submit(self.submit, trial, seed))
-                    time.sleep(SECONDS_BETWEEN_STARTS_PER_WORKER * trial.workers)
+                    time.sleep(START_SPACING * trial.product_seconds)
         for job in running:
             job.result()
 
@@ -208,15 +211,21 @@ def processor_name() -> str:
 
 
 def main() -> int:
-    if len(sys.argv) != 3:
-        sys.exit(__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("agdmm_job", type=Path)
+    parser.add_argument("plot", type=Path, help="the SVG file to write")
+    parser.add_argument("--seconds", type=float, default=6,
+                        help="for each worker, if the product were divided perfectly; "
+                             "it must dwarf the time to start 64 workers (default: 6)")
+    arguments = parser.parse_args()
+
     print(processor_name(), flush=True)
     with tempfile.TemporaryDirectory() as directory:
-        bench = Bench(Path(sys.argv[1]).resolve(), Path(directory))
+        bench = Bench(arguments.agdmm_job.resolve(), Path(directory), arguments.seconds)
         trials = [trial for workers in WORKERS for trial in bench.trials(workers)]
         bench.measure(trials)
     print_table(trials)
-    Path(sys.argv[2]).write_text(plot(trials))
+    arguments.plot.write_text(plot(trials))
     return 0 if check_targets(trials) else 1
 
 
