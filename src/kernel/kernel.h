@@ -54,6 +54,7 @@ struct kernel {
     enum cpu_family family;
     uint32_t least_prime;
     uint32_t greatest_prime;
+    uint32_t most_threads; /* 0 for any number */
 
     size_t row_step;
     size_t depth_step; /* whole bytes in the stored form */
@@ -69,7 +70,6 @@ struct kernel {
     size_t b_step_bytes;
     size_t workspace_bytes;
     size_t workspace_row_bytes;
-    uint32_t most_threads; /* 0 for any number */
     struct kernel_costs costs;
 
     /* Called before each product that so many threads will share, unless NULL. */

@@ -224,7 +224,7 @@ static void multiply(const struct block *block, size_t row, size_t col, uint8_t 
         store_sums(block, row % TILE_ROWS, cols, tile, 32);
 }
 
-/* An entry becomes `bytes` bytes. Loading the library takes about as long as start_seconds. */
+/* An entry becomes `bytes` bytes. start_seconds is a share of the time that loading takes. */
 #define OPENBLAS_KERNEL(kernel_name, least, greatest, bytes, depth, function, measured_rate)       \
     {                                                                                              \
         .name = (kernel_name), .family = CPU_PORTABLE, .least_prime = (least),                     \
@@ -237,7 +237,7 @@ static void multiply(const struct block *block, size_t row, size_t col, uint8_t 
                   .pack_seconds = 1e-10 * (bytes),                                                 \
                   .extra_rows = 16,                                                                \
                   .extra_depth = 48,                                                               \
-                  .start_seconds = 3e-4},                                                          \
+                  .start_seconds = 2e-3},                                                          \
         .prepare = blas_load, .pack_a = pack_a, .pack_b = pack_b, .accumulate = (function),        \
         .multiply = multiply,                                                                      \
     }

@@ -11,7 +11,7 @@ SPECIALIZED uint32_t stored_get(const uint8_t *row, size_t bits, size_t col)
     uint32_t entry = 0;
 
     if (bits == 1)
-        return row[col / 8] >> (col % 8) & 1U;
+        return (uint32_t)row[col / 8] >> (col % 8) & 1;
     if (bits == 8)
         return row[col];
     if (bits == 16)

@@ -122,9 +122,9 @@ uint32_t formula_length(const struct field *field)
 static struct subfield subfield_of(const struct field *field, uint32_t degree)
 {
     const uint32_t order = integer_power(field->characteristic, degree);
+    const uint32_t cofactor = order > 1 ? (field->order - 1) / (order - 1) : 0;
 
-    return (struct subfield){
-        field, order, field_power(field, field->generator, (field->order - 1) / (order - 1))};
+    return (struct subfield){field, order, field_power(field, field->generator, cofactor)};
 }
 
 /* A prime field counts 0, 1, -1, 2, ..., because small factors are the cheapest. */

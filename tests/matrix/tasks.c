@@ -134,32 +134,37 @@ static size_t list_extremes(uint32_t prime, uint32_t *extremes)
     return count;
 }
 
-/* Each row of A and each column of B repeats one extreme entry, for two whole blocks. */
+/*
+ * Each row of A and each column of B repeats one extreme entry, for two whole blocks. Rows start
+ * with a few zeros, so that the sums are of different sizes when a kernel reduces them.
+ */
 static void check_worst_cases(const struct kernel *kernel, const struct field *field,
                               struct random *random)
 {
+    const size_t zeros[] = {0, 20, 56};
     uint32_t extremes[17];
     const size_t count = list_extremes(field->order, extremes);
-    const struct extent whole = {count, 2 * kernel->block_depth, count};
+    const struct extent whole = {COUNT_OF(zeros) * count, 2 * kernel->block_depth, count};
     const struct schedule schedule = schedule_with(kernel, field, whole, 0, 1);
-    struct matrix a = test_constant_matrix(field, count, whole.depth, 0);
-    struct matrix b = test_constant_matrix(field, whole.depth, count, 0);
+    struct matrix a = test_constant_matrix(field, whole.rows, whole.depth, 0);
+    struct matrix b = test_constant_matrix(field, whole.depth, whole.cols, 0);
 
     cr_assert_eq(schedule.block.depth, kernel->block_depth);
-    for (size_t i = 0; i < count; i++) {
-        for (size_t inner = 0; inner < whole.depth; inner++) {
-            naive_set(&a, i, inner, extremes[i]);
-            naive_set(&b, inner, i, extremes[i]);
-        }
-    }
+    for (size_t row = 0; row < whole.rows; row++)
+        for (size_t inner = zeros[row / count]; inner < whole.depth; inner++)
+            naive_set(&a, row, inner, extremes[row % count]);
+    for (size_t inner = 0; inner < whole.depth; inner++)
+        for (size_t col = 0; col < whole.cols; col++)
+            naive_set(&b, inner, col, extremes[col]);
 
     struct matrix c = product_by(&schedule, &a, &b, random);
-    for (size_t i = 0; i < count; i++) {
-        for (size_t j = 0; j < count; j++) {
-            const uint64_t term = (uint64_t)extremes[i] * extremes[j] % field->order;
-            cr_assert_eq(naive_get(&c, i, j), term * whole.depth % field->order,
-                         "%s, %s: %u times %u", kernel->name, field->name, extremes[i],
-                         extremes[j]);
+    for (size_t row = 0; row < whole.rows; row++) {
+        for (size_t col = 0; col < whole.cols; col++) {
+            const uint64_t term = (uint64_t)extremes[row % count] * extremes[col] % field->order;
+
+            if (naive_get(&c, row, col) != term * (whole.depth - zeros[row / count]) % field->order)
+                cr_assert_fail("%s, %s: %u times %u", kernel->name, field->name,
+                               extremes[row % count], extremes[col]);
         }
     }
     matrix_free(&a);
