@@ -13,7 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -22,8 +22,9 @@ SIZE = 1536
 WORKERS = (24, 64)
 NOISE = "exp:0.1"
 SLOW = "slow:0.1x10"
-SEEDS = 5
+SEEDS = 3
 TUNING_SEED = 1000  # splits are chosen on other seeds than they are measured on
+WORKERS_AT_ONCE = 200  # even asleep they send heartbeats, and a thousand swamp two processors
 START_SPACING = 0.005  # between jobs, as a fraction of the whole product's time
 
 # Eight tasks for each worker, in blocks that need no padding.
@@ -123,13 +124,16 @@ class Bench:
             trial.predicted = self.predict(trial, 0, SEEDS)
 
         # Only a job's start takes much of a processor, so they start in turn, the longest first.
-        running = []
+        jobs: dict[Future[None], int] = {}
         with ThreadPoolExecutor(SEEDS * len(trials)) as pool:
             for trial in sorted(trials, key=lambda trial: -trial.predicted):
                 for seed in range(SEEDS):
-                    running.append(pool.submit(self.submit, trial, seed))
+                    while sum(workers for job, workers in jobs.items()
+                              if not job.done()) + trial.workers > WORKERS_AT_ONCE:
+                        time.sleep(0.1)
+                    jobs[pool.submit(self.submit, trial, seed)] = trial.workers
                     time.sleep(START_SPACING * trial.product_seconds)
-        for job in running:
+        for job in jobs:
             job.result()
 
 
