@@ -29,12 +29,14 @@ static char **loading_environment; /* never freed: another thread may still be r
 /* OpenBLAS falls back to SSE3 on a CPU that is newer than itself, at a fifth of the speed. */
 static char *core_type_setting(void)
 {
+#ifdef __x86_64__
     static char skylake[] = "OPENBLAS_CORETYPE=SkylakeX";
     static char haswell[] = "OPENBLAS_CORETYPE=Haswell";
 
-    if (getenv("OPENBLAS_CORETYPE") || !cpu_family_runs(CPU_AVX2))
-        return NULL;
-    return cpu_family_runs(CPU_AVX512_VNNI) && cpu_family_in_use() != CPU_AVX2 ? skylake : haswell;
+    if (!getenv("OPENBLAS_CORETYPE") && cpu_family_runs(CPU_AVX2))
+        return __builtin_cpu_supports("avx512vl") ? skylake : haswell;
+#endif
+    return NULL;
 }
 
 static agdmm_status make_loading_environment(void)

@@ -21,15 +21,20 @@ enum {
     TABLE_TILE_ROWS = 2048
 };
 
-/* The vectors in an entry of a table: k slices, or over GF(2) a cache line. */
+/* An entry of a table has k slices of a vector each, or over GF(2) one cache line. */
 #define TABLE_VECTORS(p) ((size_t)((p) == 2 ? 64 / VECTOR_BYTES : (p) == 3 ? 2 : (p) == 5 ? 4 : 3))
 #define TABLE_COLS(p) ((size_t)((p) == 2 ? 512 : 8 * VECTOR_BYTES))
+
+/* A table combines DIGITS rows of B, and a step has COUNT tables: 41 KiB at the most. */
 #define TABLE_DIGITS(p) ((size_t)((p) == 2 ? 6 : (p) == 3 ? 4 : 2))
 #define TABLE_ENTRIES(p) ((size_t)((p) == 2 ? 64 : (p) == 3 ? 81 : (p) * (p)))
 #define TABLE_COUNT(p) ((size_t)((p) == 2 || VECTOR_BYTES == 16 ? 8 : 4))
-#define TABLE_ROWS_AT_ONCE(p) ((size_t)(VECTOR_BYTES == 64 && (p) <= 3 ? 4 : 2))
 #define TABLE_DEPTH(p) (TABLE_COUNT(p) * TABLE_DIGITS(p))
+#define TABLE_BLOCK_DEPTH(p) ((p) == 2 ? 171 * TABLE_DEPTH(2) : (p) == 3 ? 8192 : 4096)
+
+/* The sum for a row of the tile, with its carry, and how many such sums the registers hold. */
 #define TABLE_SUM_VECTORS(p) (TABLE_VECTORS(p) + ((p) > 3))
+#define TABLE_ROWS_AT_ONCE(p) ((size_t)(VECTOR_BYTES == 64 && (p) <= 3 ? 4 : 2))
 
 /* In vectors: room for any offset that a byte holds, so that no unreduced entry reads outside. */
 #define TABLE_ROOM(p) (TABLE_COUNT(p) * TABLE_ENTRIES(p) * TABLE_VECTORS(p) + 256)
@@ -311,10 +316,7 @@ static void tables_multiply(const struct block *block, size_t row, size_t col, u
         .name = (kernel_name), .family = (kernel_family), .least_prime = (p),                      \
         .greatest_prime = (p), .row_step = TABLE_ROW_STEP, .depth_step = TABLE_DEPTH(p),           \
         .col_step = TABLE_COLS(p), .tile_rows = TABLE_TILE_ROWS, .tile_cols = TABLE_COLS(p),       \
-        .block_rows = 2048,                                                                        \
-        .block_depth = (p) == 2   ? 8208                                                           \
-                       : (p) == 3 ? 8192                                                           \
-                                  : 4096,                                                          \
+        .block_rows = TABLE_TILE_ROWS, .block_depth = TABLE_BLOCK_DEPTH(p),                        \
         .block_cols = (p) == 2 ? 2048 : 512, .sweep_cols = TABLE_COLS(p),                          \
         .a_step_bytes = TABLE_COUNT(p),                                                            \
         .b_step_bytes = TABLE_DEPTH(p) * TABLE_VECTORS(p) * VECTOR_BYTES,                          \
