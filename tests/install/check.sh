@@ -14,11 +14,11 @@ prints_nothing() {
     [ -z "$output" ]
 }
 
-# Optimising, or libtool under bash, would double the time. The other builds of CI do both.
+# Optimising would double the time, and the other builds of CI do that.
 build() {
     local source=$1
     shift
-    CONFIG_SHELL=/bin/sh "$source/configure" --quiet --disable-dependency-tracking CFLAGS=-O0 "$@"
+    "$source/configure" --quiet --disable-dependency-tracking CFLAGS=-O0 "$@"
     make -s -j "$(nproc)"
 }
 
@@ -68,6 +68,7 @@ clone_runs_without_its_source() {
 }
 
 tarball_builds_from_a_read_only_source() {
+    export CONFIG_SHELL=/bin/sh
     chmod -R a-w tarball
     mkdir native
     cd native
@@ -98,7 +99,7 @@ aarch64_builds() {
     tarball/tests/install/sysroot.sh arm64 arm64
     mkdir cross
     cd cross
-    export PKG_CONFIG_SYSROOT_DIR=$root
+    export CONFIG_SHELL=/bin/sh PKG_CONFIG_SYSROOT_DIR=$root
     export PKG_CONFIG_LIBDIR=$libraries/pkgconfig:$libraries/openblas-serial/pkgconfig
     build ../tarball --host=aarch64-linux-gnu --prefix="$work/aarch64" --disable-tests --enable-werror \
         CC="aarch64-linux-gnu-gcc --sysroot=$root" LDFLAGS="-Wl,-rpath-link,$libraries"
