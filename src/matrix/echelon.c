@@ -46,7 +46,8 @@ void echelon_free(struct echelon *echelon)
 {
     if (!echelon)
         return;
-    echelon_truncate(echelon, 0);
+    for (size_t i = 0; i < echelon->rank; i++)
+        free(echelon->rows[i].entries);
     free(echelon->rows);
     free(echelon->scratch);
     free(echelon);
@@ -55,12 +56,6 @@ void echelon_free(struct echelon *echelon)
 size_t echelon_rank(const struct echelon *echelon)
 {
     return echelon->rank;
-}
-
-void echelon_truncate(struct echelon *echelon, size_t rank)
-{
-    while (echelon->rank > rank)
-        free(echelon->rows[--echelon->rank].entries);
 }
 
 size_t echelon_pivot(const struct echelon *echelon, size_t index)

@@ -23,9 +23,6 @@ size_t echelon_rank(const struct echelon *echelon);
 /* Keeps a copy of the row if it is outside the span. `kept` may be NULL. Only memory can fail. */
 agdmm_status echelon_add(struct echelon *echelon, const uint32_t *row, bool *kept);
 
-/* Forgets all but the first `rank` kept rows. */
-void echelon_truncate(struct echelon *echelon, size_t rank);
-
 /* The first column in which kept row `index`, reduced by those before it, is not zero. */
 size_t echelon_pivot(const struct echelon *echelon, size_t index);
 

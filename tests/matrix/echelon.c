@@ -64,10 +64,6 @@ static void check_growing_span(struct random *random, const struct field *field,
                   echelon_row(echelon, rank)[echelon_pivot(echelon, rank)] == 1 &&
                   echelon_reduce(echelon, rank, followed) == (rank >= width / 2));
     }
-
-    echelon_truncate(echelon, width / 2);
-    for (size_t i = 0; i < width; i++)
-        cr_assert_eq(echelon_contains(echelon, rows + i * width), i < width / 2);
     echelon_free(echelon);
 }
 
