@@ -8,7 +8,7 @@ libcore_la_SOURCES += src/job/delay.c src/job/delay.h \
 	src/tracker/simulation.c src/tracker/simulation.h
 agdmm_job_SOURCES += src/cli/job_simulate.c
 
-EXTRA_DIST += tests/bench/stragglers.py
+EXTRA_DIST += tests/bench/stragglers.py docs/stragglers.md docs/stragglers.svg
 CLEANFILES += stragglers.svg
 
 bench-stragglers: $(bin_PROGRAMS)

@@ -13,8 +13,8 @@
  *      while another waits for its share; 1 gives them the same shares as soon as a task lags.
  * Only shares of kind 1 are encoded ahead (one) or queued at a remote worker that has begun its
  * first task. Workers that have delivered come first, the fastest first, and a share's last retry
- * waits for one. After n >= 2 failures in a row a worker sits out 2^n results, unless
- * no other advances.
+ * waits for one. After n >= 2 failures in a row a worker sits out 2^n results, unless no other
+ * advances.
  *
  * Time. T is the median time of the last 31 results. A task lags after 1.25 T, and is overdue
  * after 1.5 T, though not within the noise: 1 s, or 0.25 s for each running local worker on a
@@ -22,8 +22,9 @@
  * ended in progress if that is more. A worker that has not advanced for P is quiet, and its task
  * overdue; after 3 P it is stuck. It is frozen when it has been silent for 10 P, or has answered
  * without advancing for both 10 P and 2 T (30 P before any result). All this is checked twenty
- * times in T, and no worker is judged on less than four such intervals. Time that the driver
- * spends beyond its deadline counts as one heartbeat.
+ * times in T, or in the time since anything last happened if that is longer, and no worker is
+ * judged on less than four such intervals. Time that the driver spends beyond its deadline counts
+ * as one heartbeat.
  *
  * Eviction happens only while the tasks on time cannot end the job. A frozen worker goes then.
  * If the code can spare its share, a quiet local worker goes when an idle one lacks a slot, and a
