@@ -102,7 +102,7 @@ def test_the_table_has_a_row_for_each_scheme():
 
 @pytest.mark.parametrize("arguments, words", [
     (["--workers", 1001], "between 1 and 1000"),
-    (["--workers", 0], "between 1 and 1000"),
+    (["--workers", 0], "--workers 0"),
     (["--runs", 0], "--runs"),
     (["--stragglers", "gauss:1"], "--stragglers: \"gauss\" is none of"),
     (["--inject", "stall=0"], "give --stragglers"),
