@@ -22,6 +22,7 @@ agdmm_job_SOURCES += src/cli/job_options.c src/cli/job_options.h
 agdmm_job_SOURCES += src/cli/job_list.c src/cli/job_report.c src/cli/job_status.c
 
 dist_man_MANS += man/agdmm-job.1 man/agdmm-manifest.5
+EXTRA_DIST += docs/timeline.png
 
 if TESTS_ENABLED
 check_PROGRAMS += tests/job/job-unit

@@ -237,6 +237,13 @@ static void settle(struct job_summary *summary, struct task_record *task, enum t
     task->ended = summary->time;
 }
 
+/* A busy tracker hears late that a task has begun; the worker's own clock knows better. */
+static void backdate(struct task_record *task, double work_seconds)
+{
+    if (task->began >= 0)
+        task->began = fmax(task->assigned, fmin(task->began, task->ended - work_seconds));
+}
+
 /* What becomes of a task after its assignment. */
 static void follow_task(struct job_summary *summary, const struct job_event *event)
 {
@@ -252,9 +259,11 @@ static void follow_task(struct job_summary *summary, const struct job_event *eve
         task->began = summary->time;
     } else if (event->kind == EVENT_RESULT) {
         settle(summary, task, event->useful ? TASK_USED : TASK_SPARE);
+        backdate(task, event->seconds);
         worker_of(summary, task)->results++;
     } else if (event->kind == EVENT_LATE) {
         settle(summary, task, TASK_LATE);
+        backdate(task, event->seconds);
     } else if (task->outcome == TASK_OPEN) {
         settle(summary, task, event->kind == EVENT_LOST ? TASK_LOST : TASK_CANCELLED);
         task->reason = keep_text(summary->texts, event->text);

@@ -54,7 +54,7 @@ def write_log(workers, text="plain", queued=0):
         events += [(0.5, "join", {"worker": worker, "text": text, "detail": {"kernel": text}}),
                    (0.8, "assign", task), (1, "begin", task)]
         events += [[result],
-                   [(3.5, "late", task)],
+                   [(3.5, "late", {**task, "seconds": 2.6})],
                    [(2, "lost", {**task, "text": text}), (2, "leave", {**task, "text": text})],
                    [result, (2.5, "reject", {**task, "rank": 1})],
                    []][worker % 5]
@@ -86,8 +86,8 @@ def test_times_are_drawn_to_scale_and_counted():
 
     seconds = [4 * (x - whole["x"]) / whole["width"]
                for x in (late["x"], line, late["x"] + late["width"])]
-    assert seconds == pytest.approx([1, 3, 3.5], abs=0.01)
-    assert "87%6.50 s of 7.50 s" in page.text and "5.0 KiB out, 3.0 KiB back" in page.text
+    assert seconds == pytest.approx([0.9, 3, 3.5], abs=0.01)
+    assert "87%6.60 s of 7.60 s" in page.text and "5.0 KiB out, 3.0 KiB back" in page.text
 
 
 def test_a_long_wait_for_workers_does_not_squeeze_their_tasks():
