@@ -157,14 +157,14 @@ static agdmm_status settle_field(struct operands *operands, const char *order, c
         order = "2";
     if (!order && !stated)
         return AGDMM_OK;
-    if (order || modulus)
-        TRY(field_parse(order ? order : stated->name, modulus, &operands->field));
+    TRY(field_parse(order ? order : stated->name, modulus, &operands->field));
 
-    if (stated && (!operands->field || operands->field->order == stated->order))
+    if (stated && operands->field->order == stated->order) {
         authority = modulus ? "--modulus" : name_of(widest);
-    if (stated && !modulus && (!operands->field || operands->field->order == stated->order)) {
-        field_release(operands->field);
-        operands->field = field_retain(stated);
+        if (!modulus) {
+            field_release(operands->field);
+            operands->field = field_retain(stated);
+        }
     }
     for (size_t i = 0; i < operands->count; i++)
         TRY(check_agreement(&operands->sources[i], operands->field, authority));

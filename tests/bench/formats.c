@@ -57,7 +57,7 @@ static void make_npy(const struct trial *trial, const struct matrix *matrix, FIL
     char header[128];
     const size_t width = (size_t)(trial->spelling[2] - '0');
     uint32_t *elements = calloc(matrix->cols, sizeof *elements);
-    uint8_t *bytes = calloc(matrix->cols + 1, sizeof(uint64_t));
+    uint8_t *bytes = calloc(matrix->cols + 8, width);
 
     must(elements && bytes);
     snprintf(header, sizeof header, "{'descr': '%.3s', 'fortran_order': %s, 'shape': (%zu, %zu)}",
