@@ -10,6 +10,7 @@
 #include "cli/print.h"
 #include "kernel/cpu.h"
 #include "transport/key.h"
+#include "transport/tuning.h"
 #include "worker/local.h"
 #include "worker/worker.h"
 
@@ -22,7 +23,7 @@ static const double REJOIN_SECONDS = 10;
 
 static const struct cli_option worker_options[] = {
     {"connect", 0, "ENDPOINT", "the tracker, as tcp://HOST:PORT (default: $AGDMM_CONNECT)"},
-    {"key", 0, "FILE", "the tracker's key, from agdmm-job keygen (default: the key in $AGDMM_KEY)"},
+    {"key", 0, "FILE", "the tracker's key, from agdmm-job keygen (default: $AGDMM_KEY)"},
     {"insecure", 0, NULL, "use no key: no encryption, and no proof of who the tracker is"},
     {"threads", 0, "T", "threads that multiply (default: one for each processor)"},
     {"once", 0, NULL, "leave after one job"},
@@ -98,6 +99,7 @@ static agdmm_status run_remote(const struct cli_arguments *arguments, const char
     TRY(choose_key(arguments, &key));
     options.key = key;
     signal(SIGTERM, leave);
+    tuning_keep_chunk_memory();
 
     const agdmm_status status = worker_run(&options);
     key_free(key);

@@ -19,7 +19,8 @@ enum {
 };
 
 enum {
-    BACKLOG = 4096 /* a launcher starts its workers all at once */
+    BACKLOG = 4096,                     /* a launcher starts its workers all at once */
+    HANDSHAKE_MILLISECONDS = 300 * 1000 /* the doorman is away while the tracker decodes */
 };
 
 static const char DOMAIN[] = "agdmm";
@@ -29,6 +30,7 @@ static agdmm_status open_router(struct gate *gate, void *context)
     TRY(channel_open(&gate->channel, context, ZMQ_ROUTER));
     socket_set(gate->channel.socket, ZMQ_ROUTER_MANDATORY, 1);
     socket_set(gate->channel.socket, ZMQ_BACKLOG, BACKLOG);
+    socket_set(gate->channel.socket, ZMQ_HANDSHAKE_IVL, HANDSHAKE_MILLISECONDS);
     return AGDMM_OK;
 }
 

@@ -8,6 +8,7 @@ libcore_la_SOURCES += src/transport/headroom.c src/transport/headroom.h
 libcore_la_SOURCES += src/transport/hub.c src/transport/hub.h
 libcore_la_SOURCES += src/transport/key.c src/transport/key.h
 libcore_la_SOURCES += src/transport/link.c src/transport/link.h
+libcore_la_SOURCES += src/transport/tuning.c src/transport/tuning.h
 libcore_la_SOURCES += src/transport/wire.c src/transport/wire.h
 libcore_la_SOURCES += src/transport/hub_inbox.c src/transport/hub_roster.c
 libcore_la_SOURCES += src/transport/hub_transfer.c src/transport/hub_state.h

@@ -111,7 +111,7 @@ def test_256_workers_do_not_grow_the_tracker(cluster):
     """The shares come to 256 MiB. The operands are 16 MiB, and all credit together 64 MiB."""
     job = Job("job", 251, 128, 1 << 16, 128)
     cluster.submit(job, "--insecure", "--scheme", "uncoded", "--split", "16x1x16",
-                   "--inject", "delay=1")
+                   "--inject", "delay=1", "--retries", 100)
     endpoint = job.endpoint()
     job.tracker.send_signal(signal.SIGSTOP)
     workers = [cluster.worker(endpoint, "--insecure", "--once") for _ in range(256)]
@@ -119,10 +119,16 @@ def test_256_workers_do_not_grow_the_tracker(cluster):
         worker.wait_for_words("waiting")
     job.tracker.send_signal(signal.SIGCONT)
 
+    def freeze_those_that_joined():
+        joined = set(job.pids_with("join"))
+        signal_all([worker for worker in workers if worker.pid in joined], signal.SIGSTOP)
+        return len(joined) == len(workers)
+
+    job.wait_for(freeze_those_that_joined, "all workers to join")
+    signal_all(workers, signal.SIGCONT)
     job.wait_for(lambda: len({event["share"] for event in job.events("begin")}) > 200, "shares")
     peak = peak_bytes(job.tracker.pid)
     job.finish()
-    assert len(set(job.pids_with("join"))) == 256
     assert peak < 128 << 20 or SANITIZED
 
 
