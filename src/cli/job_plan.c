@@ -105,11 +105,11 @@ static json_int_t bytes_moved(const struct planning *planning, enum outcome outc
 
 static json_t *plan_to_json(const struct plan *plan)
 {
-    return json_pack("{s:o, s:I, s:I, s:I, s:I, s:f}", "code", code_to_json(plan->code),
+    return json_pack("{s:o, s:I, s:I, s:I, s:I, s:f, s:f}", "code", code_to_json(plan->code),
                      "tolerance", (json_int_t)(plan->code->shares - plan->code->threshold),
                      "workers", (json_int_t)plan->local_workers, "slots", (json_int_t)plan->slots,
                      "peak_bytes", json_size((double)plan->peak_bytes), "expected_seconds",
-                     plan->seconds);
+                     plan->seconds, "score", plan->score);
 }
 
 static json_t *planning_to_json(const struct planning *planning)
@@ -182,17 +182,22 @@ static void print_outcomes(const struct planning *planning)
 
 static void print_runners_up(const struct planning *planning)
 {
-    if (planning->count > 1)
-        printf("\n%-11s %-12s %-12s %-9s %6s %9s %11s %10s\n", "runners-up", "construction",
-               "curve", "split", "shares", "threshold", "time", "memory");
+    if (planning->count == 1)
+        return;
+
+    printf("\n%-11s %-12s %-12s %-9s %6s %9s %11s %10s %6s\n", "runners-up", "construction",
+           "curve", "split", "shares", "threshold", "time", "memory", "score");
     for (size_t index = 1; index < planning->count; index++) {
         const struct plan *plan = &planning->plans[index];
         const struct code *code = plan->code;
-        printf("%-11s %-12s %-12s %-9s %6" PRIu32 " %9" PRIu32 " %11s %10s\n", code->scheme,
+        printf("%-11s %-12s %-12s %-9s %6" PRIu32 " %9" PRIu32 " %11s %10s %5.2fx\n", code->scheme,
                code->curve ? code->construction : "-", code->curve ? code->curve : "-",
                split_phrase(code->split).text, code->shares, code->threshold,
-               text_seconds(plan->seconds).text, text_bytes(plan->peak_bytes).text);
+               text_seconds(plan->seconds).text, text_bytes(plan->peak_bytes).text,
+               plan->score / planning->plans[0].score);
     }
+    printf("\nThe score is relative to the choice. Beside time, it weighs stragglers, "
+           "tolerance\nand memory.\n");
 }
 
 static agdmm_status show_plans(struct planning *planning, const struct job_spec *spec, bool json)

@@ -73,9 +73,13 @@ static void embed(const struct field *field, const struct field *locators, uint3
 
     while (!is_root_of_modulus(field, locators, x))
         x++;
-    for (uint32_t a = 0; a < field->order; a++)
-        images[a] =
-            a < p ? a : field_add(locators, field_multiply(locators, images[a / p], x), a % p);
+
+    /* The element low + high p is the polynomial low + high x. */
+    images[0] = 0;
+    for (uint32_t high = 0; high * p < field->order; high++)
+        for (uint32_t low = 0; low < p; low++)
+            images[high * p + low] =
+                field_add(locators, field_multiply(locators, images[high], x), low);
 }
 
 /* The product of x - root, from x^0 up. Its coefficients lie in the field. */

@@ -164,7 +164,7 @@ static agdmm_status consider_off_curves(const struct goal *goal, const struct sc
         return AGDMM_OK;
 
     /* For a product code this is a guess, which is right at the length `tolerant`. */
-    size_t tolerance = shares / products - 1;
+    size_t tolerance = shares / split.m / split.p / split.n - 1;
     if (scheme->id == SCHEME_PRODUCT && tolerant > products)
         tolerance = goal->tolerance * (shares - products) / (tolerant - products);
 

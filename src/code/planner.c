@@ -261,7 +261,8 @@ static struct plan plan_of(const struct workload *workload, const struct verdict
                         .local_workers = cluster->local_workers,
                         .slots = verdict->estimate.slots,
                         .peak_bytes = verdict->estimate.peak_bytes,
-                        .seconds = verdict->estimate.seconds};
+                        .seconds = verdict->estimate.seconds,
+                        .score = verdict->score};
 
     /* Workers that nobody asked for are started only if there is something for them to do. */
     if (!cluster->has_local_workers) {

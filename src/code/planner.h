@@ -21,6 +21,7 @@ struct plan {
     uint32_t slots;    /* of shared memory; each holds one share and its result */
     size_t peak_bytes; /* on the tracker's host, over all processes */
     double seconds;    /* if no worker is slow, without reading, checking and writing */
+    double score;      /* what decides: the seconds, raised for stragglers and for weaknesses */
 };
 
 /* Fails with the nearest possible request, or with the memory that the job needs. */

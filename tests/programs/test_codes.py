@@ -1,10 +1,11 @@
 """Real jobs with every construction on every family of curves, losing all that they may lose."""
 
+import os
 import random
 
 import pytest
 
-from support.jobs import Product, numbers
+from support.jobs import Product, numbers, read_events
 from support.programs import run, run_json
 
 CONSTRUCTIONS = [
@@ -97,6 +98,8 @@ def test_one_worker_does_no_more_than_the_uncoded_work(scheme, construction, spl
     flags = code_flags(scheme, split, "hermitian", construction)
     summary = ragged_product(16, split).submit(*flags, "--shares", 64, "--workers", 1)
     assert summary["results"]["received"] == needed
+    events = read_events(os.environ["AGDMM_JOBS_DIR"])
+    assert [event["share"] for event in events if event["event"] == "assign"] == list(range(needed))
 
 
 @pytest.mark.parametrize("shape", [(0, 5, 3), (4, 0, 3), (4, 5, 0), (1, 1, 1), (2, 70, 65)])

@@ -49,6 +49,7 @@ def test_the_text_names_the_choice_and_the_runners_up():
     plan, text = run_json(*arguments), run(*arguments).stdout
 
     assert len(plan["runners_up"]) >= 3
+    assert all(plan["score"] <= 1.03 * other["score"] for other in plan["runners_up"])
     for code in [plan["code"]] + [other["code"] for other in plan["runners_up"]]:
         split = "x".join(map(str, code["split"]))
         assert re.search(rf"{code['scheme']}.* {split}\b.* {code['shares']}\b", text)
@@ -99,7 +100,8 @@ def test_every_cure_in_a_refusal_works(flags):
         run("agdmm-job", "plan", job, *flags, *cure)
 
 
-@pytest.mark.parametrize("flags", [["--shares", 4097], ["--tolerate", 4096], ["--split", "65x1x64"]])
+@pytest.mark.parametrize("flags",
+                         [["--shares", 4097], ["--tolerate", 4096], ["--split", "65x1x64"]])
 def test_the_limit_on_shares(flags):
     result = run("agdmm-job", "plan", manifest(65521, 64, 64, 64), *flags, status=2)
     assert re.search("409[56]", result.stderr)
