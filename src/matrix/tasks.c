@@ -9,6 +9,9 @@
 #include "matrix/blocking.h"
 #include "matrix/formula.h"
 
+#define HUGE_PAGE ((size_t)2 << 20)
+#define HUGE_PAGE_WORTH_SECONDS 3e-4
+
 _Static_assert(STRASSEN_MAX_PARTS <= 8, "the parts of a plane are the bits of a word");
 
 struct work {
@@ -139,10 +142,19 @@ static agdmm_status run_tasks(struct work *work)
     return work->cancelled ? FAIL(AGDMM_CANCELLED, "the product was cancelled") : AGDMM_OK;
 }
 
+static size_t thread_bytes(const struct schedule *schedule, const struct field *field)
+{
+    return batch_bytes(schedule) + blocking_scratch_bytes(schedule, field->characteristic);
+}
+
+/* One huge page is cheaper to touch first than a few dozen small ones, unless the work is tiny. */
 size_t tasks_scratch_bytes(const struct schedule *schedule, const struct field *field)
 {
-    return schedule->threads *
-           (batch_bytes(schedule) + blocking_scratch_bytes(schedule, field->characteristic));
+    const size_t bytes = schedule->threads * thread_bytes(schedule, field);
+
+    if (bytes >= HUGE_PAGE / 16 && schedule_seconds(schedule, field) > HUGE_PAGE_WORTH_SECONDS)
+        return round_up(bytes, HUGE_PAGE);
+    return bytes;
 }
 
 agdmm_status tasks_multiply(struct matrix *c, const struct matrix *a, const struct matrix *b,
@@ -154,7 +166,7 @@ agdmm_status tasks_multiply(struct matrix *c, const struct matrix *a, const stru
                         .c = c,
                         .schedule = schedule,
                         .options = options,
-                        .thread_bytes = scratch_bytes / schedule->threads};
+                        .thread_bytes = thread_bytes(schedule, c->field)};
 
     TRY(formula_make(c->field, &work.formula));
     work.scratch = memory_block(scratch_bytes);
