@@ -8,6 +8,8 @@ agdmm_worker_SOURCES = src/cli/worker_main.c
 dist_man_MANS += man/agdmm-worker.1 man/agdmm-protocol.7
 EXTRA_DIST += jobs/slurm.sbatch jobs/mpirun.sh jobs/ssh.sh jobs/agdmm-worker.service
 
+EXTRA_DIST += docs/cluster.md
+
 EXTRA_DIST += tests/bench/remote.py
 bench-remote: agdmm-job$(EXEEXT) agdmm-worker$(EXEEXT)
 	@python3 $(srcdir)/tests/bench/remote.py .
