@@ -68,7 +68,7 @@ static agdmm_status see_off(struct map *map, const struct hub_event *event)
 {
     struct phrase ending;
     const bool by_ending = map_kill_if_local(map, event->worker, &ending) &&
-                           strcmp(event->text, "its connection ended") == 0;
+                           strcmp(event->text, HUB_CONNECTION_ENDED) == 0;
 
     return map_lose_worker(map, event->worker, by_ending ? ending.text : event->text);
 }
