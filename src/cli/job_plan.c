@@ -185,12 +185,12 @@ static void print_runners_up(const struct planning *planning)
     if (planning->count == 1)
         return;
 
-    printf("\n%-11s %-12s %-12s %-9s %6s %9s %11s %10s %6s\n", "runners-up", "construction",
+    printf("\n%-11s %-12s %-12s %-9s %6s %9s %11s %10s %7s\n", "runners-up", "construction",
            "curve", "split", "shares", "threshold", "time", "memory", "score");
     for (size_t index = 1; index < planning->count; index++) {
         const struct plan *plan = &planning->plans[index];
         const struct code *code = plan->code;
-        printf("%-11s %-12s %-12s %-9s %6" PRIu32 " %9" PRIu32 " %11s %10s %5.2fx\n", code->scheme,
+        printf("%-11s %-12s %-12s %-9s %6" PRIu32 " %9" PRIu32 " %11s %10s %6.2fx\n", code->scheme,
                code->curve ? code->construction : "-", code->curve ? code->curve : "-",
                split_phrase(code->split).text, code->shares, code->threshold,
                text_seconds(plan->seconds).text, text_bytes(plan->peak_bytes).text,

@@ -15,7 +15,10 @@ static const uint32_t WORKERS_PER_STRAGGLER = 8;
 /* How often the wrong shares arrive first, so that a job needs its whole threshold. */
 static const double BAD_LUCK_CHANCE = 0.15;
 
-/* A plan that survives nothing has to be this much faster to be chosen. */
+/* A plan that survives nothing is a last resort. */
+static const double HELPLESSNESS_FACTOR = 100;
+
+/* One that survives too little has to be from 2 to this many times faster to be chosen. */
 static const double FRAGILITY_FACTOR = 4;
 
 /* So has one that takes more memory than a multiple of A, B and C, plus some spare bytes. */
@@ -125,7 +128,9 @@ static struct verdict judge(const struct goal *goal, const struct profile *profi
 
     double score =
         (1 - STRAGGLER_CHANCE) * estimate.seconds + STRAGGLER_CHANCE * estimate.straggled_seconds;
-    if (tolerance < goal->tolerance)
+    if (tolerance == 0 && goal->tolerance > 0)
+        score *= HELPLESSNESS_FACTOR;
+    else if (tolerance < goal->tolerance)
         score *= FRAGILITY_FACTOR - (FRAGILITY_FACTOR - 2) * tolerance / goal->tolerance;
     if (profile->shares < workers)
         score *= IDLENESS_FACTOR - (IDLENESS_FACTOR - 1) * profile->shares / workers;

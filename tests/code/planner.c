@@ -107,6 +107,14 @@ Test(planner, a_slow_link_is_not_flooded_for_the_sake_of_idle_workers)
     plan_free(&many);
 }
 
+Test(planner, given_shares_are_not_all_spent_on_the_split)
+{
+    struct plan plan = plan_for(16, LARGE, (struct code_request){.shares = 1024}, network(1024));
+
+    cr_assert(tolerance(&plan) >= 1);
+    plan_free(&plan);
+}
+
 Test(planner, memory_is_modest_and_does_not_follow_the_shares)
 {
     const struct shape shape = {16384, 16384, 16384};

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "base/memory.h"
+
 struct code *test_code(uint32_t order, struct code_request request)
 {
     const struct field *field = test_field(order);
@@ -68,7 +70,7 @@ void trial_free(struct trial *trial)
 uint32_t trial_decode(struct trial *trial, const uint32_t *shares, uint32_t most)
 {
     const struct code *code = trial->code;
-    struct matrix *in_hand = calloc(code->shares, sizeof *in_hand);
+    struct matrix *in_hand = memory_array(code->shares, sizeof *in_hand);
     uint32_t count = 0;
 
     cr_assert(in_hand);
