@@ -47,12 +47,3 @@ TEST_EXTENSIONS = .py
 if TESTS_ENABLED
 include tests/local.mk
 endif
-include mk/kernel.mk
-include mk/matrix.mk
-include mk/format.mk
-include mk/curve.mk
-include mk/code.mk
-include mk/scheduler.mk
-include mk/job.mk
-include mk/transport.mk
-include mk/tracker.mk

@@ -1,0 +1,9 @@
+dist_man_MANS += man/agdmm-code.1
+dist_man_MANS += man/agdmm-codes.7
+dist_man_MANS += man/agdmm-formats.5
+dist_man_MANS += man/agdmm-job.1
+dist_man_MANS += man/agdmm-manifest.5
+dist_man_MANS += man/agdmm-matrix.1
+dist_man_MANS += man/agdmm-protocol.7
+dist_man_MANS += man/agdmm-worker.1
+dist_man_MANS += man/agdmm.3

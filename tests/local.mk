@@ -5,7 +5,7 @@
 check_PROGRAMS =
 check_LTLIBRARIES = tests/support/libsupport.la
 python_tests =
-TESTS = $(check_PROGRAMS) $(python_tests)
+TESTS = $(python_tests) $(check_PROGRAMS)
 EXTRA_DIST += $(python_tests)
 
 UNIT_CFLAGS = $(BASE_CFLAGS) -I$(srcdir)/tests $(CRITERION_CFLAGS)
@@ -22,7 +22,6 @@ PY_LOG_COMPILER = $(SHELL) $(srcdir)/tests/support/run-pytest.sh
 include tests/support/local.mk
 include tests/base/local.mk
 include tests/field/local.mk
-include tests/kernel/local.mk
 include tests/matrix/local.mk
 include tests/format/local.mk
 include tests/semigroup/local.mk
@@ -32,5 +31,15 @@ include tests/job/local.mk
 include tests/transport/local.mk
 include tests/worker/local.mk
 include tests/tracker/local.mk
+include tests/api/local.mk
 include tests/programs/local.mk
 include tests/fuzz/local.mk
+
+SOAK_JOBS = 1000
+SOAK_SEED = 0
+soak: all
+	AGDMM_BUILD_DIR='$(abs_builddir)' $(PYTHON) -B $(srcdir)/tests/soak.py $(SOAK_JOBS) $(SOAK_SEED)
+
+EXTRA_DIST += tests/install/check.sh
+EXTRA_DIST += tests/install/sysroot.sh
+EXTRA_DIST += tests/soak.py

@@ -10,3 +10,6 @@ lib_LTLIBRARIES = libagdmm.la
 libagdmm_la_SOURCES =
 libagdmm_la_LIBADD = libapi.la libcore.la
 libagdmm_la_LDFLAGS = $(AM_LDFLAGS) -version-info $(ABI_VERSION)
+
+examplesdir = $(docdir)/examples
+dist_examples_DATA = examples/files.c examples/job.c examples/multiply.c examples/shares.c

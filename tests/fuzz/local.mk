@@ -53,3 +53,23 @@ tests_fuzz_sms_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
 check_PROGRAMS += tests/fuzz/table
 tests_fuzz_table_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_table_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/share
+tests_fuzz_share_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_share_LDADD = libapi.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/curve
+tests_fuzz_curve_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_curve_LDADD = $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/manifest
+tests_fuzz_manifest_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_manifest_LDADD = $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/log
+tests_fuzz_log_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_log_LDADD = $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/wire
+tests_fuzz_wire_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_wire_LDADD = $(FUZZ_LDADD)

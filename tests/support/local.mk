@@ -3,3 +3,14 @@ tests_support_libsupport_la_SOURCES = tests/support/check.c tests/support/check.
 
 EXTRA_DIST += tests/support/run-criterion.sh tests/support/run-pytest.sh
 EXTRA_DIST += tests/conftest.py tests/support/oracle.py tests/support/programs.py
+
+tests_support_libsupport_la_SOURCES += tests/support/naive.c tests/support/naive.h
+
+check_LTLIBRARIES += tests/support/pause_at.la
+tests_support_pause_at_la_CFLAGS = -std=c11
+tests_support_pause_at_la_LDFLAGS = -module -avoid-version -rpath /nowhere
+tests_support_pause_at_la_SOURCES = tests/support/pause_at.c
+
+EXTRA_DIST += tests/support/cluster.py
+EXTRA_DIST += tests/support/jobs.py
+EXTRA_DIST += tests/support/usage.py
