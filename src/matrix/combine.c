@@ -122,7 +122,7 @@ static void sum_tile(const struct pass *pass, struct tile tile, const uint8_t *s
 {
     const size_t source_planes = pass->source_count * pass->field->degree;
     const size_t strips = divide_up(tile.rows * tile.width, ROW_STRIP_BYTES);
-    const size_t step = divide_up(HOT_BYTES / ROW_STRIP_BYTES, source_planes);
+    const size_t step = divide_up(HOT_BYTES / ROW_STRIP_BYTES, size_max(source_planes, 1));
 
     for (size_t strip = 0; strip < strips; strip += step) {
         const size_t at = strip * ROW_STRIP_BYTES;
@@ -194,7 +194,7 @@ static void choose_tiles(struct pass *pass)
 
     const size_t slots = (pass->source_count + pass->output_count) * pass->field->degree;
     const size_t room =
-        round_up(size_min(STAGE_BYTES / slots + 1, MAX_TILE_BYTES), ROW_STRIP_BYTES);
+        round_up(size_min(STAGE_BYTES / (slots + 1) + 1, MAX_TILE_BYTES), ROW_STRIP_BYTES);
     pass->tiles_across = divide_up(pass->width, room);
     pass->tile_width = size_min(
         pass->width, round_up(divide_up(pass->width, pass->tiles_across), ROW_STRIP_BYTES));
