@@ -71,7 +71,7 @@ static agdmm_status run(const struct cli_arguments *arguments)
 
 const struct cli_command code_curves_command = {
     .name = "curves",
-    .summary = "list the curves of a field with their places and genus, or check one",
+    .summary = "List the curves of a field with their places and genus, or check one",
     .options = {code_curve_options, cli_json_option},
     .run = run,
 };

@@ -230,7 +230,7 @@ static const struct cli_option options[] = {
 
 const struct cli_command code_design_command = {
     .name = "design",
-    .summary = "work out a code: its degree sets, its threshold and the lower bound",
+    .summary = "Work out a code: its degree sets, its threshold and the lower bound",
     .options = {code_curve_options, options, cli_json_option},
     .run = run,
 };

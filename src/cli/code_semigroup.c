@@ -154,7 +154,7 @@ const struct cli_command code_semigroup_command = {
     .name = "semigroup",
     .operands = "[GENERATORS]",
     .most_operands = 1,
-    .summary = "describe a numerical semigroup, given generators such as 4,5 or a curve",
+    .summary = "Describe a numerical semigroup, given generators such as 4,5 or a curve",
     .options = {code_curve_options, options, cli_json_option},
     .run = run,
 };

@@ -21,6 +21,6 @@ const struct cli_command job_keygen_command = {
     .operands = "FILE",
     .least_operands = 1,
     .most_operands = 1,
-    .summary = "make a secret key for a tracker and its remote workers",
+    .summary = "Make a secret key for a tracker and its remote workers",
     .run = run,
 };

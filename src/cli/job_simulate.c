@@ -103,7 +103,7 @@ const struct cli_command job_simulate_command = {
     .name = "simulate",
     .operands = "[MANIFEST]",
     .most_operands = 1,
-    .summary = "predict a job's time among stragglers, with and without coding",
+    .summary = "Predict a job's time among stragglers, with and without coding",
     .options = {simulate_options, job_spec_options, cli_json_option},
     .run = run_simulate,
 };

@@ -7,7 +7,7 @@
 #include "matrix/combine.h"
 #include "matrix/multiply.h"
 
-/* Measured on an AMD EPYC (Zen 5) virtual machine. Only their ratios decide a plan. */
+/* Estimates for a current x86-64 server. Only their ratios decide a plan. */
 static const double PROCESS_SECONDS = 3e-3;        /* to start and end a worker */
 static const double DISPATCH_SECONDS = 1e-4;       /* the messages and the log of one share */
 static const double COPY_SECONDS = 1.5e-10;        /* a byte */

@@ -1,7 +1,7 @@
 /*
  * The scheduler under seeded schedules of faults. A failure names its seed, and
  *
- *   AGDMM_SCHEDULE=SEED tests/tracker/scheduler-unit --filter 'schedules/keep_every_rule'
+ *   AGDMM_SCHEDULE=SEED tests/tracker/unit --filter 'schedules/keep_every_rule'
  *
  * replays that schedule alone, printing each report and action.
  */
