@@ -125,7 +125,7 @@ static const struct cli_option transpose_option[] = {
 const struct cli_command matrix_random_command = {
     .name = "random",
     .operands = "--field Q --rows R --cols C -o FILE",
-    .summary = "write a matrix of uniform random entries",
+    .summary = "Write a matrix of uniform random entries",
     .options = {random_options, matrix_format_option, matrix_field_options},
     .run = make_random,
 };
@@ -135,7 +135,7 @@ const struct cli_command matrix_convert_command = {
     .operands = "IN OUT",
     .least_operands = 2,
     .most_operands = 2,
-    .summary = "write a matrix file in another format",
+    .summary = "Write a matrix file in another format",
     .options = {matrix_format_option, from_option, transpose_option, matrix_field_options},
     .run = convert,
 };
@@ -145,7 +145,7 @@ const struct cli_command matrix_info_command = {
     .operands = "FILE",
     .least_operands = 1,
     .most_operands = 1,
-    .summary = "check a matrix file, and show its format, shape and field",
+    .summary = "Check a matrix file, and show its format, shape and field",
     .options = {from_option, matrix_field_options, cli_json_option},
     .run = show_info,
 };

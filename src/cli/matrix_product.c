@@ -216,7 +216,7 @@ static const struct cli_option claim_option[] = {
 const struct cli_command matrix_multiply_command = {
     .name = "multiply",
     .operands = "-a FILE -b FILE -o FILE",
-    .summary = "multiply two matrices in this process, with no code",
+    .summary = "Multiply two matrices in this process, with no code",
     .options = {factor_options, output_option, matrix_format_option, matrix_field_options},
     .run = multiply,
 };
@@ -224,13 +224,13 @@ const struct cli_command matrix_multiply_command = {
 const struct cli_command matrix_verify_command = {
     .name = "verify",
     .operands = "-a FILE -b FILE -c FILE",
-    .summary = "check that C = AB, far faster than multiplying",
+    .summary = "Check that C = AB, far faster than multiplying",
     .options = {factor_options, claim_option, matrix_field_options},
     .run = verify,
 };
 
 const struct cli_command matrix_kernels_command = {
     .name = "kernels",
-    .summary = "list the names for AGDMM_KERNEL that this CPU can run, the fastest last",
+    .summary = "List the names for AGDMM_KERNEL that this CPU can run, the fastest last",
     .run = list_kernels,
 };
