@@ -1,5 +1,7 @@
 #include "cli/job_options.h"
 
+#include <string.h>
+
 #include "base/sizes.h"
 #include "job/manifest.h"
 
@@ -36,10 +38,22 @@ static agdmm_status clear_alternatives(const struct cli_arguments *arguments, st
     return AGDMM_OK;
 }
 
+/* The usual mistake is to name a matrix where the manifest goes. */
+static agdmm_status load_manifest(struct job_spec *spec, const char *path)
+{
+    const agdmm_status status = manifest_load(spec, path);
+    const char *extension = strrchr(path, '.');
+
+    if (status == AGDMM_BAD_INPUT && extension && strcasecmp(extension, ".json") != 0)
+        return FAIL(status, "%s (it was read as a manifest; matrices go after -a and -b)",
+                    error_message());
+    return status;
+}
+
 static agdmm_status fill(const struct cli_arguments *arguments, struct job_spec *spec)
 {
     if (arguments->operand_count > 0)
-        TRY(manifest_load(spec, arguments->operands[0]));
+        TRY(load_manifest(spec, arguments->operands[0]));
     TRY(clear_alternatives(arguments, spec));
 
     for (size_t i = 0; i < arguments->setting_count; i++) {

@@ -28,12 +28,22 @@ static uint32_t at_least_one(uint32_t count)
     return count > 0 ? count : 1;
 }
 
+/* One thread's time over one of the `parts` block products, each of this shape. */
+static double work_seconds(const struct workload *workload, struct shape shape, size_t parts)
+{
+    const struct cluster *cluster = &workload->cluster;
+
+    if (cluster->product_seconds > 0)
+        return cluster->product_seconds * at_least_one(cluster->threads) / (double)parts;
+    return multiply_seconds(workload->field, shape.rows, shape.inner, shape.cols);
+}
+
 struct workload workload_settle(const struct field *field, struct shape shape,
                                 const struct cluster *cluster)
 {
     struct workload workload = {.field = field, .shape = shape, .cluster = *cluster};
     struct cluster *settled = &workload.cluster;
-    const double seconds = multiply_seconds(field, shape.rows, shape.inner, shape.cols);
+    const double seconds = work_seconds(&workload, shape, 1);
 
     workload.tiny = seconds + COPY_SECONDS * (double)workload_bytes(&workload) < TINY_SECONDS;
     settled->threads = at_least_one(cluster->threads);
@@ -108,7 +118,7 @@ struct prices price_split(const struct workload *workload, struct split split)
         .result_bytes = product_bytes(field, share),
         .scratch_bytes = multiply_scratch_bytes(field, share.rows, share.inner, share.cols,
                                                 workload->cluster.threads),
-        .multiply_seconds = multiply_seconds(field, share.rows, share.inner, share.cols),
+        .multiply_seconds = work_seconds(workload, share, split_products(split)),
         .mix_seconds = split.m * split.p * combine_seconds(field, share.rows, share.inner) +
                        split.p * split.n * combine_seconds(field, share.inner, share.cols),
         .term_seconds = combine_seconds(field, share.rows, share.cols)};

@@ -13,6 +13,8 @@ struct cluster {
     uint32_t remote_workers;
     double link_bytes_per_second; /* of the tracker's link */
     size_t memory_bytes;          /* free on the tracker's host; 0 sets no limit */
+    double
+        product_seconds; /* one worker's time over all of AB; 0 leaves it to the kernels' model */
 };
 
 struct plan {

@@ -124,7 +124,8 @@ static agdmm_status refuse_split(const struct scheme *scheme, const struct code_
 {
     const struct split split = request->split;
     const struct split nearest =
-        scheme->cuts_outer ? (struct split){split.m, 1, split.n} : (struct split){1, split.p, 1};
+        scheme->cuts_outer ? (struct split){split.m, 1, split.m * split.n > 1 ? split.n : split.p}
+                           : (struct split){1, split.p > 1 ? split.p : split.m * split.n, 1};
 
     return FAIL(AGDMM_BAD_INPUT, "a %s code has a split of the form %s, not %s; use --split %s%s",
                 scheme->name, scheme->cuts_outer ? "Mx1xN" : "1xPx1", split_phrase(split).text,

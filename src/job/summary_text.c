@@ -107,6 +107,7 @@ static void describe_results(const struct job_summary *summary, struct line *lin
 
 static void describe_workers(const struct job_summary *summary, struct line *line)
 {
+    const size_t planned = (size_t)json_integer_value(json_object_get(summary->plan, "workers"));
     size_t local = 0;
     size_t remote = 0;
 
@@ -114,10 +115,15 @@ static void describe_workers(const struct job_summary *summary, struct line *lin
         local += summary->workers[i].joined >= 0 && summary->workers[i].local;
         remote += summary->workers[i].joined >= 0 && !summary->workers[i].local;
     }
-    if (local > 0)
-        add(line, "%zu local%s", local, remote > 0 ? ", " : "");
+    if (local > 0 && local < planned)
+        add(line, "%zu of %zu local joined", local, planned);
+    else if (local > planned)
+        add(line, "%zu local and %zu replacement%s", planned, local - planned,
+            text_plural(local - planned));
+    else if (local > 0)
+        add(line, "%zu local", local);
     if (remote > 0)
-        add(line, "%zu remote", remote);
+        add(line, "%s%zu remote", local > 0 ? ", " : "", remote);
     if (local + remote == 0 && summary->state == JOB_RUNNING && summary->phase == PHASE_MAP)
         add(line, "none has joined yet");
 }

@@ -256,6 +256,7 @@ agdmm_status comparison_run(const struct job_spec *spec, const char *stragglers,
     TRY(job_spec_check_operands(spec));
     TRY(choose_delay(spec, stragglers, &comparison->delay));
     TRY(choose_cluster(spec, &comparison->cluster));
+    comparison->cluster.product_seconds = comparison->delay.product_seconds;
     TRY(study_operands(spec, comparison));
 
     comparison->runs = runs > 0 ? runs : default_runs(comparison);

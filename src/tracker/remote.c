@@ -17,8 +17,11 @@ agdmm_status remote_find_key(struct remote *remote, const struct job_spec *spec)
     if (!spec->listen && spec->launch)
         return FAIL(AGDMM_BAD_INPUT, "--launch starts remote workers, which need --listen; "
                                      "'tcp://*:*' takes any free port");
-    if (!spec->listen && spec->remote_workers > 0)
-        return FAIL(AGDMM_BAD_INPUT, "--remote-workers could never join; add --listen");
+    if (!spec->listen && (spec->remote_workers > 0 || spec->key || spec->insecure))
+        return FAIL(AGDMM_BAD_INPUT, "--%s is for a job that admits remote workers; add --listen",
+                    spec->key        ? "key"
+                    : spec->insecure ? "insecure"
+                                     : "remote-workers");
     if (!spec->listen || spec->insecure)
         return AGDMM_OK;
     if (spec->key)

@@ -312,7 +312,7 @@ static bool fail_without_shares(struct scheduler *scheduler)
     if (ledger_suffices(scheduler->ledger, OUTLOOK_LOST))
         return false;
     snprintf(scheduler->failure, sizeof scheduler->failure,
-             "%" PRIu32 " of %" PRIu32 " share%s %s lost with --retries %" PRIu32
+             "%" PRIu32 " of %" PRIu32 " share%s %s lost or wrong with --retries %" PRIu32
              ", and the other %" PRIu32 " cannot %s; the code's threshold is %" PRIu32
              ", so it is certain to survive the loss of %" PRIu32
              "; raise --retries, or --shares or --tolerate",

@@ -110,3 +110,8 @@ def test_the_table_has_a_row_for_each_scheme():
 ])
 def test_bad_input(arguments, words):
     assert words in run("agdmm-job", "simulate", manifest(), *arguments, status=2).stderr
+
+
+def test_the_planner_believes_the_models_time_over_the_size_of_the_matrices():
+    times = medians(simulate("product:20,slow:0.1x10", "--workers", 12, size=400))
+    assert times["coded"] < times["replicated"] < times["uncoded"]

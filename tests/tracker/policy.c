@@ -239,8 +239,9 @@ Test(policy, with_no_retries_a_job_fails_as_soon_as_it_must_and_says_why)
 {
     set_up(reed_solomon("2x1x4", 10), 1, 0, 0);
     job.dropped = 7;
-    assert_fails_within(30, "3 of 10 shares were lost with --retries 0, and the other 7 cannot "
-                            "determine AB; the code's threshold is 8");
+    assert_fails_within(
+        30, "3 of 10 shares were lost or wrong with --retries 0, and the other 7 cannot "
+            "determine AB; the code's threshold is 8");
     cr_assert(strstr(ending->reason, "raise --retries"));
 }
 
