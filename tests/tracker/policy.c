@@ -249,7 +249,7 @@ Test(policy, a_lost_share_is_issued_again_as_often_as_retries_allows)
 {
     set_up(uncoded("2x1x1"), 2, 0, 3);
     job.dropped = 1;
-    assert_fails_within(40, "1 of 2 shares was lost with --retries 3");
+    assert_fails_within(40, "1 of 2 shares was lost or wrong with --retries 3");
     cr_assert(ending->referee.shares[0].issues == 4);
 }
 
