@@ -48,6 +48,7 @@ static const struct recipe low_product[MAX_MULTIPLICITY + 1] = {
 /* How a field is multiplied over one of its subfields. */
 struct tower_step {
     uint32_t subdegree;
+    uint32_t terms;                        /* the degree over the subfield */
     uint32_t places[MAX_PLACE_DEGREE + 1]; /* how many of each degree */
     uint32_t repeats;                      /* of places of degree 1, beyond their first use */
     bool montgomery;                       /* instead of places */
@@ -77,7 +78,7 @@ static struct tower_step choose_places(uint64_t order, uint32_t terms)
     const uint64_t available[] = {0, order + 1, (square - order) / 2, (square - 1) * order / 3,
                                   (square - 1) * square / 4};
     const uint64_t most_repeats = (MAX_MULTIPLICITY - 1) * available[1];
-    struct tower_step step = {.montgomery = order == 2 && terms == 5};
+    struct tower_step step = {.terms = terms, .montgomery = order == 2 && terms == 5};
     uint32_t missing = 2 * terms - 1;
 
     if (step.montgomery) {
@@ -241,11 +242,11 @@ static void add_higher_places(const struct subfield *subfield, uint32_t degree, 
     }
 }
 
-static struct forms forms_of_step(const struct field *field, uint32_t degree,
-                                  const struct tower_step *step)
+static struct forms forms_of_step(const struct field *field, const struct tower_step *step)
 {
     const struct subfield subfield = subfield_of(field, step->subdegree);
-    const uint32_t terms = degree / step->subdegree;
+    const uint32_t terms = step->terms;
+    const uint32_t degree = terms * step->subdegree;
     const uint32_t points = step->places[1];
     const uint32_t x =
         degree == field->degree ? field->characteristic : subfield_of(field, degree).generator;
@@ -271,7 +272,7 @@ static struct forms forms_of_subfield(const struct field *field, uint32_t degree
         return (struct forms){1, {1}};
 
     const struct tower_step step = shortest_step(field->characteristic, degree);
-    const struct forms outer = forms_of_step(field, degree, &step);
+    const struct forms outer = forms_of_step(field, &step);
     const struct forms inner = forms_of_subfield(field, step.subdegree);
     struct forms forms = {0};
 
