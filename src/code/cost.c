@@ -12,7 +12,7 @@ static const double PROCESS_SECONDS = 3e-3;        /* to start and end a worker 
 static const double DISPATCH_SECONDS = 1e-4;       /* the messages and the log of one share */
 static const double COPY_SECONDS = 1.5e-10;        /* a byte */
 static const double PRIVATE_TOUCH_SECONDS = 1e-10; /* a byte of fresh huge pages */
-static const double SHARED_TOUCH_SECONDS = 2e-10;  /* a byte of a slot, in each process */
+static const double SHARED_TOUCH_SECONDS = 5e-10;  /* a byte of a slot, in each process */
 static const double SCALAR_SECONDS = 1e-9;         /* a multiply-add in building a code */
 static const double TINY_SECONDS = 1e-3;
 

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <inttypes.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -11,6 +12,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "base/sizes.h"
 #include "base/text.h"
 
@@ -128,19 +130,34 @@ static void unmap(struct arena *arena)
     arena->descriptor = -1;
 }
 
+struct collapse {
+    const struct arena *arena;
+    atomic_bool failed;
+};
+
+static void collapse_page(void *context, size_t page, uint32_t thread)
+{
+    struct collapse *collapse = context;
+    const struct arena *arena = collapse->arena;
+    const size_t offset = page * HUGE_PAGE;
+
+    (void)thread;
+    if (!collapse->failed && (posix_fallocate(arena->descriptor, (off_t)offset, 1) != 0 ||
+                              madvise(arena->data + offset, HUGE_PAGE, MADV_COLLAPSE) != 0))
+        collapse->failed = true;
+}
+
 /*
  * Every process pays a fault for each page that it touches, and shared memory gets no huge pages
  * by default. But since Linux 6.1 any range that holds a page can be collapsed into a huge one.
+ * No worker can start before this ends, so it takes every processor.
  */
 static bool collapse_into_huge_pages(const struct arena *arena)
 {
-    for (size_t offset = 0; offset < arena->bytes; offset += HUGE_PAGE) {
-        if (offset + HUGE_PAGE > arena->bytes ||
-            posix_fallocate(arena->descriptor, (off_t)offset, 1) != 0 ||
-            madvise(arena->data + offset, HUGE_PAGE, MADV_COLLAPSE) != 0)
-            return false;
-    }
-    return true;
+    struct collapse collapse = {.arena = arena};
+
+    parallel_for(parallel_processors(), arena->bytes / HUGE_PAGE, collapse_page, &collapse);
+    return !collapse.failed && arena->bytes % HUGE_PAGE == 0;
 }
 
 /* Takes the descriptor, which may be the -1 of a failed call, and gives it all its pages. */
