@@ -149,34 +149,43 @@ Test(hub, a_frozen_worker_holds_only_its_credit)
     assert_ok(actor_finish(&honest));
 }
 
-/* Results of 32 MiB have four places. */
+/* Answers every request, and returns whether the hub went back to the first row. */
+static bool upload_whole_result(struct puppet *puppet, struct message request)
+{
+    bool restarted = false;
+
+    puppet_answer(puppet, request, 1);
+    while ((request = puppet_next(puppet)).type == MESSAGE_FETCH) {
+        restarted |= request.window.row == 0 && request.window.col == 0;
+        puppet_answer(puppet, request, restarted ? 5 : 1);
+    }
+
+    /* Nothing from before a restart may be left in the result. */
+    struct hub_event event = stage_expect(&stage, HUB_RESULT);
+    cr_assert_eq(event.worker, puppet->number);
+    cr_assert_eq(naive_get(&event.result, 0, 0), restarted ? 5 : 1);
+    cr_assert_eq(naive_get(&event.result, 4095, 8191), restarted ? 5 : 1);
+    matrix_free(&event.result);
+    return restarted;
+}
+
+/* Results of 32 MiB have four places. Which holder gives way depends on the measured rates. */
 Test(hub, frozen_uploads_yield_their_places)
 {
     struct puppet puppets[5];
-    struct message request;
+    struct message requests[5];
+    size_t displaced = 0;
 
     stage_open(&stage, test_field(7), (struct shape){4096, 1, 8192}, NULL, NULL);
     for (uint32_t i = 0; i < COUNT_OF(puppets); i++) {
         puppet_join(&puppets[i], &stage, i);
         puppet_pretend(&puppets[i], i);
-        request = puppet_expect(&puppets[i], MESSAGE_FETCH);
+        requests[i] = puppet_expect(&puppets[i], MESSAGE_FETCH);
     }
-    for (; request.type == MESSAGE_FETCH; request = puppet_next(&puppets[4]))
-        puppet_answer(&puppets[4], request, 4);
+    for (size_t i = COUNT_OF(puppets); i-- > 0;)
+        displaced += upload_whole_result(&puppets[i], requests[i]);
+    cr_assert_eq(displaced, 1);
 
-    /* The first was displaced. It wakes, answers what it was asked, and is asked from the start. */
-    bool restarted = false;
-    puppet_answer(&puppets[0], (struct message){.job = request.job, .window = {0, 0, 2, 8192}}, 1);
-    while ((request = puppet_next(&puppets[0])).type == MESSAGE_FETCH) {
-        restarted |= request.window.row == 0;
-        puppet_answer(&puppets[0], request, restarted ? 5 : 1);
-    }
-    for (uint32_t entry = 4; entry <= 5; entry++) {
-        struct hub_event event = stage_expect(&stage, HUB_RESULT);
-        cr_assert_eq(naive_get(&event.result, 0, 0), entry);
-        cr_assert_eq(naive_get(&event.result, 4095, 8191), entry);
-        matrix_free(&event.result);
-    }
     for (size_t i = 0; i < COUNT_OF(puppets); i++)
         link_close(&puppets[i].link);
     stage_close(&stage);
