@@ -7,10 +7,10 @@
 #include <libgen.h>
 #include <limits.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -18,6 +18,10 @@
 #include "worker/local.h"
 
 static const char worker_name[] = "agdmm-worker";
+
+enum {
+    CANNOT_RUN = 127 /* the exit status, as in a shell */
+};
 
 struct process {
     uint32_t worker;
@@ -128,26 +132,23 @@ static char **worker_environment(char *identity)
     return environment;
 }
 
-/* Returns an errno value. */
-static int start_process(struct processes *processes, char *const *environment,
-                         int arena_descriptor, pid_t *pid)
+/* Runs in the child of a process with threads, so it must take no lock and no memory. */
+static _Noreturn void become_worker(struct processes *processes, char *const *environment,
+                                    int arena_descriptor)
 {
     char *const arguments[] = {processes->program, "--connect",        processes->endpoint,
                                "--threads",        processes->threads, NULL};
-    posix_spawn_file_actions_t files;
-    int error = posix_spawn_file_actions_init(&files);
 
-    if (error)
-        return error;
-    error =
-        posix_spawn_file_actions_adddup2(&files, arena_descriptor, LOCAL_WORKER_ARENA_DESCRIPTOR);
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (dup2(arena_descriptor, LOCAL_WORKER_ARENA_DESCRIPTOR) < 0 ||
+        fcntl(LOCAL_WORKER_ARENA_DESCRIPTOR, F_SETFD, 0) < 0)
+        _exit(CANNOT_RUN);
+
     /* Whoever reads the tracker's output must not be kept waiting by a frozen worker. */
-    for (int stream = STDIN_FILENO; stream <= STDOUT_FILENO && !error; stream++)
-        error = posix_spawn_file_actions_addopen(&files, stream, "/dev/null", O_RDWR, 0);
-    if (!error)
-        error = posix_spawn(pid, processes->program, &files, NULL, arguments, environment);
-    posix_spawn_file_actions_destroy(&files);
-    return error;
+    close(STDIN_FILENO);
+    if (open("/dev/null", O_RDWR) == STDIN_FILENO && dup2(STDIN_FILENO, STDOUT_FILENO) >= 0)
+        execve(processes->program, arguments, environment);
+    _exit(CANNOT_RUN);
 }
 
 agdmm_status processes_spawn(struct processes *processes, uint32_t worker, int arena_descriptor)
@@ -165,13 +166,13 @@ agdmm_status processes_spawn(struct processes *processes, uint32_t worker, int a
     if (!environment)
         return AGDMM_NO_MEMORY;
 
-    pid_t pid = 0;
-    const int error = start_process(processes, environment, arena_descriptor, &pid);
+    /* Not posix_spawn, which waits for the exec: for ever, if the child is stopped before it. */
+    const pid_t pid = fork();
+    if (pid == 0)
+        become_worker(processes, environment, arena_descriptor);
     free(environment);
-    if (error) {
-        errno = error;
+    if (pid < 0)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot start %s", processes->program);
-    }
     list[processes->count++] = (struct process){.worker = worker, .pid = pid};
     return AGDMM_OK;
 }

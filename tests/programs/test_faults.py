@@ -3,6 +3,7 @@
 import signal
 import time
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
@@ -137,4 +138,23 @@ def test_a_pause_of_the_whole_job_evicts_nobody():
             tracker.signal(signal.SIGCONT, pid)
         tracker.finish()
         assert not tracker.events("leave") and not tracker.events("lost")
+    product.check()
+
+
+def test_a_worker_is_frozen_before_it_has_become_the_worker_program():
+    """Such a child keeps a parent that used vfork or posix_spawn waiting for ever."""
+    product = Product()
+    with Tracker("submit", *product.flags, *FOUR_OF_SIX, "--workers", 24,
+                 "--inject", "delay=0.05", pause_at='"phase":"map"') as tracker:
+        children = Path(f"/proc/{tracker.pid}/task/{tracker.pid}/children")
+        if not children.exists():
+            pytest.skip("the kernel does not list a process's children")
+        frozen = set()
+        tracker.signal(signal.SIGCONT)
+        while len(frozen) < 16 and tracker.process.poll() is None:
+            newest = children.read_text().split()[-1:]
+            if newest and newest[0] not in frozen:
+                tracker.signal(signal.SIGSTOP, int(newest[0]))
+                frozen.update(newest)
+        tracker.finish()
     product.check()
