@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +14,6 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "base/sizes.h"
-#include "tracker/processes.h"
 #include "transport/endpoint.h"
 #include "transport/key.h"
 
@@ -50,57 +50,53 @@ struct shell {
     int pipe_descriptor; /* where the shell finds it */
 };
 
-static bool open_null_as(int stream)
+static int arrange_files(posix_spawn_file_actions_t *files, const struct shell *shell)
 {
-    const int null = open("/dev/null", O_RDWR);
+    int code = posix_spawn_file_actions_adddup2(files, shell->pipe_end, shell->pipe_descriptor);
 
-    return null == stream || (null >= 0 && dup2(null, stream) >= 0 && close(null) == 0);
+    if (shell->pipe_descriptor == STDIN_FILENO) {
+        /* Whoever reads the tracker's output must not have to wait for the guard. */
+        for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO && code == 0; stream++)
+            code = posix_spawn_file_actions_addopen(files, stream, "/dev/null", O_WRONLY, 0);
+        return code;
+    }
+    if (code == 0)
+        code = posix_spawn_file_actions_addopen(files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    return code ? code : posix_spawn_file_actions_adddup2(files, STDERR_FILENO, STDOUT_FILENO);
 }
 
-static bool arrange_files(const struct shell *shell)
+static void arrange_signals(posix_spawnattr_t *attributes, pid_t group)
 {
-    if (dup2(shell->pipe_end, shell->pipe_descriptor) < 0 ||
-        fcntl(shell->pipe_descriptor, F_SETFD, 0) < 0)
-        return false;
+    sigset_t signals;
 
-    /* Whoever reads the tracker's output must not have to wait for the guard. */
-    if (shell->pipe_descriptor == STDIN_FILENO)
-        return open_null_as(STDOUT_FILENO) && open_null_as(STDERR_FILENO);
-    return open_null_as(STDIN_FILENO) && dup2(STDERR_FILENO, STDOUT_FILENO) >= 0;
+    sigemptyset(&signals);
+    posix_spawnattr_setsigmask(attributes, &signals);
+    sigfillset(&signals);
+    posix_spawnattr_setsigdefault(attributes, &signals);
+    posix_spawnattr_setpgroup(attributes, group);
+    posix_spawnattr_setflags(attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF |
+                                             POSIX_SPAWN_SETPGROUP);
 }
 
-/* Runs in the child of a process with threads, so it must take no lock and no memory. */
-static _Noreturn void become_shell(const struct shell *shell)
-{
-    char *const arguments[] = {"sh", "-c", (char *)shell->script, NULL};
-    sigset_t none;
-
-    for (int number = 1; number < NSIG; number++)
-        signal(number, SIG_DFL);
-    sigemptyset(&none);
-    sigprocmask(SIG_SETMASK, &none, NULL);
-    if (setpgid(0, shell->group) == 0 && arrange_files(shell))
-        execve("/bin/sh", arguments, shell->environment);
-    _exit(PROCESS_CANNOT_RUN);
-}
-
-/* Closes the shell's end of the pipe. It forks for the reason that processes_spawn gives. */
+/* Closes the shell's end of the pipe. */
 static agdmm_status start_shell(const struct shell *shell, pid_t *pid)
 {
-    const pid_t child = fork();
-    agdmm_status status = AGDMM_OK;
+    char *const arguments[] = {"sh", "-c", (char *)shell->script, NULL};
+    posix_spawn_file_actions_t files;
+    posix_spawnattr_t attributes;
 
-    if (child == 0)
-        become_shell(shell);
-    if (child < 0) {
-        status = FAIL_ERRNO(AGDMM_FAILED, "cannot start the launcher");
-    } else {
-        /* Both sides set the group, so that it stands whichever runs first. */
-        setpgid(child, shell->group);
-        *pid = child;
-    }
+    posix_spawn_file_actions_init(&files);
+    posix_spawnattr_init(&attributes);
+    arrange_signals(&attributes, shell->group);
+    int code = arrange_files(&files, shell);
+    if (code == 0)
+        code = posix_spawn(pid, "/bin/sh", &files, &attributes, arguments, shell->environment);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&files);
     close(shell->pipe_end);
-    return status;
+
+    errno = code;
+    return code == 0 ? AGDMM_OK : FAIL_ERRNO(AGDMM_FAILED, "cannot start the launcher");
 }
 
 static agdmm_status start_group(struct launcher *launcher, const char *command, char **environment)

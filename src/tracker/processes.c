@@ -19,6 +19,10 @@
 
 static const char worker_name[] = "agdmm-worker";
 
+enum {
+    CANNOT_RUN = 127 /* the exit status, as in a shell */
+};
+
 struct process {
     uint32_t worker;
     pid_t pid;
@@ -138,13 +142,13 @@ static _Noreturn void become_worker(struct processes *processes, char *const *en
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (dup2(arena_descriptor, LOCAL_WORKER_ARENA_DESCRIPTOR) < 0 ||
         fcntl(LOCAL_WORKER_ARENA_DESCRIPTOR, F_SETFD, 0) < 0)
-        _exit(PROCESS_CANNOT_RUN);
+        _exit(CANNOT_RUN);
 
     /* Whoever reads the tracker's output must not be kept waiting by a frozen worker. */
     close(STDIN_FILENO);
     if (open("/dev/null", O_RDWR) == STDIN_FILENO && dup2(STDIN_FILENO, STDOUT_FILENO) >= 0)
         execve(processes->program, arguments, environment);
-    _exit(PROCESS_CANNOT_RUN);
+    _exit(CANNOT_RUN);
 }
 
 agdmm_status processes_spawn(struct processes *processes, uint32_t worker, int arena_descriptor)

@@ -7,10 +7,6 @@
 
 #include "base/text.h"
 
-enum {
-    PROCESS_CANNOT_RUN = 127 /* the exit status of a child whose exec failed, as in a shell */
-};
-
 struct processes;
 
 /* Finds agdmm-worker, or says where it looked. Copies the endpoint. */
