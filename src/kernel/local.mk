@@ -2,6 +2,7 @@ libcore_la_SOURCES += src/kernel/blas.c src/kernel/blas.h
 libcore_la_SOURCES += src/kernel/cpu.c src/kernel/cpu.h
 libcore_la_SOURCES += src/kernel/families.h
 libcore_la_SOURCES += src/kernel/kernel.c src/kernel/kernel.h
+libcore_la_SOURCES += src/kernel/nibbles.h
 libcore_la_SOURCES += src/kernel/openblas.c
 libcore_la_SOURCES += src/kernel/portable.c
 libcore_la_SOURCES += src/kernel/reference.c

@@ -1,6 +1,7 @@
 /* The kernels that need no particular processor: 128-bit vectors in plain C, and OpenBLAS. */
 #define VECTOR_BYTES 16
 
+#include "kernel/nibbles.h"
 #include "kernel/sums.h"
 #include "kernel/tables.h"
 
@@ -16,11 +17,18 @@ static const struct kernel tables[] = {
     TABLE_KERNEL("portable-tables", CPU_PORTABLE, 7, 140e9),
 };
 
+static const struct kernel nibbles[] = {
+    NIBBLE_KERNEL("portable-nibbles", CPU_PORTABLE, 5, 290e9),
+    NIBBLE_KERNEL("portable-nibbles", CPU_PORTABLE, 7, 235e9),
+};
+
 const struct kernel *const portable_kernels[] = {
     &tables[0],
     &tables[1],
     &tables[2],
     &tables[3],
+    &nibbles[0],
+    &nibbles[1],
     &openblas_float_kernel,
     &openblas_double_kernel,
     &openblas_limb_kernel,

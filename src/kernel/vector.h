@@ -33,6 +33,20 @@ SPECIALIZED void vector_store(void *to, vector value)
     memcpy(to, &value, sizeof value);
 }
 
+/* bytes[index], by a load that its neighbours share, since each load takes the place of a vector's.
+ */
+SPECIALIZED size_t byte_of_word(const uint8_t *bytes, size_t index)
+{
+    uint64_t word;
+
+    memcpy(&word, bytes + index / sizeof word * sizeof word, sizeof word);
+    size_t byte = word >> index % sizeof word * 8 & UINT8_MAX;
+
+    /* Or GCC 12 spends instructions on what an address could scale and add for free. */
+    __asm__("" : "+r"(byte));
+    return byte;
+}
+
 #if VECTOR_BYTES == 64
 
 /* Fewer bytes than a whole vector. */
