@@ -94,16 +94,22 @@ struct kernel {
     void (*multiply)(const struct block *block, size_t row, size_t col, uint8_t *tile);
 };
 
-/* to = factor * from, or to += factor * from, on rows in the stored form. */
+/* A multiple of some rows in the stored form. */
+struct summand {
+    const uint8_t *from;
+    uint32_t factor; /* not 0; only 1 or -1 for primes above 256, which have no extension here */
+};
+
+/* to = the sum of the summands, or to += it. */
 struct addition {
     uint8_t *to;
     size_t to_stride;
-    const uint8_t *from;
+    const struct summand *summands;
+    size_t count;
     size_t from_stride;
     size_t rows;
     size_t bytes; /* of each row */
     uint32_t prime;
-    uint32_t factor; /* not 0; only 1 or -1 for primes above 256, which have no extension here */
     bool overwrite;
 };
 

@@ -4,15 +4,18 @@
 
 #include "kernel/vector.h"
 
-/* The processor's own prefetching starts afresh with each row, which is too late. */
 enum {
-    ROWS_AHEAD = 4
+    SUM_VECTORS = 4, /* that are summed side by side, in registers */
+    ROWS_AHEAD = 4   /* the processor's own prefetching starts afresh with each row: too late */
 };
 
-enum factor_kind {
-    PLUS_ONE,
-    MINUS_ONE,
-    ANY_FACTOR
+/* A few vectors of an addition, evenly spaced along a row or down a column. */
+struct cells {
+    size_t row;
+    size_t byte;
+    size_t count;
+    size_t bytes; /* of each */
+    bool along;
 };
 
 /* a - b for a < prime and b <= prime. It never needs a bit more than an entry has. */
@@ -47,76 +50,115 @@ SPECIALIZED vector_u16 scale_residues(vector_u16 a, uint16_t factor, uint16_t ra
     return rest - ((vector_u16)(rest >= prime) & prime);
 }
 
-SPECIALIZED vector add_multiple(vector to, vector from, const struct addition *addition,
-                                uint16_t ratio, size_t bits, enum factor_kind kind)
+SPECIALIZED vector scale_bytes(vector bytes, uint16_t factor, uint16_t ratio, uint16_t prime)
 {
-    const uint32_t prime = addition->prime;
+    const vector_u16 pairs = (vector_u16)bytes;
 
-    if (bits == 1)
-        return to ^ from;
-    if (kind == ANY_FACTOR) {
-        const uint16_t factor = (uint16_t)addition->factor;
-        const vector_u16 pairs = (vector_u16)from;
-        from = (vector)(scale_residues(pairs & 0xff, factor, ratio, (uint16_t)prime) |
-                        scale_residues(pairs >> 8, factor, ratio, (uint16_t)prime) << 8);
+    return (vector)(scale_residues(pairs & 0xff, factor, ratio, prime) |
+                    scale_residues(pairs >> 8, factor, ratio, prime) << 8);
+}
+
+SPECIALIZED void add_multiples(vector *sums, vector *terms, size_t count, uint32_t factor,
+                               uint32_t prime, size_t bits)
+{
+    if (bits == 1) {
+        UNROLLED
+        for (size_t i = 0; i < count; i++)
+            sums[i] ^= terms[i];
+        return;
     }
-    if (kind != MINUS_ONE)
-        from = prime_minus(from, prime, bits);
-    return subtract_residues(to, from, prime, bits);
+    if (factor != prime - 1) {
+        if (bits == 8 && factor != 1) {
+            const uint16_t ratio = (uint16_t)(256 * factor / prime);
+
+            UNROLLED
+            for (size_t i = 0; i < count; i++)
+                terms[i] = scale_bytes(terms[i], (uint16_t)factor, ratio, (uint16_t)prime);
+        }
+        UNROLLED
+        for (size_t i = 0; i < count; i++)
+            terms[i] = prime_minus(terms[i], prime, bits);
+    }
+    UNROLLED
+    for (size_t i = 0; i < count; i++)
+        sums[i] = subtract_residues(sums[i], terms[i], prime, bits);
+}
+
+SPECIALIZED vector load_cell(const uint8_t *from, size_t bytes)
+{
+    return bytes == VECTOR_BYTES ? vector_load(from) : vector_load_part(from, bytes);
+}
+
+SPECIALIZED void add_cells(const struct addition *addition, struct cells cells, size_t bits)
+{
+    const size_t to_step = cells.along ? VECTOR_BYTES : addition->to_stride;
+    const size_t from_step = cells.along ? VECTOR_BYTES : addition->from_stride;
+    const size_t offset = cells.row * addition->from_stride + cells.byte;
+    uint8_t *to = addition->to + cells.row * addition->to_stride + cells.byte;
+    vector sums[SUM_VECTORS];
+    vector terms[SUM_VECTORS];
+
+    UNROLLED
+    for (size_t i = 0; i < cells.count; i++)
+        sums[i] = addition->overwrite ? (vector){0} : load_cell(to + i * to_step, cells.bytes);
+    for (size_t k = 0; k < addition->count; k++) {
+        const uint8_t *from = addition->summands[k].from + offset;
+
+        UNROLLED
+        for (size_t i = 0; i < cells.count; i++) {
+            if (cells.along && i * VECTOR_BYTES % 64 == 0)
+                __builtin_prefetch(from + i * from_step + ROWS_AHEAD * addition->from_stride);
+            terms[i] = load_cell(from + i * from_step, cells.bytes);
+        }
+        add_multiples(sums, terms, cells.count, addition->summands[k].factor, addition->prime,
+                      bits);
+    }
+    UNROLLED
+    for (size_t i = 0; i < cells.count; i++) {
+        if (cells.bytes == VECTOR_BYTES)
+            vector_store(to + i * to_step, sums[i]);
+        else
+            vector_store_part(to + i * to_step, sums[i], cells.bytes);
+    }
 }
 
 /* The addition is a copy, so that the compiler knows that no store changes it. */
-SPECIALIZED void add_rows_as(struct addition addition, size_t bits, enum factor_kind kind)
+SPECIALIZED void add_rows_as(struct addition addition, size_t bits)
 {
-    const uint16_t ratio =
-        (uint16_t)(kind == ANY_FACTOR ? 256 * addition.factor / addition.prime : 0);
-    const size_t rest = addition.bytes % VECTOR_BYTES;
-    const size_t whole = addition.bytes - rest;
-    const vector zero = {0};
+    const size_t wide = addition.bytes - addition.bytes % (SUM_VECTORS * VECTOR_BYTES);
+    const size_t whole = addition.bytes - addition.bytes % VECTOR_BYTES;
 
-    for (size_t row = 0; row < addition.rows; row++) {
-        uint8_t *to = addition.to + row * addition.to_stride;
-        const uint8_t *from = addition.from + row * addition.from_stride;
+    for (size_t row = 0; row < addition.rows && wide > 0; row++)
+        for (size_t at = 0; at < wide; at += SUM_VECTORS * VECTOR_BYTES)
+            add_cells(&addition, (struct cells){row, at, SUM_VECTORS, VECTOR_BYTES, true}, bits);
 
-        for (size_t at = 0; at < whole; at += VECTOR_BYTES) {
-            const vector old = addition.overwrite ? zero : vector_load(to + at);
-            const vector term = vector_load(from + at);
+    for (size_t at = wide; at < whole; at += VECTOR_BYTES) {
+        size_t row = 0;
 
-            __builtin_prefetch(from + at + ROWS_AHEAD * addition.from_stride);
-            vector_store(to + at, add_multiple(old, term, &addition, ratio, bits, kind));
-        }
-        if (rest > 0) {
-            const vector old = addition.overwrite ? zero : vector_load_part(to + whole, rest);
-            const vector term = vector_load_part(from + whole, rest);
-            vector_store_part(to + whole, add_multiple(old, term, &addition, ratio, bits, kind),
-                              rest);
-        }
+        for (; row + SUM_VECTORS <= addition.rows; row += SUM_VECTORS)
+            add_cells(&addition, (struct cells){row, at, SUM_VECTORS, VECTOR_BYTES, false}, bits);
+        for (; row < addition.rows; row++)
+            add_cells(&addition, (struct cells){row, at, 1, VECTOR_BYTES, false}, bits);
     }
-}
-
-SPECIALIZED void add_signed_rows(const struct addition *addition, size_t bits)
-{
-    if (addition->factor == 1)
-        add_rows_as(*addition, bits, PLUS_ONE);
-    else
-        add_rows_as(*addition, bits, MINUS_ONE);
+    for (size_t row = 0; row < addition.rows && whole < addition.bytes; row++)
+        add_cells(&addition, (struct cells){row, whole, 1, addition.bytes - whole, false}, bits);
 }
 
 SPECIALIZED void add_rows(const struct addition *addition)
 {
     const size_t bits = stored_bits(addition->prime);
+    const bool copies =
+        addition->overwrite && addition->count == 1 && addition->summands[0].factor == 1;
 
     /* A copy is a sum of bits, whatever the entries are. */
-    if (bits == 1 || (addition->overwrite && addition->factor == 1))
-        add_rows_as(*addition, 1, PLUS_ONE);
-    else if (addition->factor != 1 && addition->factor != addition->prime - 1)
-        add_rows_as(*addition, 8, ANY_FACTOR);
+    if (bits == 1 || copies)
+        add_rows_as(*addition, 1);
     else if (bits == 8)
-        add_signed_rows(addition, 8);
+        add_rows_as(*addition, 8);
     else if (bits == 16)
-        add_signed_rows(addition, 16);
+        add_rows_as(*addition, 16);
     else
-        add_signed_rows(addition, 32);
+        add_rows_as(*addition, 32);
 }
 
 #endif

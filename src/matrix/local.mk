@@ -5,6 +5,7 @@ libcore_la_SOURCES += src/matrix/pack.c
 libcore_la_SOURCES += src/matrix/randomize.c
 libcore_la_SOURCES += src/matrix/transpose.c
 libcore_la_SOURCES += src/matrix/verify.c src/matrix/verify.h
+libcore_la_SOURCES += src/matrix/batch.c src/matrix/batch.h
 libcore_la_SOURCES += src/matrix/blocking.c src/matrix/blocking.h
 libcore_la_SOURCES += src/matrix/formula.c src/matrix/formula.h
 libcore_la_SOURCES += src/matrix/multiply.c src/matrix/multiply.h

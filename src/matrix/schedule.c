@@ -17,10 +17,6 @@
 /* Less work than this is not worth a thread's start and its own buffers. */
 #define THREAD_SECONDS 2e-4
 
-enum {
-    MOST_IN_BATCH = 16
-};
-
 /* The side of `count` nearly equal pieces. */
 static size_t piece(size_t side, size_t count, size_t step)
 {
@@ -78,7 +74,8 @@ static size_t batch_size(const struct schedule *schedule, const struct field *fi
 
     if (2 * depth > size_min(schedule->block.rows, schedule->task_cols))
         return 1;
-    return size_min(size_min(leaves, MOST_IN_BATCH), schedule->kernel->block_depth / depth);
+    return size_min(size_min(leaves, SCHEDULE_MOST_IN_BATCH),
+                    schedule->kernel->block_depth / depth);
 }
 
 struct schedule schedule_with(const struct kernel *kernel, const struct field *field,

@@ -8,6 +8,10 @@
 #include "field/field.h"
 #include "kernel/kernel.h"
 
+enum {
+    SCHEDULE_MOST_IN_BATCH = 24
+};
+
 /* A is rows x depth and B is depth x cols. */
 struct extent {
     size_t rows;
