@@ -74,8 +74,8 @@ static size_t batch_size(const struct schedule *schedule, const struct field *fi
 
     if (2 * depth > size_min(schedule->block.rows, schedule->task_cols))
         return 1;
-    return size_min(size_min(leaves, SCHEDULE_MOST_IN_BATCH),
-                    schedule->kernel->block_depth / depth);
+    return even_block(leaves,
+                      size_min(SCHEDULE_MOST_IN_BATCH, schedule->kernel->block_depth / depth), 1);
 }
 
 struct schedule schedule_with(const struct kernel *kernel, const struct field *field,
