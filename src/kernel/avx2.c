@@ -168,13 +168,11 @@ static const struct kernel bytes = {
 static const struct kernel tables[] = {
     TABLE_KERNEL("avx2-tables", CPU_AVX2, 2, 5500e9),
     TABLE_KERNEL("avx2-tables", CPU_AVX2, 3, 1500e9),
-    TABLE_KERNEL("avx2-tables", CPU_AVX2, 5, 245e9),
-    TABLE_KERNEL("avx2-tables", CPU_AVX2, 7, 330e9),
 };
 
 static const struct kernel nibbles[] = {
-    NIBBLE_KERNEL("avx2-nibbles", CPU_AVX2, 5, 590e9),
-    NIBBLE_KERNEL("avx2-nibbles", CPU_AVX2, 7, 460e9),
+    NIBBLE_KERNEL("avx2-nibbles", CPU_AVX2, 5, 490e9),
+    NIBBLE_KERNEL("avx2-nibbles", CPU_AVX2, 7, 405e9),
 };
 
 static const struct kernel words =
@@ -183,6 +181,5 @@ static const struct kernel limbs =
     WORD_KERNEL("avx2-limbs", CPU_AVX2, WORD_GREATEST_WHOLE + 1, UINT16_MAX, 2, 43e9);
 
 const struct kernel *const avx2_kernels[] = {
-    &tables[0],  &tables[1], &tables[2], &tables[3], &nibbles[0],
-    &nibbles[1], &bytes,     &words,     &limbs,     NULL,
+    &tables[0], &tables[1], &nibbles[0], &nibbles[1], &bytes, &words, &limbs, NULL,
 };

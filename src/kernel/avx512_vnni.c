@@ -151,14 +151,10 @@ static const struct kernel bytes = {
 static const struct kernel tables[] = {
     TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 2, 12000e9),
     TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 3, 2300e9),
-    TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 5, 560e9),
     TABLE_KERNEL("avx512-tables", CPU_AVX512_VNNI, 7, 720e9),
 };
 
-static const struct kernel nibbles[] = {
-    NIBBLE_KERNEL("avx512-nibbles", CPU_AVX512_VNNI, 5, 860e9),
-    NIBBLE_KERNEL("avx512-nibbles", CPU_AVX512_VNNI, 7, 700e9),
-};
+static const struct kernel nibbles = NIBBLE_KERNEL("avx512-nibbles", CPU_AVX512_VNNI, 5, 860e9);
 
 static const struct kernel words =
     WORD_KERNEL("avx512-vnni-words", CPU_AVX512_VNNI, 256, WORD_GREATEST_WHOLE, 1, 195e9);
@@ -166,6 +162,5 @@ static const struct kernel limbs =
     WORD_KERNEL("avx512-vnni-limbs", CPU_AVX512_VNNI, WORD_GREATEST_WHOLE + 1, UINT16_MAX, 2, 96e9);
 
 const struct kernel *const avx512_vnni_kernels[] = {
-    &tables[0],  &tables[1], &tables[2], &tables[3], &nibbles[0],
-    &nibbles[1], &bytes,     &words,     &limbs,     NULL,
+    &tables[0], &tables[1], &tables[2], &nibbles, &bytes, &words, &limbs, NULL,
 };

@@ -13,20 +13,16 @@ void portable_add(const struct addition *addition)
 static const struct kernel tables[] = {
     TABLE_KERNEL("portable-tables", CPU_PORTABLE, 2, 3140e9),
     TABLE_KERNEL("portable-tables", CPU_PORTABLE, 3, 550e9),
-    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 5, 100e9),
-    TABLE_KERNEL("portable-tables", CPU_PORTABLE, 7, 140e9),
 };
 
 static const struct kernel nibbles[] = {
-    NIBBLE_KERNEL("portable-nibbles", CPU_PORTABLE, 5, 290e9),
-    NIBBLE_KERNEL("portable-nibbles", CPU_PORTABLE, 7, 235e9),
+    NIBBLE_KERNEL("portable-nibbles", CPU_PORTABLE, 5, 230e9),
+    NIBBLE_KERNEL("portable-nibbles", CPU_PORTABLE, 7, 205e9),
 };
 
 const struct kernel *const portable_kernels[] = {
     &tables[0],
     &tables[1],
-    &tables[2],
-    &tables[3],
     &nibbles[0],
     &nibbles[1],
     &openblas_float_kernel,

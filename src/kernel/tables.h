@@ -1,13 +1,13 @@
 /*
- * Kernels for GF(2), GF(3), GF(5) and GF(7) by the method of the Four Russians, for the vectors
- * of the including file. A table holds all combinations of a few rows of B, and the matching
- * entries of a row of A, read as digits, say which one to add. Each step builds as many tables as
- * fit the first-level cache, and then runs down a tall tile.
+ * Kernels for GF(2), GF(3) and GF(7) by the method of the Four Russians, for the vectors of the
+ * including file. A table holds all combinations of a few rows of B, and the matching entries of a
+ * row of A, read as digits, say which one to add. Each step builds as many tables as fit the
+ * first-level cache, and then runs down a tall tile.
  *
  * Odd primes are bit-sliced: a vector holds one bit of many entries. GF(3) has a short circuit of
- * its own. 5 and 7 divide some 2^k - 1, and a sum modulo that is a k-bit sum whose carry comes
- * round again. The carry out of one addition is kept as the carry into the next, so an addition
- * is k full adders. Nothing ever overflows.
+ * its own. A sum modulo 7 is a three-bit sum whose carry comes round again. The carry out of one
+ * addition is kept as the carry into the next, so an addition is three full adders, and nothing
+ * ever overflows. That beats nibbles.h only with AVX-512, where an adder is two instructions.
  */
 #ifndef KERNEL_TABLES_H
 #define KERNEL_TABLES_H
@@ -21,8 +21,8 @@ enum {
     TABLE_TILE_ROWS = 2048
 };
 
-/* An entry of a table has k slices of a vector each, or over GF(2) one cache line. */
-#define TABLE_VECTORS(p) ((size_t)((p) == 2 ? 64 / VECTOR_BYTES : (p) == 3 ? 2 : (p) == 5 ? 4 : 3))
+/* An entry of a table has a vector for each bit, or over GF(2) one cache line. */
+#define TABLE_VECTORS(p) ((size_t)((p) == 2 ? 64 / VECTOR_BYTES : (p) == 3 ? 2 : 3))
 #define TABLE_COLS(p) ((size_t)((p) == 2 ? 512 : 8 * VECTOR_BYTES))
 
 /* A table combines DIGITS rows of B, and a step has COUNT tables: 41 KiB at the most. */
@@ -107,7 +107,7 @@ SPECIALIZED void table_pack_b(const struct block *block, size_t step, const uint
     }
 }
 
-/* For 5 and 7 the sum's last vector is the pending carry. */
+/* For 7 the sum's last vector is the pending carry. */
 SPECIALIZED void table_add(vector *sum, const vector *term, uint32_t prime)
 {
     const size_t vectors = TABLE_VECTORS(prime);
@@ -125,7 +125,7 @@ SPECIALIZED void table_add(vector *sum, const vector *term, uint32_t prime)
     }
 }
 
-/* A sum of two k-bit numbers is at most 2 (2^k - 1), so its carry comes round only once. */
+/* A sum of two three-bit numbers is at most 14, so its carry comes round only once. */
 SPECIALIZED void table_make_entry(vector *entry, const vector *earlier, const vector *row,
                                   uint32_t prime)
 {
@@ -213,7 +213,7 @@ SPECIALIZED void table_look_up(vector *restrict sums, const vector *restrict tab
     }
 }
 
-/* With its carry a sum is at most 2^k, which is below four times the prime. */
+/* With its carry a sum modulo 7 is at most 8. */
 SPECIALIZED void table_unslice(uint8_t *stored, const vector *sum, uint32_t prime)
 {
     const size_t vectors = TABLE_VECTORS(prime);
@@ -232,8 +232,6 @@ SPECIALIZED void table_unslice(uint8_t *stored, const vector *sum, uint32_t prim
         UNROLLED
         for (size_t bit = 0; bit < vectors; bit++)
             entries += vector_from_bits(bits + bit * VECTOR_BYTES) & (uint8_t)(1 << bit);
-        if (prime == 5)
-            entries -= (vector_u8)(entries >= 10) & 10;
         entries -= (vector_u8)(entries >= (uint8_t)prime) & (uint8_t)prime;
         vector_store(stored + part * VECTOR_BYTES, (vector)entries);
     }
@@ -283,10 +281,9 @@ SPECIALIZED void table_read_out(const struct block *block, size_t row, uint8_t *
 
 /* The compiler makes a copy of each loop for each prime. */
 #define FOR_THE_PRIME(function, block, ...)                                                        \
-    ((block)->prime == 2   ? function(block, __VA_ARGS__, 2)                                       \
-     : (block)->prime == 3 ? function(block, __VA_ARGS__, 3)                                       \
-     : (block)->prime == 5 ? function(block, __VA_ARGS__, 5)                                       \
-                           : function(block, __VA_ARGS__, 7))
+    ((block)->prime == 2                        ? function(block, __VA_ARGS__, 2)                  \
+     : (block)->prime == 3 || VECTOR_BYTES < 64 ? function(block, __VA_ARGS__, 3)                  \
+                                                : function(block, __VA_ARGS__, 7))
 
 static void tables_pack_a(const struct block *block, size_t row, const uint8_t *stored,
                           size_t stride)

@@ -1,7 +1,7 @@
 /*
- * The few vector operations in which instruction sets differ, so that sums.h, tables.h and
- * words.h are written once. The including file defines VECTOR_BYTES: 16 for portable code, 32 for
- * AVX2 or 64 for AVX-512.
+ * The few vector operations in which instruction sets differ, so that the kernels in this
+ * directory's headers are written once. The including file defines VECTOR_BYTES: 16 for portable
+ * code, 32 for AVX2 or 64 for AVX-512.
  */
 #ifndef KERNEL_VECTOR_H
 #define KERNEL_VECTOR_H
@@ -33,8 +33,7 @@ SPECIALIZED void vector_store(void *to, vector value)
     memcpy(to, &value, sizeof value);
 }
 
-/* bytes[index], by a load that its neighbours share, since each load takes the place of a vector's.
- */
+/* bytes[index], by a load that its neighbours share: each load displaces a vector's. */
 SPECIALIZED size_t byte_of_word(const uint8_t *bytes, size_t index)
 {
     uint64_t word;

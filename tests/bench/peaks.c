@@ -35,11 +35,13 @@ int main(void)
 {
     if (cpu_family_runs(CPU_AVX2)) {
         MEASURE("vpxor", "vpxor %%ymm14, %%ymm\\n, %%ymm\\n");
+        MEASURE("vpaddb", "vpaddb %%ymm14, %%ymm15, %%ymm\\n");
         MEASURE("vpmaddubsw", "vpmaddubsw %%ymm14, %%ymm15, %%ymm\\n");
         MEASURE("vpmaddwd", "vpmaddwd %%ymm14, %%ymm15, %%ymm\\n");
     }
     if (cpu_family_runs(CPU_AVX512_VNNI)) {
         MEASURE("vpternlogq", "vpternlogq $0x96, %%zmm14, %%zmm15, %%zmm\\n");
+        MEASURE("vpaddb-512", "vpaddb %%zmm14, %%zmm15, %%zmm\\n");
         MEASURE("vpdpbusd", "vpdpbusd %%zmm14, %%zmm15, %%zmm\\n");
         MEASURE("vpdpwssd", "vpdpwssd %%zmm14, %%zmm15, %%zmm\\n");
     }

@@ -136,7 +136,8 @@ static size_t list_extremes(uint32_t prime, uint32_t *extremes)
 
 /*
  * Each row of A and each column of B repeats one extreme entry, for two whole blocks. Rows start
- * with a few zeros, so that the sums are of different sizes when a kernel reduces them.
+ * with a few zeros, so that the sums are of different sizes when a kernel reduces them. The
+ * columns reach both nibbles of a byte, where a kernel packs them so.
  */
 static void check_worst_cases(const struct kernel *kernel, const struct field *field,
                               struct random *random)
@@ -144,7 +145,8 @@ static void check_worst_cases(const struct kernel *kernel, const struct field *f
     const size_t zeros[] = {0, 20, 56};
     uint32_t extremes[17];
     const size_t count = list_extremes(field->order, extremes);
-    const struct extent whole = {COUNT_OF(zeros) * count, 2 * kernel->block_depth, count};
+    const size_t cols = field->order == 5 || field->order == 7 ? kernel->col_step : count;
+    const struct extent whole = {COUNT_OF(zeros) * count, 2 * kernel->block_depth, cols};
     const struct schedule schedule = schedule_with(kernel, field, whole, 0, 1);
     struct matrix a = test_constant_matrix(field, whole.rows, whole.depth, 0);
     struct matrix b = test_constant_matrix(field, whole.depth, whole.cols, 0);
@@ -155,16 +157,17 @@ static void check_worst_cases(const struct kernel *kernel, const struct field *f
             naive_set(&a, row, inner, extremes[row % count]);
     for (size_t inner = 0; inner < whole.depth; inner++)
         for (size_t col = 0; col < whole.cols; col++)
-            naive_set(&b, inner, col, extremes[col]);
+            naive_set(&b, inner, col, extremes[col % count]);
 
     struct matrix c = product_by(&schedule, &a, &b, random);
     for (size_t row = 0; row < whole.rows; row++) {
         for (size_t col = 0; col < whole.cols; col++) {
-            const uint64_t term = (uint64_t)extremes[row % count] * extremes[col] % field->order;
+            const uint64_t term =
+                (uint64_t)extremes[row % count] * extremes[col % count] % field->order;
 
             if (naive_get(&c, row, col) != term * (whole.depth - zeros[row / count]) % field->order)
                 cr_assert_fail("%s, %s: %u times %u", kernel->name, field->name,
-                               extremes[row % count], extremes[col]);
+                               extremes[row % count], extremes[col % count]);
         }
     }
     matrix_free(&a);
