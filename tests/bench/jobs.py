@@ -24,7 +24,11 @@ def resident_bytes(tracker: int) -> int:
     total = 0
     process = Path(f"/proc/{tracker}")
     try:
-        for pid in [tracker, *(process / f"task/{tracker}/children").read_text().split()]:
+        children = (process / f"task/{tracker}/children").read_text().split()
+        # Between fork and exec, a worker's pages are the tracker's own.
+        command = (process / "cmdline").read_bytes()
+        workers = [pid for pid in children if Path(f"/proc/{pid}/cmdline").read_bytes() != command]
+        for pid in [tracker, *workers]:
             for line in Path(f"/proc/{pid}/status").read_text().splitlines():
                 if line.startswith(("RssAnon", "RssFile")):
                     total += int(line.split()[1]) * 1024
