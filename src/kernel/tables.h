@@ -34,7 +34,7 @@ enum {
 
 /* The sum for a row of the tile, with its carry, and how many such sums the registers hold. */
 #define TABLE_SUM_VECTORS(p) (TABLE_VECTORS(p) + ((p) > 3))
-#define TABLE_ROWS_AT_ONCE(p) ((size_t)(VECTOR_BYTES == 64 && (p) <= 3 ? 4 : 2))
+#define TABLE_ROWS_AT_ONCE(p) ((size_t)((p) <= 3 && VECTOR_BYTES >= ((p) == 2 ? 32 : 64) ? 4 : 2))
 
 /* In vectors: room for any offset that a byte holds, so that no unreduced entry reads outside. */
 #define TABLE_ROOM(p) (TABLE_COUNT(p) * TABLE_ENTRIES(p) * TABLE_VECTORS(p) + 256)
@@ -119,7 +119,7 @@ SPECIALIZED void table_add(vector *sum, const vector *term, uint32_t prime)
     UNROLLED
     for (size_t i = 0; i < vectors; i++) {
         if (prime == 2)
-            sum[i] ^= term[i];
+            sum[i] = vector_here(sum[i] ^ term[i]);
         else
             sum[i] = vector_full_add(sum[i], term[i], &sum[vectors]);
     }

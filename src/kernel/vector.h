@@ -46,6 +46,18 @@ SPECIALIZED size_t byte_of_word(const uint8_t *bytes, size_t index)
     return byte;
 }
 
+/*
+ * Has a value computed where it stands. GCC 12 otherwise moves a long sum's loads to its end, and
+ * keeps their addresses on the stack. With AVX-512 it needs that freedom to fuse two additions.
+ */
+SPECIALIZED vector vector_here(vector value)
+{
+#if defined(__SSE2__) && VECTOR_BYTES < 64
+    __asm__("" : "+x"(value));
+#endif
+    return value;
+}
+
 #if VECTOR_BYTES == 64
 
 /* Fewer bytes than a whole vector. */
