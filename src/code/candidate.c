@@ -23,7 +23,7 @@ static const double FRAGILITY_FACTOR = 4;
 
 /* So has one that takes more memory than a multiple of A, B and C, plus some spare bytes. */
 static const double GREED_FACTOR = 1.25;
-static const double MODEST_MULTIPLE = 2.25;
+static const double MODEST_MULTIPLE = 2;
 static const double SPARE_BYTES = 64 << 20;
 
 /* And one that leaves all workers idle; for fewer, in proportion. */

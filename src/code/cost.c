@@ -10,9 +10,10 @@
 /* Estimates for a current x86-64 server. Only their ratios decide a plan. */
 static const double PROCESS_SECONDS = 3e-3;        /* to start and end a worker */
 static const double DISPATCH_SECONDS = 1e-4;       /* the messages and the log of one share */
+static const double HANDOVER_SECONDS = 3e-3;       /* that a worker idles between two shares */
 static const double COPY_SECONDS = 1.5e-10;        /* a byte */
 static const double PRIVATE_TOUCH_SECONDS = 1e-10; /* a byte of fresh huge pages */
-static const double SHARED_TOUCH_SECONDS = 5e-10;  /* a byte of a slot, in each process */
+static const double SHARED_TOUCH_SECONDS = 2e-10;  /* a byte of a slot, in each process */
 static const double SCALAR_SECONDS = 1e-9;         /* a multiply-add in building a code */
 static const double TINY_SECONDS = 1e-3;
 
@@ -204,8 +205,8 @@ static double map_seconds(const struct workload *workload, const struct prices *
         feed += (1 - local_part) * bytes / cluster->link_bytes_per_second;
 
     const double first_round = fmin(working, course->needed);
-    const double workers_seconds =
-        first_round * (feed + local_part * touch) + rounds * share + worker_touch;
+    const double workers_seconds = first_round * (feed + local_part * touch) + rounds * share +
+                                   (rounds - 1) * HANDOVER_SECONDS + worker_touch;
     const double tracker_seconds =
         course->issued * feed + slots * touch + prices->multiply_seconds / worker_speed(cluster);
     const double host_seconds =
