@@ -149,30 +149,3 @@ bool echelon_solve(struct echelon *echelon, const uint32_t *vector, uint32_t *co
         coefficients[i] = field_negate(echelon->field, echelon->scratch[echelon->width + i]);
     return true;
 }
-
-/* Row i of the inverse is the combination of the rows that gives the i-th unit vector. */
-static void solve_unit_vectors(struct echelon *echelon, uint32_t *inverse)
-{
-    for (size_t i = 0; i < echelon->width; i++) {
-        uint32_t *row = inverse + i * echelon->width;
-        memset(row, 0, echelon->width * sizeof *row);
-        row[i] = 1;
-        echelon_solve(echelon, row, row);
-    }
-}
-
-agdmm_status echelon_invert(const struct field *field, const uint32_t *square, size_t size,
-                            uint32_t *inverse, bool *invertible)
-{
-    struct echelon *echelon;
-    TRY(echelon_new(field, size, true, &echelon));
-
-    agdmm_status status = AGDMM_OK;
-    *invertible = true;
-    for (size_t i = 0; i < size && *invertible && status == AGDMM_OK; i++)
-        status = echelon_add(echelon, square + i * size, invertible);
-    if (status == AGDMM_OK && *invertible)
-        solve_unit_vectors(echelon, inverse);
-    echelon_free(echelon);
-    return status;
-}

@@ -42,8 +42,4 @@ bool echelon_contains(struct echelon *echelon, const uint32_t *vector);
 /* If the vector is in the span, gives its coefficient for each kept row, and returns true. */
 bool echelon_solve(struct echelon *echelon, const uint32_t *vector, uint32_t *coefficients);
 
-/* Inverts a square matrix, stored by rows. `inverse` is only written if there is one. */
-agdmm_status echelon_invert(const struct field *field, const uint32_t *square, size_t size,
-                            uint32_t *inverse, bool *invertible);
-
 #endif

@@ -67,37 +67,12 @@ static void check_growing_span(struct random *random, const struct field *field,
     echelon_free(echelon);
 }
 
-static void check_inverse(struct random *random, const struct field *field, size_t size)
-{
-    uint32_t square[MOST * MOST], inverse[MOST * MOST], product[MOST], weights[MOST];
-    bool invertible;
-    draw_basis(random, field, square, size);
-    assert_ok(echelon_invert(field, square, size, inverse, &invertible));
-    cr_assert(invertible);
-
-    size_t wrong = 0;
-    for (size_t row = 0; row < size; row++) {
-        mix(field, product, inverse + row * size, square, size, size);
-        for (size_t col = 0; col < size; col++)
-            wrong += product[col] != (row == col);
-    }
-    cr_assert_eq(wrong, 0);
-
-    if (size > 0) {
-        draw(random, field, weights, size - 1);
-        mix(field, square + (size - 1) * size, weights, square, size - 1, size);
-        assert_ok(echelon_invert(field, square, size, inverse, &invertible));
-        cr_assert_not(invertible);
-    }
-}
-
-Test(echelon, knows_its_span_and_inverts)
+Test(echelon, knows_its_span)
 {
     struct random random = random_seeded(1);
     for (unsigned round = 0; round < test_rounds(40); round++) {
         const struct field *field = test_random_field(&random);
         check_growing_span(&random, field, test_random_size(&random, MOST));
-        check_inverse(&random, field, test_random_size(&random, MOST));
         field_release(field);
     }
 }
