@@ -21,6 +21,23 @@ struct placed_term {
     uint64_t part_bit;
 };
 
+bool task_halve(struct task *task, const struct kernel *kernel, struct task *half)
+{
+    const enum cut cut = schedule_cut(kernel, task->rows, task->cols);
+
+    *half = *task;
+    if (cut == CUT_ROWS) {
+        task->rows = round_up(task->rows / 2, kernel->row_step);
+        half->row += task->rows;
+        half->rows -= task->rows;
+    } else if (cut == CUT_COLS) {
+        task->cols = round_up(task->cols / 2, kernel->col_step);
+        half->col += task->cols;
+        half->cols -= task->cols;
+    }
+    return cut != CUT_NOTHING;
+}
+
 static size_t most_terms(const struct schedule *schedule, const struct field *field)
 {
     return (size_t)field->degree << schedule->levels;
@@ -40,23 +57,15 @@ size_t batch_room_bytes(const struct schedule *schedule, const struct field *fie
                     64);
 }
 
-void batch_begin(struct batch_cursor *cursor, const struct recipe *recipe, size_t task, void *room)
+void batch_cursor_init(struct batch_cursor *cursor, const struct recipe *recipe, void *room)
 {
     const struct schedule *schedule = recipe->schedule;
     const struct field *field = recipe->c->field;
-    const struct extent leaf = schedule->leaf;
-    const size_t strips = divide_up(leaf.cols, schedule->task_cols);
-    const size_t row = task / strips * schedule->block.rows;
-    const size_t col = task % strips * schedule->task_cols;
     const size_t most = most_terms(schedule, field);
 
     *cursor = (struct batch_cursor){
         .recipe = recipe,
-        .row = row,
-        .col = col,
         .batch = {.prime = field->characteristic,
-                  .extent = {size_min(schedule->block.rows, leaf.rows - row), leaf.depth,
-                             size_min(schedule->task_cols, leaf.cols - col)},
                   .target_stride = recipe->c->row_stride,
                   .targets = room},
     };
@@ -90,12 +99,12 @@ static size_t list_terms(const struct batch_cursor *cursor, const struct placeme
     const struct formula *formula = &cursor->recipe->formula;
     const struct matrix *matrix = placement->matrix;
     const struct field *field = matrix->field;
-    const uint32_t product = cursor->next_leaf % formula->length;
+    const uint32_t product = cursor->task.next_leaf % formula->length;
     const uint8_t *factors =
         placement->role == STRASSEN_C ? formula->result[product] : formula->operand[product];
     struct strassen_part parts[STRASSEN_MAX_PARTS];
     const uint32_t part_count =
-        strassen_parts(cursor->recipe->schedule->levels, cursor->next_leaf / formula->length,
+        strassen_parts(cursor->recipe->schedule->levels, cursor->task.next_leaf / formula->length,
                        placement->role, parts);
     size_t count = 0;
 
@@ -129,7 +138,7 @@ static void make_sum(const struct batch_cursor *cursor, const struct placement *
 static struct target *target_for(struct batch_cursor *cursor, const struct placed_term *placed)
 {
     struct batch *batch = &cursor->batch;
-    uint64_t *written = &cursor->written[placed->plane];
+    uint64_t *written = &cursor->task.written[placed->plane];
 
     for (size_t i = 0; i < batch->target_count; i++)
         if (batch->targets[i].window.data == placed->term.window.data)
@@ -146,8 +155,8 @@ static void add_leaf(struct batch_cursor *cursor)
 {
     const struct recipe *recipe = cursor->recipe;
     const struct extent leaf = recipe->schedule->leaf;
-    const size_t row = cursor->row;
-    const size_t col = cursor->col;
+    const size_t row = cursor->task.row;
+    const size_t col = cursor->task.col;
     const struct placement a = {recipe->a, STRASSEN_A, leaf.rows, leaf.depth, row, 0};
     const struct placement b = {recipe->b, STRASSEN_B, leaf.depth, leaf.cols, 0, col};
     const struct placement c = {recipe->c, STRASSEN_C, leaf.rows, leaf.cols, row, col};
@@ -159,16 +168,25 @@ static void add_leaf(struct batch_cursor *cursor)
     make_sum(cursor, &b, &cursor->batch.leaves[index].b);
     for (size_t i = 0; i < count; i++)
         target_for(cursor, &terms[i])->factors[index] = terms[i].term.factor;
-    cursor->next_leaf++;
+    cursor->task.next_leaf++;
 }
 
-bool batch_next(struct batch_cursor *cursor)
+bool batch_remains(const struct batch_cursor *cursor)
+{
+    const struct recipe *recipe = cursor->recipe;
+
+    return cursor->task.next_leaf <
+           recipe->formula.length * strassen_products(recipe->schedule->levels);
+}
+
+const struct batch *batch_next(struct batch_cursor *cursor)
 {
     const struct schedule *schedule = cursor->recipe->schedule;
-    const uint32_t leaves = cursor->recipe->formula.length * strassen_products(schedule->levels);
+    struct batch *batch = &cursor->batch;
 
-    cursor->batch.count = cursor->batch.target_count = 0;
-    while (cursor->batch.count < schedule->batch_size && cursor->next_leaf < leaves)
+    batch->extent = (struct extent){cursor->task.rows, schedule->leaf.depth, cursor->task.cols};
+    batch->count = batch->target_count = 0;
+    while (batch->count < schedule->batch_size && batch_remains(cursor))
         add_leaf(cursor);
-    return cursor->batch.count > 0;
+    return batch;
 }

@@ -65,22 +65,34 @@ struct recipe {
     struct formula formula;
 };
 
-/* Goes through the batches of one task. */
-struct batch_cursor {
-    const struct recipe *recipe;
-    size_t row; /* where the task lies in every leaf */
+/* The same rectangle of all leaves from `next_leaf` on. Tasks that lie apart can run at once. */
+struct task {
+    size_t row;
     size_t col;
+    size_t rows;
+    size_t cols;
     uint32_t next_leaf;
     uint64_t written[FIELD_MAX_DEGREE]; /* for each plane of C, a bit for each part */
+};
+
+/* Moves about half of the task to `half`, or returns false if it is too small. */
+bool task_halve(struct task *task, const struct kernel *kernel, struct task *half);
+
+/* Goes through the batches of the task that it holds. */
+struct batch_cursor {
+    const struct recipe *recipe;
+    struct task task;
     struct batch batch;
 };
 
 /* The room that a cursor needs for its lists: a multiple of 64 bytes. */
 size_t batch_room_bytes(const struct schedule *schedule, const struct field *field);
 
-void batch_begin(struct batch_cursor *cursor, const struct recipe *recipe, size_t task, void *room);
+void batch_cursor_init(struct batch_cursor *cursor, const struct recipe *recipe, void *room);
 
-/* Sets cursor->batch, or returns false if the task has no more. */
-bool batch_next(struct batch_cursor *cursor);
+bool batch_remains(const struct batch_cursor *cursor);
+
+/* The task's next batch, which lasts until the next call. */
+const struct batch *batch_next(struct batch_cursor *cursor);
 
 #endif

@@ -9,6 +9,7 @@ libcore_la_SOURCES += src/matrix/batch.c src/matrix/batch.h
 libcore_la_SOURCES += src/matrix/blocking.c src/matrix/blocking.h
 libcore_la_SOURCES += src/matrix/formula.c src/matrix/formula.h
 libcore_la_SOURCES += src/matrix/multiply.c src/matrix/multiply.h
+libcore_la_SOURCES += src/matrix/pool.c src/matrix/pool.h
 libcore_la_SOURCES += src/matrix/schedule.c src/matrix/schedule.h
 libcore_la_SOURCES += src/matrix/strassen.c src/matrix/strassen.h
 libcore_la_SOURCES += src/matrix/tasks.c src/matrix/tasks.h

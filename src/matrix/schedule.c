@@ -17,6 +17,9 @@
 /* Less work than this is not worth a thread's start and its own buffers. */
 #define THREAD_SECONDS 2e-4
 
+/* With less work than this for each thread, waking those that wait costs more than it saves. */
+#define SHARING_SECONDS 2e-3
+
 /* The side of `count` nearly equal pieces. */
 static size_t piece(size_t side, size_t count, size_t step)
 {
@@ -43,6 +46,15 @@ static bool is_unbalanced(const struct schedule *schedule)
 }
 
 /* Every cut packs one operand once more, so the longer side of a task is the one to cut. */
+enum cut schedule_cut(const struct kernel *kernel, size_t rows, size_t cols)
+{
+    const bool rows_divide = rows > kernel->row_step;
+
+    if (cols > kernel->col_step && (!rows_divide || cols + kernel->row_step > rows))
+        return CUT_COLS;
+    return rows_divide ? CUT_ROWS : CUT_NOTHING;
+}
+
 static void cut_into_tasks(struct schedule *schedule)
 {
     const struct kernel *kernel = schedule->kernel;
@@ -54,12 +66,10 @@ static void cut_into_tasks(struct schedule *schedule)
         schedule->block.rows = piece(leaf.rows, row_cuts, kernel->row_step);
         schedule->task_cols = piece(leaf.cols, col_cuts, kernel->col_step);
 
-        const bool rows_divide = schedule->block.rows > kernel->row_step;
-        const bool cols_divide = schedule->task_cols > kernel->col_step;
-        if (!is_unbalanced(schedule) || (!rows_divide && !cols_divide))
+        const enum cut cut = schedule_cut(kernel, schedule->block.rows, schedule->task_cols);
+        if (!is_unbalanced(schedule) || cut == CUT_NOTHING)
             return;
-        if (cols_divide &&
-            (!rows_divide || schedule->task_cols + kernel->row_step > schedule->block.rows))
+        if (cut == CUT_COLS)
             col_cuts++;
         else
             row_cuts++;
@@ -165,5 +175,6 @@ struct schedule schedule_choose(enum cpu_family family, const struct field *fiel
         }
     }
     best.add = kernel_adder_for(family);
+    best.shares_tasks = least_seconds > SHARING_SECONDS;
     return best;
 }

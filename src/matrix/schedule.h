@@ -29,6 +29,13 @@ struct schedule {
     struct extent block; /* what is packed at a time */
     size_t batch_size;   /* leaves that are shallow enough to share a block's depth */
     size_t task_cols;    /* a task makes block.rows x task_cols of every leaf */
+    bool shares_tasks;   /* threads that run out of tasks take over parts of others' */
+};
+
+enum cut {
+    CUT_NOTHING,
+    CUT_ROWS,
+    CUT_COLS
 };
 
 /* The fastest way that the family has, on at most `threads` threads. No side is 0. */
@@ -40,6 +47,9 @@ struct schedule schedule_with(const struct kernel *kernel, const struct field *f
                               struct extent whole, uint32_t levels, uint32_t threads);
 
 size_t schedule_tasks(const struct schedule *schedule);
+
+/* The better side to cut in a task of this size, of those that are more than one step long. */
+enum cut schedule_cut(const struct kernel *kernel, size_t rows, size_t cols);
 
 /* About how long all tasks take together. */
 double schedule_seconds(const struct schedule *schedule, const struct field *field);

@@ -6,30 +6,39 @@
 #include "base/parallel.h"
 #include "base/sizes.h"
 #include "matrix/blocking.h"
+#include "matrix/pool.h"
 
 #define HUGE_PAGE ((size_t)2 << 20)
 #define HUGE_PAGE_WORTH_SECONDS 3e-4
 
 struct work {
     struct recipe recipe;
+    struct pool pool;
     const struct multiply_options *options;
     uint8_t *scratch; /* for each thread, the room for its batches and then its blocks */
     size_t thread_bytes;
     atomic_bool cancelled;
 };
 
-static void run_task(void *context, size_t task, uint32_t thread)
+static void run_thread(void *context, size_t index, uint32_t thread)
 {
+    (void)index;
+
     struct work *work = context;
     const struct schedule *schedule = work->recipe.schedule;
     uint8_t *room = work->scratch + thread * work->thread_bytes;
     uint8_t *blocks = room + batch_room_bytes(schedule, work->recipe.c->field);
     struct batch_cursor cursor;
 
-    batch_begin(&cursor, &work->recipe, task, room);
-    while (!work->cancelled && batch_next(&cursor))
-        if (!blocking_multiply(schedule, &cursor.batch, blocks, work->options))
-            work->cancelled = true;
+    batch_cursor_init(&cursor, &work->recipe, room);
+    while (pool_take(&work->pool, &cursor.task)) {
+        while (!work->cancelled && batch_remains(&cursor)) {
+            pool_share(&work->pool, &cursor.task);
+            if (!blocking_multiply(schedule, batch_next(&cursor), blocks, work->options))
+                work->cancelled = true;
+        }
+        pool_finish(&work->pool);
+    }
 }
 
 /* New threads inherit the rounding mode, which a program that uses the library may have changed. */
@@ -41,7 +50,9 @@ static agdmm_status run_tasks(struct work *work)
     if (schedule->kernel->prepare)
         TRY(schedule->kernel->prepare(schedule->threads));
     fesetround(FE_TONEAREST);
-    parallel_for(schedule->threads, schedule_tasks(schedule), run_task, work);
+    pool_init(&work->pool, schedule);
+    parallel_for(schedule->threads, schedule->threads, run_thread, work);
+    pool_destroy(&work->pool);
     fesetround(rounding);
     return work->cancelled ? FAIL(AGDMM_CANCELLED, "the product was cancelled") : AGDMM_OK;
 }

@@ -2,7 +2,7 @@
  * Carries out a schedule. A product over GF(p^k) with L levels of Strassen's recursion is a list
  * of products of leaves over GF(p): the field's formula times the 7^L of the recursion. A task
  * goes through the whole list for one rectangle of the leaf. So it owns that rectangle in every
- * part and plane of C, and threads share nothing but the operands.
+ * part and plane of C, and threads share nothing but the operands and a pool of tasks.
  */
 #ifndef MATRIX_TASKS_H
 #define MATRIX_TASKS_H

@@ -1,7 +1,9 @@
 /* Every kernel, under schedules that the model would only choose for far larger products. */
 #include "matrix/tasks.h"
 
+#include "base/memory.h"
 #include "base/sizes.h"
+#include "matrix/blocking.h"
 #include "matrix/strassen.h"
 #include "support/check.h"
 #include "support/naive.h"
@@ -50,6 +52,36 @@ static struct matrix product_by(const struct schedule *schedule, const struct ma
     return c;
 }
 
+/* What threads do to each other's tasks by chance, here by seed: halve them between batches. */
+static struct matrix product_in_halves(const struct schedule *schedule, const struct matrix *a,
+                                       const struct matrix *b, struct random *random)
+{
+    struct matrix c = test_noise_matrix(random, a->field, a->rows, b->cols);
+    struct recipe recipe = {.a = a, .b = b, .c = &c, .schedule = schedule};
+    const size_t bytes = tasks_scratch_bytes(schedule, a->field);
+    uint8_t *room = memory_block(bytes);
+    struct task tasks[4] = {{.rows = schedule->leaf.rows, .cols = schedule->leaf.cols}};
+    size_t count = 1;
+    struct batch_cursor cursor;
+
+    cr_assert_not_null(room);
+    assert_ok(formula_make(a->field, &recipe.formula));
+    if (schedule->kernel->prepare)
+        assert_ok(schedule->kernel->prepare(1));
+    batch_cursor_init(&cursor, &recipe, room);
+    for (size_t i = 0; i < count; i++) {
+        for (cursor.task = tasks[i]; batch_remains(&cursor);) {
+            if (count < COUNT_OF(tasks) && random_below(random, 3) == 0)
+                count += task_halve(&cursor.task, schedule->kernel, &tasks[count]);
+            cr_assert(blocking_multiply(schedule, batch_next(&cursor),
+                                        room + batch_room_bytes(schedule, a->field),
+                                        &(struct multiply_options){0}));
+        }
+    }
+    memory_block_free(room, bytes);
+    return c;
+}
+
 static size_t random_block(struct random *random, size_t side, size_t step)
 {
     return random_below(random, 2) ? side : step * (1 + random_below(random, side / step));
@@ -71,8 +103,11 @@ static void check_extent(const struct kernel *kernel, const struct field *field,
         schedule.block.depth = random_block(random, schedule.block.depth, kernel->depth_step);
         schedule.batch_size = 1 + random_below(random, 5);
         schedule.block.cols = random_block(random, schedule.block.cols, kernel->col_step);
+        schedule.shares_tasks = random_below(random, 4) != 0;
 
-        struct matrix c = product_by(&schedule, &a, &b, random);
+        struct matrix c = schedule_tasks(&schedule) == 1
+                              ? product_in_halves(&schedule, &a, &b, random)
+                              : product_by(&schedule, &a, &b, random);
         assert_same_matrix(&c, &expected);
         matrix_free(&c);
     }
