@@ -14,7 +14,7 @@ endif
 tests/bench/peer-m4ri: tests/bench/peer_m4ri.cc tests/bench/peer.h
 	$(AM_V_GEN)if flags=`$(PKG_CONFIG) --cflags --libs m4rie m4ri 2>/dev/null`; then \
 	  $(CXX) $(PEER_CXXFLAGS) -o $@ $(srcdir)/tests/bench/peer_m4ri.cc $$flags; \
-	else echo 'To time M4RI and M4RIE too: apt-get install libm4rie-dev'; fi
+	else echo 'To time M4RI and M4RIE too: apt-get install libm4ri-dev libm4rie-dev'; fi
 
 tests/bench/peer-fflas: tests/bench/peer_fflas.cc tests/bench/peer.h
 	$(AM_V_GEN)if flags=`$(PKG_CONFIG) --cflags --libs openblas fflas-ffpack 2>/dev/null`; then \
