@@ -105,11 +105,14 @@ static void check_extent(const struct kernel *kernel, const struct field *field,
         schedule.block.cols = random_block(random, schedule.block.cols, kernel->col_step);
         schedule.shares_tasks = random_below(random, 4) != 0;
 
-        struct matrix c = schedule_tasks(&schedule) == 1
-                              ? product_in_halves(&schedule, &a, &b, random)
-                              : product_by(&schedule, &a, &b, random);
+        struct matrix c = product_by(&schedule, &a, &b, random);
         assert_same_matrix(&c, &expected);
         matrix_free(&c);
+        if (schedule_tasks(&schedule) == 1) {
+            c = product_in_halves(&schedule, &a, &b, random);
+            assert_same_matrix(&c, &expected);
+            matrix_free(&c);
+        }
     }
     matrix_free(&a);
     matrix_free(&b);
