@@ -173,10 +173,7 @@ static void add_leaf(struct batch_cursor *cursor)
 
 bool batch_remains(const struct batch_cursor *cursor)
 {
-    const struct recipe *recipe = cursor->recipe;
-
-    return cursor->task.next_leaf <
-           recipe->formula.length * strassen_products(recipe->schedule->levels);
+    return cursor->task.next_leaf < cursor->recipe->schedule->leaves;
 }
 
 const struct batch *batch_next(struct batch_cursor *cursor)

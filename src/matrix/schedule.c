@@ -77,14 +77,13 @@ static void cut_into_tasks(struct schedule *schedule)
 }
 
 /* Only where C outweighs the operands does it pay to keep several of them packed. */
-static size_t batch_size(const struct schedule *schedule, const struct field *field)
+static size_t batch_size(const struct schedule *schedule)
 {
     const size_t depth = schedule->block.depth;
-    const size_t leaves = (size_t)formula_length(field) * strassen_products(schedule->levels);
 
     if (2 * depth > size_min(schedule->block.rows, schedule->task_cols))
         return 1;
-    return even_block(leaves,
+    return even_block(schedule->leaves,
                       size_min(SCHEDULE_MOST_IN_BATCH, schedule->kernel->block_depth / depth), 1);
 }
 
@@ -96,6 +95,7 @@ struct schedule schedule_with(const struct kernel *kernel, const struct field *f
         .kernel = kernel,
         .add = kernel_adder_for(kernel->family),
         .levels = levels,
+        .leaves = formula_length(field) * strassen_products(levels),
         .threads = threads,
         .leaf = {piece(whole.rows, parts, kernel->row_step),
                  piece(whole.depth, parts, kernel->depth_step),
@@ -106,7 +106,7 @@ struct schedule schedule_with(const struct kernel *kernel, const struct field *f
     schedule.threads = (uint32_t)size_min(threads, schedule_tasks(&schedule));
     schedule.block.depth = even_block(schedule.leaf.depth, kernel->block_depth, kernel->depth_step);
     schedule.block.cols = size_min(schedule.task_cols, kernel->block_cols);
-    schedule.batch_size = batch_size(&schedule, field);
+    schedule.batch_size = batch_size(&schedule);
     return schedule;
 }
 
@@ -139,7 +139,7 @@ double schedule_seconds(const struct schedule *schedule, const struct field *fie
     const double packing =
         (rows * strips + cols * row_blocks) * depth * (costs->pack_seconds + sum_bytes / READ_RATE);
     const double updating = rows * cols * depth_blocks * sum_bytes / UPDATE_RATE;
-    const double leaves = (double)formula_length(field) * strassen_products(schedule->levels);
+    const double leaves = schedule->leaves;
 
     return costs->start_seconds + leaves * (LEAF_SECONDS + multiplying + packing + updating);
 }

@@ -24,6 +24,7 @@ struct schedule {
     const struct kernel *kernel;
     kernel_adder *add;
     uint32_t levels;
+    uint32_t leaves; /* products over GF(p): the formula's times the recursion's */
     uint32_t threads;
     struct extent leaf;  /* each product at the bottom of the recursion */
     struct extent block; /* what is packed at a time */
