@@ -29,10 +29,15 @@ include src/field/local.mk
 include src/kernel/local.mk
 include src/matrix/local.mk
 include src/format/local.mk
+include src/store/local.mk
 include src/semigroup/local.mk
 include src/curve/local.mk
 include src/code/local.mk
+include src/codec/local.mk
+include src/plan/local.mk
 include src/job/local.mk
+include src/scheduler/local.mk
+include src/simulate/local.mk
 include src/transport/local.mk
 include src/worker/local.mk
 include src/tracker/local.mk

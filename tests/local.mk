@@ -24,13 +24,16 @@ include tests/base/local.mk
 include tests/field/local.mk
 include tests/matrix/local.mk
 include tests/format/local.mk
+include tests/store/local.mk
 include tests/semigroup/local.mk
 include tests/curve/local.mk
 include tests/code/local.mk
+include tests/codec/local.mk
+include tests/plan/local.mk
 include tests/job/local.mk
+include tests/scheduler/local.mk
 include tests/transport/local.mk
 include tests/worker/local.mk
-include tests/tracker/local.mk
 include tests/api/local.mk
 include tests/programs/local.mk
 include tests/fuzz/local.mk

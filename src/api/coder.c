@@ -8,8 +8,8 @@
 #include "base/memory.h"
 #include "base/sizes.h"
 #include "code/decoder.h"
-#include "job/spec.h"
-#include "matrix/verify.h"
+#include "codec/verify.h"
+#include "job/spec/spec.h"
 
 enum {
     USUAL_WORKERS = 8 /* to plan for, when the settings give no hint */

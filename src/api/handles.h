@@ -3,7 +3,7 @@
 #define API_HANDLES_H
 
 #include "agdmm.h"
-#include "matrix/multiply.h"
+#include "matrix/multiply/multiply.h"
 
 /* It holds a reference to its field. */
 struct agdmm_matrix {

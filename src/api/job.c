@@ -4,7 +4,7 @@
 
 #include "api/handles.h"
 #include "base/memory.h"
-#include "job/manifest.h"
+#include "job/spec/manifest.h"
 #include "tracker/tracker.h"
 
 struct agdmm_job {

@@ -5,9 +5,9 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/sizes.h"
-#include "format/operands.h"
-#include "format/output.h"
-#include "matrix/verify.h"
+#include "codec/verify.h"
+#include "store/operands.h"
+#include "store/output.h"
 
 agdmm_status hand_over_matrix(agdmm_status so_far, struct matrix packed, agdmm_matrix **matrix)
 {

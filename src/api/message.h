@@ -5,7 +5,7 @@
 #ifndef API_MESSAGE_H
 #define API_MESSAGE_H
 
-#include "code/encoder.h"
+#include "codec/encoder.h"
 
 enum message_kind {
     MESSAGE_SHARE,

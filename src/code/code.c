@@ -7,7 +7,7 @@
 
 #include "base/memory.h"
 #include "base/sizes.h"
-#include "code/constructions.h"
+#include "code/constructions/constructions.h"
 #include "code/refusal.h"
 #include "code/schemes.h"
 #include "code/span.h"

@@ -15,7 +15,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/sizes.h"
-#include "code/grid.h"
+#include "codec/grid.h"
 #include "matrix/combine.h"
 
 #define NONE UINT32_MAX

@@ -1,33 +1,16 @@
-libcore_la_SOURCES += \
-	src/code/baseline.c \
-	src/code/bch.c \
-	src/code/bch.h \
-	src/code/candidate.c \
-	src/code/candidate.h \
-	src/code/code.c \
-	src/code/code.h \
-	src/code/constructions.h \
-	src/code/cost.c \
-	src/code/cost.h \
-	src/code/decoder.c \
-	src/code/decoder.h \
-	src/code/encoder.c \
-	src/code/encoder.h \
-	src/code/functions.c \
-	src/code/grid.c \
-	src/code/grid.h \
-	src/code/linear.c \
-	src/code/linear.h \
-	src/code/matdot.c \
-	src/code/planner.c \
-	src/code/planner.h \
-	src/code/polydot.c \
-	src/code/polynomial.c \
-	src/code/product.c \
-	src/code/refusal.c \
-	src/code/refusal.h \
-	src/code/schemes.c \
-	src/code/schemes.h \
-	src/code/span.c \
-	src/code/span.h \
-	src/code/tight.c
+libcore_la_SOURCES += src/code/code.c src/code/code.h
+libcore_la_SOURCES += src/code/decoder.c src/code/decoder.h
+libcore_la_SOURCES += src/code/refusal.c src/code/refusal.h
+libcore_la_SOURCES += src/code/schemes.c src/code/schemes.h
+libcore_la_SOURCES += src/code/span.c src/code/span.h
+
+libcore_la_SOURCES += src/code/constructions/baseline.c
+libcore_la_SOURCES += src/code/constructions/bch.c src/code/constructions/bch.h
+libcore_la_SOURCES += src/code/constructions/constructions.h
+libcore_la_SOURCES += src/code/constructions/functions.c
+libcore_la_SOURCES += src/code/constructions/linear.c src/code/constructions/linear.h
+libcore_la_SOURCES += src/code/constructions/matdot.c
+libcore_la_SOURCES += src/code/constructions/polydot.c
+libcore_la_SOURCES += src/code/constructions/polynomial.c
+libcore_la_SOURCES += src/code/constructions/product.c
+libcore_la_SOURCES += src/code/constructions/tight.c

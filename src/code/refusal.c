@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/sizes.h"
-#include "code/constructions.h"
+#include "code/constructions/constructions.h"
 #include "code/schemes.h"
 
 /* Other options that would do, as "; use --shares 64, or --split 3x1x4". */

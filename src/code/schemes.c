@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "code/constructions.h"
+#include "code/constructions/constructions.h"
 
 const struct scheme schemes[SCHEME_COUNT] = {
     {.id = SCHEME_UNCODED,

@@ -2,7 +2,7 @@
 #ifndef FORMAT_FORMAT_H
 #define FORMAT_FORMAT_H
 
-#include "format/span.h"
+#include "format/text/span.h"
 #include "matrix/matrix.h"
 
 struct reader;

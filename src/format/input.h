@@ -4,7 +4,7 @@
 
 #include <zlib.h>
 
-#include "format/encoding.h"
+#include "format/text/encoding.h"
 
 struct input {
     const uint8_t *next; /* the reader advances this */

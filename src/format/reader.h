@@ -5,8 +5,8 @@
 #ifndef FORMAT_READER_H
 #define FORMAT_READER_H
 
-#include "format/scan.h"
 #include "format/sink.h"
+#include "format/text/scan.h"
 
 enum {
     READER_MOST_LINES = INT32_MAX /* rows, or columns */

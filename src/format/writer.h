@@ -7,8 +7,8 @@
 
 #include <zlib.h>
 
-#include "format/atomic_file.h"
 #include "format/sink.h"
+#include "store/atomic_file.h"
 
 enum {
     WRITER_BUFFER_BYTES = 512 << 10,

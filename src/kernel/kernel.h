@@ -1,6 +1,6 @@
 /*
- * The contract between the blocked product (matrix/blocking.c) and the kernels, which multiply
- * over a prime field and know nothing of matrices, extension fields, edges or threads.
+ * The contract between the blocked product (matrix/multiply/blocking.c) and the kernels, which
+ * multiply over a prime field and know nothing of matrices, extension fields, edges or threads.
  *
  * Stored form. Kernels read and write rows as matrices store them: reduced residues of 1, 8, 16
  * or 32 bits, by the size of the prime. Rows that a kernel reads have no particular alignment.
@@ -27,7 +27,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "kernel/cpu.h"
+#include "base/cpu.h"
 
 /* The buffers are the caller's, aligned to 64 bytes, and all zeros when a product starts. */
 struct block {

@@ -1,19 +1,18 @@
-libcore_la_SOURCES += src/kernel/blas.c src/kernel/blas.h
-libcore_la_SOURCES += src/kernel/cpu.c src/kernel/cpu.h
 libcore_la_SOURCES += src/kernel/families.h
 libcore_la_SOURCES += src/kernel/kernel.c src/kernel/kernel.h
-libcore_la_SOURCES += src/kernel/nibbles.h
-libcore_la_SOURCES += src/kernel/openblas.c
-libcore_la_SOURCES += src/kernel/portable.c
-libcore_la_SOURCES += src/kernel/reference.c
 libcore_la_SOURCES += src/kernel/rows.c src/kernel/rows.h
-libcore_la_SOURCES += src/kernel/rows_body.h
-libcore_la_SOURCES += src/kernel/rows_vector.h
 libcore_la_SOURCES += src/kernel/stored.h
-libcore_la_SOURCES += src/kernel/sums.h
-libcore_la_SOURCES += src/kernel/tables.h
-libcore_la_SOURCES += src/kernel/vector.h
-libcore_la_SOURCES += src/kernel/words.h
+libcore_la_SOURCES += src/kernel/portable/blas.c src/kernel/portable/blas.h
+libcore_la_SOURCES += src/kernel/portable/kernels.c
+libcore_la_SOURCES += src/kernel/portable/openblas.c
+libcore_la_SOURCES += src/kernel/portable/reference.c
+libcore_la_SOURCES += src/kernel/templates/nibbles.inc
+libcore_la_SOURCES += src/kernel/templates/rows.inc
+libcore_la_SOURCES += src/kernel/templates/rows_vector.h
+libcore_la_SOURCES += src/kernel/templates/sums.inc
+libcore_la_SOURCES += src/kernel/templates/tables.inc
+libcore_la_SOURCES += src/kernel/templates/vector.h
+libcore_la_SOURCES += src/kernel/templates/words.inc
 
 AM_CPPFLAGS += $(KERNEL_CPPFLAGS) -DOPENBLAS_LIBDIR='"$(OPENBLAS_LIBDIR)"'
 
@@ -22,17 +21,17 @@ if HAVE_AVX2
 noinst_LTLIBRARIES += src/kernel/libavx2.la
 libcore_la_LIBADD += src/kernel/libavx2.la
 src_kernel_libavx2_la_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS)
-src_kernel_libavx2_la_SOURCES = src/kernel/avx2.c
+src_kernel_libavx2_la_SOURCES = src/kernel/avx2/kernels.c
 endif
 
 if HAVE_AVX512
 noinst_LTLIBRARIES += src/kernel/libvnni.la src/kernel/libgfni.la
 libcore_la_LIBADD += src/kernel/libvnni.la src/kernel/libgfni.la
 src_kernel_libvnni_la_CFLAGS = $(AM_CFLAGS) $(AVX512_VNNI_CFLAGS)
-src_kernel_libvnni_la_SOURCES = src/kernel/avx512_vnni.c
+src_kernel_libvnni_la_SOURCES = src/kernel/avx512/vnni.c
 src_kernel_libgfni_la_CFLAGS = $(AM_CFLAGS) $(AVX512_GFNI_CFLAGS)
-src_kernel_libgfni_la_SOURCES = src/kernel/avx512_gfni.c src/kernel/avx512_ifma.c
-src_kernel_libgfni_la_SOURCES += src/kernel/avx512_vbmi.c
+src_kernel_libgfni_la_SOURCES = src/kernel/avx512/gfni.c src/kernel/avx512/ifma.c
+src_kernel_libgfni_la_SOURCES += src/kernel/avx512/vbmi.c
 endif
 
 # The row operations leave their plain loops to the vectoriser, which -O2 alone holds back.
@@ -41,18 +40,18 @@ ROWS_CFLAGS = $(AM_CFLAGS) -ftree-vectorize
 noinst_LTLIBRARIES += librows_portable.la
 libcore_la_LIBADD += librows_portable.la
 librows_portable_la_CFLAGS = $(ROWS_CFLAGS)
-librows_portable_la_SOURCES = src/kernel/rows_portable.c
+librows_portable_la_SOURCES = src/kernel/portable/rows.c
 
 if HAVE_AVX2
 noinst_LTLIBRARIES += librows_avx2.la
 libcore_la_LIBADD += librows_avx2.la
 librows_avx2_la_CFLAGS = $(ROWS_CFLAGS) $(AVX2_CFLAGS)
-librows_avx2_la_SOURCES = src/kernel/rows_avx2.c
+librows_avx2_la_SOURCES = src/kernel/avx2/rows.c
 endif
 
 if HAVE_AVX512
 noinst_LTLIBRARIES += librows_avx512.la
 libcore_la_LIBADD += librows_avx512.la
 librows_avx512_la_CFLAGS = $(ROWS_CFLAGS) $(AVX512_VNNI_CFLAGS)
-librows_avx512_la_SOURCES = src/kernel/rows_avx512.c
+librows_avx512_la_SOURCES = src/kernel/avx512/rows.c
 endif

@@ -1,6 +1,6 @@
 #include "kernel/rows.h"
 
-#include "kernel/cpu.h"
+#include "base/cpu.h"
 
 const struct row_kernels *row_kernels(void)
 {

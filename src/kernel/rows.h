@@ -1,7 +1,7 @@
 /*
  * Operations that stream through rows of residues: everything that is done to a matrix except
- * multiplying it. rows_body.h holds them once, and each instruction set compiles it for its own
- * vectors. Pointers need no alignment, and what is written does not overlap what is read.
+ * multiplying it. templates/rows.inc holds them once, and each instruction set compiles it for its
+ * own vectors. Pointers need no alignment, and what is written does not overlap what is read.
  */
 #ifndef KERNEL_ROWS_H
 #define KERNEL_ROWS_H

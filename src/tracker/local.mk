@@ -1,21 +1,14 @@
-libcore_la_SOURCES += src/tracker/agenda.c src/tracker/agenda.h
-libcore_la_SOURCES += src/tracker/comparison.c src/tracker/comparison.h
-libcore_la_SOURCES += src/tracker/launcher.c src/tracker/launcher.h
-libcore_la_SOURCES += src/tracker/ledger.c src/tracker/ledger.h
-libcore_la_SOURCES += src/tracker/map.c src/tracker/map.h
-libcore_la_SOURCES += src/tracker/map_actions.c
-libcore_la_SOURCES += src/tracker/map_events.c
-libcore_la_SOURCES += src/tracker/map_state.h
-libcore_la_SOURCES += src/tracker/preparation.c src/tracker/preparation.h
-libcore_la_SOURCES += src/tracker/processes.c src/tracker/processes.h
 libcore_la_SOURCES += src/tracker/reduce.c src/tracker/reduce.h
-libcore_la_SOURCES += src/tracker/remote.c src/tracker/remote.h
 libcore_la_SOURCES += src/tracker/results.c src/tracker/results.h
 libcore_la_SOURCES += src/tracker/run.c src/tracker/run.h
-libcore_la_SOURCES += src/tracker/scheduler.c src/tracker/scheduler.h
-libcore_la_SOURCES += src/tracker/scheduler_dispatch.c
-libcore_la_SOURCES += src/tracker/scheduler_state.h
-libcore_la_SOURCES += src/tracker/scheduler_survey.c src/tracker/scheduler_survey.h
-libcore_la_SOURCES += src/tracker/scheduler_watch.c
-libcore_la_SOURCES += src/tracker/simulation.c src/tracker/simulation.h
 libcore_la_SOURCES += src/tracker/tracker.c src/tracker/tracker.h
+
+libcore_la_SOURCES += src/tracker/launch/launcher.c src/tracker/launch/launcher.h
+libcore_la_SOURCES += src/tracker/launch/processes.c src/tracker/launch/processes.h
+libcore_la_SOURCES += src/tracker/launch/remote.c src/tracker/launch/remote.h
+
+libcore_la_SOURCES += src/tracker/map/actions.c
+libcore_la_SOURCES += src/tracker/map/events.c
+libcore_la_SOURCES += src/tracker/map/map.c src/tracker/map/map.h
+libcore_la_SOURCES += src/tracker/map/preparation.c src/tracker/map/preparation.h
+libcore_la_SOURCES += src/tracker/map/state.h

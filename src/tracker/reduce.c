@@ -1,6 +1,6 @@
 #include "tracker/reduce.h"
 
-#include "matrix/verify.h"
+#include "codec/verify.h"
 
 static agdmm_status check_product(const struct run *run, const struct matrix *a,
                                   const struct matrix *b, const struct matrix *c, bool *correct)

@@ -5,7 +5,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "job/checkpoint.h"
+#include "job/state/checkpoint.h"
 
 /* Before this, computing the results again is no hardship. */
 static const double LONG_JOB_SECONDS = 60;

@@ -7,9 +7,9 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/sizes.h"
-#include "format/output.h"
-#include "matrix/multiply.h"
-#include "tracker/map.h"
+#include "matrix/multiply/multiply.h"
+#include "store/output.h"
+#include "tracker/map/map.h"
 #include "tracker/reduce.h"
 
 struct tracker {

@@ -4,8 +4,8 @@
 
 #include <stdatomic.h>
 
-#include "job/journal.h"
-#include "job/summary.h"
+#include "job/state/journal.h"
+#include "job/state/summary.h"
 
 struct tracker;
 

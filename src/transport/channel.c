@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "transport/chunk.h"
+#include "transport/bulk/chunk.h"
 #include "transport/headroom.h"
 
 enum {

@@ -5,7 +5,7 @@
 #ifndef TRANSPORT_WIRE_H
 #define TRANSPORT_WIRE_H
 
-#include "code/encoder.h"
+#include "codec/encoder.h"
 
 #define WIRE_NO_NUMBER UINT32_MAX
 

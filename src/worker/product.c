@@ -12,7 +12,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "matrix/multiply.h"
+#include "matrix/multiply/multiply.h"
 #include "transport/headroom.h"
 
 static const double NAP_SECONDS = 0.1;

@@ -2,8 +2,8 @@
 #ifndef WORKER_PRODUCT_H
 #define WORKER_PRODUCT_H
 
-#include "transport/arena.h"
-#include "transport/hub.h"
+#include "transport/bulk/arena.h"
+#include "transport/hub/hub.h"
 
 struct product;
 

@@ -13,7 +13,7 @@
 #include "base/text.h"
 #include "transport/endpoint.h"
 #include "worker/local.h"
-#include "worker/shift.h"
+#include "worker/session.h"
 
 enum {
     /* A tracker that exits in the middle of a handshake looks like one with another key. */

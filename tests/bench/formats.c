@@ -13,8 +13,8 @@
 #include <unistd.h>
 
 #include "base/sizes.h"
-#include "format/operands.h"
-#include "format/output.h"
+#include "store/operands.h"
+#include "store/output.h"
 
 enum {
     ROUNDS = 3,

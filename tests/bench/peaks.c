@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "base/clock.h"
-#include "kernel/cpu.h"
+#include "base/cpu.h"
 
 #ifdef HAVE_AVX512
 

@@ -2,8 +2,8 @@
 #include "peer.h"
 
 #include "base/memory.h"
-#include "matrix/formula.h"
-#include "matrix/verify.h"
+#include "codec/verify.h"
+#include "matrix/multiply/formula.h"
 
 static void fill(struct matrix *matrix, enum peer_matrix which, uint32_t *entries)
 {

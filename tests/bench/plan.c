@@ -5,7 +5,7 @@
 
 #include "base/sizes.h"
 #include "code/decoder.h"
-#include "code/planner.h"
+#include "plan/planner.h"
 
 enum {
     MOST_PLANS = 6,

@@ -7,10 +7,10 @@
 #include <string.h>
 #include <time.h>
 
+#include "base/cpu.h"
 #include "base/sizes.h"
-#include "kernel/cpu.h"
+#include "codec/verify.h"
 #include "matrix/combine.h"
-#include "matrix/verify.h"
 
 enum {
     SIDE = 16384,

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/sizes.h"
-#include "code/linear.h"
+#include "code/constructions/linear.h"
 #include "trial.h"
 
 TestSuite(product, .timeout = SUITE_SECONDS);

@@ -3,7 +3,7 @@
 #define TESTS_CODE_TRIAL_H
 
 #include "code/decoder.h"
-#include "code/encoder.h"
+#include "codec/encoder.h"
 #include "support/check.h"
 #include "support/naive.h"
 

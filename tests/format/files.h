@@ -2,7 +2,7 @@
 #ifndef TESTS_FORMAT_FILES_H
 #define TESTS_FORMAT_FILES_H
 
-#include "format/operands.h"
+#include "store/operands.h"
 #include "support/check.h"
 
 void enter_directory(void);

@@ -2,7 +2,7 @@ check_PROGRAMS += tests/format/unit
 tests_format_unit_CFLAGS = $(UNIT_CFLAGS)
 tests_format_unit_LDADD = $(UNIT_LDADD)
 tests_format_unit_SOURCES = tests/format/files.c tests/format/files.h
-tests_format_unit_SOURCES += tests/format/atomic_file.c tests/format/round_trip.c
+tests_format_unit_SOURCES += tests/format/round_trip.c
 tests_format_unit_SOURCES += tests/format/text.c
 
 python_tests += tests/format/test_binary.py tests/format/test_commands.py

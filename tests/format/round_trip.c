@@ -5,7 +5,7 @@
 
 #include "files.h"
 #include "format/format.h"
-#include "format/output.h"
+#include "store/output.h"
 #include "support/naive.h"
 
 FILE_SUITE(round_trip);

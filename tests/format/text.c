@@ -4,7 +4,7 @@
 
 #include "base/sizes.h"
 #include "files.h"
-#include "format/encoding.h"
+#include "format/text/encoding.h"
 
 #define MARKET "%%MatrixMarket matrix "
 #define LIST MARKET "coordinate integer general\n"

@@ -1,5 +1,5 @@
 /* Text in any encoding becomes clean, and the same whether it comes whole or in pieces. */
-#include "format/encoding.h"
+#include "format/text/encoding.h"
 
 #include <string.h>
 

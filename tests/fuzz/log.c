@@ -1,10 +1,10 @@
 /* Any bytes are a job's log or are refused, and no text in a log becomes markup or an escape. */
-#include "job/log.h"
+#include "job/state/log.h"
 
 #include <string.h>
 
 #include "fuzz/fuzz.h"
-#include "job/report.h"
+#include "job/report/report.h"
 
 static void require_harmless(const struct job_summary *summary,
                              void (*write)(const struct job_summary *, FILE *))

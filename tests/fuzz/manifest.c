@@ -1,5 +1,5 @@
 /* Any bytes are a manifest or are refused, and what a manifest resolves to resolves to itself. */
-#include "job/manifest.h"
+#include "job/spec/manifest.h"
 
 #include <string.h>
 

@@ -5,8 +5,8 @@
 
 #include "base/sizes.h"
 #include "format/format.h"
-#include "format/operands.h"
-#include "format/output.h"
+#include "store/operands.h"
+#include "store/output.h"
 
 enum {
     LARGEST_SIDE = 600 /* a sparse file may soundly describe gigabytes */

@@ -3,7 +3,7 @@
 
 #include "base/sizes.h"
 #include "fuzz/fuzz.h"
-#include "transport/chunk.h"
+#include "transport/bulk/chunk.h"
 
 /* Decoding may have made text printable, so it is the second encoding that must be stable. */
 static void check_round_trip(const struct message *message, size_t length)

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "job/files.h"
-#include "job/manifest.h"
+#include "base/path.h"
+#include "job/spec/manifest.h"
 
 static struct path scratch;
 

@@ -2,7 +2,7 @@
 #ifndef TESTS_JOB_SUPPORT_H
 #define TESTS_JOB_SUPPORT_H
 
-#include "job/spec.h"
+#include "job/spec/spec.h"
 #include "support/check.h"
 
 /* A suite's .init and .fini: each test runs in a directory of its own, with jobs in ./jobs. */

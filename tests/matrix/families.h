@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-#include "kernel/cpu.h"
+#include "base/cpu.h"
 #include "support/check.h"
 #include "support/naive.h"
 

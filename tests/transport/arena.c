@@ -4,7 +4,7 @@
 
 #include "support/check.h"
 #include "support/naive.h"
-#include "transport/arena.h"
+#include "transport/bulk/arena.h"
 
 TestSuite(arena, .timeout = SUITE_SECONDS);
 

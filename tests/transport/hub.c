@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "base/sizes.h"
-#include "transport/flow.h"
+#include "transport/bulk/flow.h"
 #include "transport/stage.h"
 
 TestSuite(hub, .timeout = SUITE_SECONDS);

@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "base/sizes.h"
-#include "transport/chunk.h"
+#include "transport/bulk/chunk.h"
 
 static agdmm_status copy_window(void *context, uint32_t share, enum side side, size_t row,
                                 size_t col, struct matrix *window)

@@ -10,7 +10,7 @@
 
 #include "support/check.h"
 #include "support/naive.h"
-#include "transport/hub.h"
+#include "transport/hub/hub.h"
 #include "transport/link.h"
 #include "worker/worker.h"
 

@@ -4,8 +4,8 @@
 #include "base/sizes.h"
 #include "support/check.h"
 #include "support/naive.h"
-#include "transport/chunk.h"
-#include "transport/flow.h"
+#include "transport/bulk/chunk.h"
+#include "transport/bulk/flow.h"
 
 TestSuite(wire, .timeout = SUITE_SECONDS);
 

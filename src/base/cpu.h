@@ -1,0 +1,34 @@
+/*
+ * Which instruction sets may be used. Kernels come in families, each of which needs all that the
+ * one before it needs. The last family that the CPU can run is used, unless the environment
+ * variable AGDMM_KERNEL names another, so that one machine can test them all.
+ */
+#ifndef BASE_CPU_H
+#define BASE_CPU_H
+
+#include <stdbool.h>
+
+#include "base/error.h"
+
+enum cpu_family {
+    CPU_REFERENCE,   /* the plainest C */
+    CPU_PORTABLE,    /* tuned C, and OpenBLAS */
+    CPU_AVX2,        /* AVX2, FMA, BMI2: Haswell, Zen */
+    CPU_AVX512_VNNI, /* AVX-512 F, BW, DQ, VL, VNNI: Cascade Lake */
+    CPU_AVX512_GFNI, /* and GFNI, VBMI, IFMA: Ice Lake, Zen 4 */
+    CPU_FAMILY_COUNT
+};
+
+/* The name that AGDMM_KERNEL takes. */
+const char *cpu_family_name(enum cpu_family family);
+
+/* Whether this build has the family, and the CPU and the operating system can run it. */
+bool cpu_family_runs(enum cpu_family family);
+
+/* The family to use. Fails if AGDMM_KERNEL names one that is unknown or cannot run. */
+agdmm_status cpu_family_choose(enum cpu_family *family);
+
+/* The same for code that cannot fail: it ignores a bad AGDMM_KERNEL. Ask once for each matrix. */
+enum cpu_family cpu_family_in_use(void);
+
+#endif

@@ -1,0 +1,77 @@
+#include "cli/job/options.h"
+
+#include <string.h>
+
+#include "base/sizes.h"
+#include "job/spec/manifest.h"
+
+#define KEY(key, type, member)
+#define FLAG(key, type, member, flag, letter, value, help) {flag, letter, value, help},
+
+const struct cli_option job_spec_options[] = {
+#include "job/spec/settings.def"
+    {0},
+};
+
+const struct cli_option jobs_dir_option[] = {
+    {"jobs-dir", 0, "DIR", "where the job directories are"},
+    {0},
+};
+
+static bool is_spec_option(const struct cli_option *option)
+{
+    for (size_t i = 0; i < COUNT_OF(job_spec_options); i++)
+        if (option == &job_spec_options[i])
+            return true;
+    return false;
+}
+
+/* A flag also overrides the manifest's other way of settling the same question. */
+static agdmm_status clear_alternatives(const struct cli_arguments *arguments, struct job_spec *spec)
+{
+    if (cli_has(arguments, "shares"))
+        TRY(job_spec_set(spec, "tolerate", "auto"));
+    if (cli_has(arguments, "tolerate"))
+        TRY(job_spec_set(spec, "shares", "auto"));
+    if (cli_has(arguments, "key"))
+        spec->insecure = false;
+    return AGDMM_OK;
+}
+
+/* The usual mistake is to name a matrix where the manifest goes. */
+static agdmm_status load_manifest(struct job_spec *spec, const char *path)
+{
+    const agdmm_status status = manifest_load(spec, path);
+    const char *extension = strrchr(path, '.');
+
+    if (status == AGDMM_BAD_INPUT && extension && strcasecmp(extension, ".json") != 0)
+        return FAIL(status, "%s (it was read as a manifest; matrices go after -a and -b)",
+                    error_message());
+    return status;
+}
+
+static agdmm_status fill(const struct cli_arguments *arguments, struct job_spec *spec)
+{
+    if (arguments->operand_count > 0)
+        TRY(load_manifest(spec, arguments->operands[0]));
+    TRY(clear_alternatives(arguments, spec));
+
+    for (size_t i = 0; i < arguments->setting_count; i++) {
+        const struct cli_setting *setting = &arguments->settings[i];
+        if (is_spec_option(setting->option))
+            TRY(job_spec_set(spec, setting->option->name, setting->value));
+    }
+    return job_spec_check_settings(spec);
+}
+
+agdmm_status job_spec_from_arguments(const struct cli_arguments *arguments, struct job_spec **spec)
+{
+    TRY(job_spec_new(spec));
+
+    const agdmm_status status = fill(arguments, *spec);
+    if (status != AGDMM_OK) {
+        job_spec_free(*spec);
+        *spec = NULL;
+    }
+    return status;
+}

@@ -1,0 +1,257 @@
+/* agdmm-job plan: the code that a job would get, and what it would cost, without running it. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "base/sizes.h"
+#include "cli/job/commands.h"
+#include "cli/job/options.h"
+#include "cli/print.h"
+#include "code/decoder.h"
+
+enum {
+    MOST_PLANS = 6
+};
+
+/* How many shares are computed, from the best case to the worst. */
+enum outcome {
+    OUTCOME_UNCODED,
+    OUTCOME_LEAST,
+    OUTCOME_TYPICAL,
+    OUTCOME_GUARANTEE,
+    OUTCOME_ALL,
+    OUTCOME_COUNT
+};
+
+static const struct {
+    const char *key;
+    const char *label;
+} outcome_names[OUTCOME_COUNT] = {
+    {"uncoded", "uncoded, same split"},
+    {"least", "in the code's order"},
+    {"typical", "typical, any order"},
+    {"guarantee", "at worst"},
+    {"all", "every share"},
+};
+
+struct planning {
+    const struct field *field;
+    struct shape shape;
+    struct cluster cluster;
+    struct plan plans[MOST_PLANS];
+    size_t count;
+    double results[OUTCOME_COUNT];
+    size_t bytes_per_result; /* a share there and its result back */
+};
+
+static bool fits(const struct planning *planning)
+{
+    return planning->plans[0].peak_bytes <= planning->cluster.memory_bytes;
+}
+
+/* A job that is too large for this host still gets its plan: it may be meant for another. */
+static agdmm_status make_plans(struct planning *planning, const struct code_request *request)
+{
+    struct cluster cluster = planning->cluster;
+    const agdmm_status status = plan_rank(planning->field, planning->shape, request, &cluster,
+                                          planning->plans, MOST_PLANS, &planning->count);
+    if (status != AGDMM_BAD_INPUT)
+        return status;
+
+    char refusal[ERROR_MESSAGE_SIZE];
+    snprintf(refusal, sizeof refusal, "%s", error_message());
+    cluster.memory_bytes = 0;
+    TRY(plan_rank(planning->field, planning->shape, request, &cluster, planning->plans, MOST_PLANS,
+                  &planning->count));
+    print_message("submit would be refused here: %s", refusal);
+    return AGDMM_OK;
+}
+
+static agdmm_status count_results(struct planning *planning, enum finish finish)
+{
+    const struct code *code = planning->plans[0].code;
+    const struct costs costs = plan_costs(code, planning->shape, &planning->cluster);
+    uint32_t least = code->threshold;
+    double typical = code->threshold;
+
+    if (finish == FINISH_RANK) {
+        TRY(code_shortest_prefix(code, &least));
+        TRY(code_typical_results(code, &typical));
+    }
+    planning->results[OUTCOME_UNCODED] = (double)split_products(code->split);
+    planning->results[OUTCOME_LEAST] = least;
+    planning->results[OUTCOME_TYPICAL] = typical;
+    planning->results[OUTCOME_GUARANTEE] = code->threshold;
+    planning->results[OUTCOME_ALL] = code->shares;
+    planning->bytes_per_result = size_add(costs.share_bytes, costs.result_bytes);
+    return AGDMM_OK;
+}
+
+static double work_ratio(const struct planning *planning, enum outcome outcome)
+{
+    return planning->results[outcome] / planning->results[OUTCOME_UNCODED];
+}
+
+/* JSON's integers are signed. */
+static json_int_t json_size(double bytes)
+{
+    return (json_int_t)fmin(bytes, 0x1p62);
+}
+
+static json_int_t bytes_moved(const struct planning *planning, enum outcome outcome)
+{
+    return json_size(planning->results[outcome] * (double)planning->bytes_per_result);
+}
+
+static json_t *plan_to_json(const struct plan *plan)
+{
+    return json_pack("{s:o, s:I, s:I, s:I, s:I, s:f, s:f}", "code", code_to_json(plan->code),
+                     "tolerance", (json_int_t)(plan->code->shares - plan->code->threshold),
+                     "workers", (json_int_t)plan->local_workers, "slots", (json_int_t)plan->slots,
+                     "peak_bytes", json_size((double)plan->peak_bytes), "expected_seconds",
+                     plan->seconds, "score", plan->score);
+}
+
+static json_t *planning_to_json(const struct planning *planning)
+{
+    const struct shape shape = planning->shape;
+    json_t *outcomes = json_object();
+    json_t *runners_up = json_array();
+    bool failed = false;
+
+    for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
+        failed |=
+            json_object_set_new(outcomes, outcome_names[outcome].key,
+                                json_pack("{s:f, s:f, s:I}", "results", planning->results[outcome],
+                                          "work", work_ratio(planning, outcome), "bytes",
+                                          bytes_moved(planning, outcome))) != 0;
+    for (size_t index = 1; index < planning->count; index++)
+        failed |= json_array_append_new(runners_up, plan_to_json(&planning->plans[index])) != 0;
+
+    json_t *document = plan_to_json(&planning->plans[0]);
+    json_t *details =
+        json_pack("{s:b, s:I, s:s, s:[I,I,I], s:o, s:o}", "fits", fits(planning), "field",
+                  (json_int_t)planning->field->order, "modulus", planning->field->modulus_text,
+                  "shape", (json_int_t)shape.rows, (json_int_t)shape.inner, (json_int_t)shape.cols,
+                  "outcomes", outcomes, "runners_up", runners_up);
+    if (json_object_update_new(document, details) != 0 || failed) {
+        json_decref(document);
+        return NULL;
+    }
+    return document;
+}
+
+static void print_choice(const struct planning *planning)
+{
+    const struct plan *plan = &planning->plans[0];
+    const struct code *code = plan->code;
+    const struct shape shape = planning->shape;
+
+    printf("product    %zu x %zu by %zu x %zu over %s", shape.rows, shape.inner, shape.inner,
+           shape.cols, planning->field->name);
+    if (planning->field->degree > 1)
+        printf(", modulus %s", planning->field->modulus_text);
+    printf("\ncode       %s", code->scheme);
+    if (code->curve)
+        printf(" (%s) on the curve %s", code->construction, code->curve);
+    printf(", split %s, %" PRIu32 " share%s\n", split_phrase(code->split).text, code->shares,
+           text_plural(code->shares));
+    printf("guarantee  threshold %" PRIu32 ": ", code->threshold);
+    if (code->threshold == code->shares)
+        printf("a lost share has to be computed again\n");
+    else
+        printf("any %" PRIu32 " of the shares may be lost\n", code->shares - code->threshold);
+    printf("workers    %" PRIu32 " local", plan->local_workers);
+    if (planning->cluster.remote_workers > 0)
+        printf(", %" PRIu32 " remote", planning->cluster.remote_workers);
+    printf("\ntime       about %s, without reading, checking and writing\n",
+           text_seconds(plan->seconds).text);
+    printf("memory     %s at the peak, of %s available\n", text_bytes(plan->peak_bytes).text,
+           text_bytes(planning->cluster.memory_bytes).text);
+}
+
+static void print_outcomes(const struct planning *planning)
+{
+    printf("\n%-20s %8s %7s %12s\n", "results needed", "results", "work", "bytes moved");
+    for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
+        printf("%-20s %8.*f %6.2fx %12s\n", outcome_names[outcome].label,
+               outcome == OUTCOME_TYPICAL, planning->results[outcome],
+               work_ratio(planning, outcome),
+               text_bytes((size_t)bytes_moved(planning, outcome)).text);
+}
+
+static void print_runners_up(const struct planning *planning)
+{
+    if (planning->count == 1)
+        return;
+
+    printf("\n%-11s %-12s %-12s %-9s %6s %9s %11s %10s %7s\n", "runners-up", "construction",
+           "curve", "split", "shares", "threshold", "time", "memory", "score");
+    for (size_t index = 1; index < planning->count; index++) {
+        const struct plan *plan = &planning->plans[index];
+        const struct code *code = plan->code;
+        printf("%-11s %-12s %-12s %-9s %6" PRIu32 " %9" PRIu32 " %11s %10s %6.2fx\n", code->scheme,
+               code->curve ? code->construction : "-", code->curve ? code->curve : "-",
+               split_phrase(code->split).text, code->shares, code->threshold,
+               text_seconds(plan->seconds).text, text_bytes(plan->peak_bytes).text,
+               plan->score / planning->plans[0].score);
+    }
+    printf("\nThe score is relative to the choice. Beside time, it weighs stragglers, "
+           "tolerance\nand memory.\n");
+}
+
+static agdmm_status show_plans(struct planning *planning, const struct job_spec *spec, bool json)
+{
+    TRY(make_plans(planning, &spec->code));
+    TRY(drills_check(&spec->drills, planning->plans[0].code->shares,
+                     planning->plans[0].local_workers));
+    TRY(count_results(planning, spec->finish));
+    if (json)
+        return print_json(planning_to_json(planning));
+
+    print_choice(planning);
+    print_outcomes(planning);
+    print_runners_up(planning);
+    return AGDMM_OK;
+}
+
+static agdmm_status plan_operands(const struct operands *operands, const struct job_spec *spec,
+                                  bool json)
+{
+    TRY(operands_check_product(operands));
+
+    struct planning planning = {.field = operands_field(operands),
+                                .shape = {.rows = operands_rows(operands, SIDE_A),
+                                          .inner = operands_cols(operands, SIDE_A),
+                                          .cols = operands_cols(operands, SIDE_B)},
+                                .cluster = job_spec_cluster(spec)};
+    const agdmm_status status = show_plans(&planning, spec, json);
+    for (size_t index = 0; index < planning.count; index++)
+        plan_free(&planning.plans[index]);
+    return status;
+}
+
+static agdmm_status run_plan(const struct cli_arguments *arguments)
+{
+    struct job_spec *spec;
+    TRY(job_spec_from_arguments(arguments, &spec));
+
+    struct operands *operands = NULL;
+    agdmm_status status = job_spec_check_operands(spec);
+    if (status == AGDMM_OK)
+        status = operands_open(spec->operands, 2, spec->field, spec->modulus, &operands);
+    if (status == AGDMM_OK)
+        status = plan_operands(operands, spec, cli_has(arguments, "json"));
+    operands_close(operands);
+    job_spec_free(spec);
+    return status;
+}
+
+const struct cli_command job_plan_command = {
+    .name = "plan",
+    .operands = "[MANIFEST]",
+    .most_operands = 1,
+    .summary = "Show the code that a job would get and what it would cost, without running it",
+    .options = {job_spec_options, cli_json_option},
+    .run = run_plan,
+};

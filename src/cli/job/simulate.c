@@ -1,0 +1,109 @@
+/* agdmm-job simulate: how a job would fare among stragglers, with a code and without. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "base/text.h"
+#include "cli/job/commands.h"
+#include "cli/job/options.h"
+#include "cli/print.h"
+#include "simulate/comparison.h"
+
+#define ROW_FORMAT "%-11s  %-9s  %6s  %11s  %11s  %11s  %11s  %7s  %10s\n"
+
+enum {
+    MOST_RUNS = 1000000
+};
+
+static struct phrase time_phrase(double seconds)
+{
+    return isfinite(seconds) ? text_seconds(seconds) : (struct phrase){"never"};
+}
+
+static void print_setting(const struct comparison *comparison)
+{
+    const struct cluster *cluster = &comparison->cluster;
+    const struct code *code = comparison->forecasts[RIVAL_CODED].code;
+
+    printf("product     %zu x %zu by %zu x %zu over %s\n", comparison->shape.rows,
+           comparison->shape.inner, comparison->shape.inner, comparison->shape.cols,
+           code->field->name);
+    printf("workers     %" PRIu32 " local, %" PRIu32 " remote", cluster->local_workers,
+           cluster->remote_workers);
+    if (cluster->remote_workers > 0)
+        printf(" on a link of %g Gbit/s", cluster->link_bytes_per_second * 8e-9);
+    printf("\nstragglers  %s\ncode        %s", delay_to_text(&comparison->delay).text,
+           code->scheme);
+    if (code->curve)
+        printf(", %s", code->curve);
+    if (code->construction)
+        printf(", %s", code->construction);
+    printf("; threshold %" PRIu32 "\n\n", code->threshold);
+}
+
+static void print_row(const struct forecast *forecast)
+{
+    struct phrase shares;
+    struct phrase tasks;
+
+    snprintf(shares.text, sizeof shares.text, "%" PRIu32, forecast->code->shares);
+    snprintf(tasks.text, sizeof tasks.text, "%.1f", forecast->tasks);
+    printf(ROW_FORMAT, forecast->name, split_phrase(forecast->code->split).text, shares.text,
+           time_phrase(forecast->median_seconds).text, time_phrase(forecast->p99_seconds).text,
+           time_phrase(forecast->decode_seconds).text, time_phrase(forecast->work_seconds).text,
+           tasks.text, text_bytes((size_t)fmin(forecast->bytes, (double)(SIZE_MAX / 2))).text);
+}
+
+static agdmm_status print_table(const struct comparison *comparison)
+{
+    const struct forecast *forecasts = comparison->forecasts;
+
+    print_setting(comparison);
+    printf(ROW_FORMAT, "SCHEME", "SPLIT", "SHARES", "MEDIAN", "99%", "DECODE", "WORK", "TASKS",
+           "BYTES");
+    for (size_t rival = 0; rival < RIVAL_COUNT; rival++)
+        print_row(&forecasts[rival]);
+
+    printf("\nMEDIAN and 99%% are times of the map stage, over %" PRIu32
+           " run%s; DECODE follows it.\n",
+           comparison->runs, text_plural(comparison->runs));
+    for (size_t rival = 0; rival < RIVAL_COUNT; rival++)
+        if (forecasts[rival].unfinished > 0)
+            printf("The %s job did not finish in %" PRIu32 " of them.\n", forecasts[rival].name,
+                   forecasts[rival].unfinished);
+    return print_flush();
+}
+
+static agdmm_status run_simulate(const struct cli_arguments *arguments)
+{
+    uint64_t runs = 0;
+    struct job_spec *spec;
+    struct comparison comparison;
+
+    TRY(cli_count(arguments, "runs", 1, MOST_RUNS, &runs));
+    TRY(job_spec_from_arguments(arguments, &spec));
+
+    agdmm_status status =
+        comparison_run(spec, cli_value(arguments, "stragglers"), (uint32_t)runs, &comparison);
+    if (status == AGDMM_OK)
+        status = cli_has(arguments, "json") ? print_json(comparison_to_json(&comparison))
+                                            : print_table(&comparison);
+    comparison_free(&comparison);
+    job_spec_free(spec);
+    return status;
+}
+
+static const struct cli_option simulate_options[] = {
+    {"stragglers", 0, "MODEL", "as for delay= (default: " COMPARISON_STRAGGLERS ")"},
+    {"runs", 0, "N", "simulated jobs for each scheme (default: 100 to 1000)"},
+    {0},
+};
+
+const struct cli_command job_simulate_command = {
+    .name = "simulate",
+    .operands = "[MANIFEST]",
+    .most_operands = 1,
+    .summary = "Predict a job's time among stragglers, with and without coding",
+    .options = {simulate_options, job_spec_options, cli_json_option},
+    .run = run_simulate,
+};

@@ -1,0 +1,194 @@
+#include "cli/job/watch.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/text.h"
+#include "cli/print.h"
+
+enum {
+    TICK_NANOSECONDS = 100000000,
+    BAR_WIDTH = 20
+};
+
+/* The job's thread gets this long to end the job by itself. */
+static const double GRACE_SECONDS = 0.4;
+
+/* Shorter jobs show no progress. */
+static const double QUIET_SECONDS = 0.5;
+
+static atomic_bool signalled;
+
+static struct {
+    pthread_t thread;
+    pthread_mutex_t lock; /* over all that follows */
+    pthread_cond_t stop_asked;
+    bool stopping;
+    double began;
+    double timeout_seconds;
+    double deadline;
+
+    struct tracker *tracker;
+    watch_epilogue *epilogue;
+    const void *context;
+    struct job_progress progress;
+    bool line_is_drawn;
+} watch = {.lock = PTHREAD_MUTEX_INITIALIZER, .stop_asked = PTHREAD_COND_INITIALIZER};
+
+static void erase_line(void)
+{
+    if (watch.line_is_drawn)
+        fputs("\r\033[K", stderr);
+    watch.line_is_drawn = false;
+}
+
+static bool has_terminal(void)
+{
+    const char *terminal = getenv("TERM");
+
+    return tcgetpgrp(STDERR_FILENO) == getpgrp() && !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
+static void draw_line(double seconds)
+{
+    static const char *const doing[] = {
+        [PHASE_READ] = "reading",     [PHASE_MAP] = "multiplying", [PHASE_DECODE] = "decoding",
+        [PHASE_VERIFY] = "verifying", [PHASE_WRITE] = "writing",
+    };
+    const struct job_progress progress = watch.progress;
+
+    fprintf(stderr, "\r%s", doing[progress.phase]);
+    if (progress.phase == PHASE_MAP && progress.needed > 0) {
+        char bar[BAR_WIDTH + 1] = {0};
+        for (uint32_t i = 0; i < BAR_WIDTH; i++)
+            bar[i] = i < progress.received * BAR_WIDTH / progress.needed ? '#' : '.';
+        fprintf(stderr, " [%s] %" PRIu32 " of %" PRIu32 " results, %" PRIu32 " worker%s", bar,
+                progress.received, progress.needed, progress.workers,
+                text_plural(progress.workers));
+    }
+    fprintf(stderr, ", %.0f s\033[K", floor(seconds));
+    watch.line_is_drawn = true;
+}
+
+/*
+ * Nothing needs cleaning up: the workers and the launcher follow their tracker, and neither the
+ * shared memory nor the unfinished output has a name. Returns only if the job has just ended.
+ */
+static void end_process(void)
+{
+    char reason[128] = "the job was stopped on request";
+    const bool killed = atomic_load(&signalled);
+
+    if (!killed)
+        snprintf(reason, sizeof reason, "the job timed out after %s; raise --timeout",
+                 text_seconds(watch.timeout_seconds).text);
+    if (watch.tracker && !tracker_abandon(watch.tracker, killed ? JOB_KILLED : JOB_FAILED, reason))
+        return;
+
+    erase_line();
+    if (watch.tracker && watch.epilogue(watch.context) == AGDMM_OK)
+        fflush(stdout);
+    print_message("%s", reason);
+    _exit(1);
+}
+
+static void await_tick(void)
+{
+    struct timespec until;
+
+    clock_gettime(CLOCK_MONOTONIC, &until);
+    until.tv_nsec += TICK_NANOSECONDS;
+    until.tv_sec += until.tv_nsec / 1000000000;
+    until.tv_nsec %= 1000000000;
+    pthread_cond_clockwait(&watch.stop_asked, &watch.lock, CLOCK_MONOTONIC, &until);
+}
+
+static void *keep_watch(void *unused)
+{
+    pthread_mutex_lock(&watch.lock);
+    while (!watch.stopping) {
+        const double now = clock_seconds();
+
+        if (atomic_load(&signalled))
+            watch.deadline = fmin(watch.deadline, now + GRACE_SECONDS);
+        if (now >= watch.deadline)
+            end_process();
+        if (now - watch.began >= QUIET_SECONDS && has_terminal())
+            draw_line(now - watch.began);
+        await_tick();
+    }
+    erase_line();
+    pthread_mutex_unlock(&watch.lock);
+    return unused;
+}
+
+static void note_signal(int number)
+{
+    (void)number;
+    atomic_store(&signalled, true);
+}
+
+static void catch_signals(void)
+{
+    const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
+    struct sigaction hangup;
+
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    /* nohup has already ignored it. */
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
+        sigaction(SIGHUP, &action, NULL);
+}
+
+agdmm_status watch_start(double timeout_seconds)
+{
+    watch.began = clock_seconds();
+    watch.timeout_seconds = timeout_seconds;
+    watch.deadline = timeout_seconds > 0 ? watch.began + timeout_seconds + GRACE_SECONDS : INFINITY;
+
+    errno = pthread_create(&watch.thread, NULL, keep_watch, NULL);
+    if (errno)
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot start a thread");
+    catch_signals();
+    return AGDMM_OK;
+}
+
+static void observe(void *context, const struct job_event *event, struct job_progress progress)
+{
+    (void)context;
+    pthread_mutex_lock(&watch.lock);
+    watch.progress = progress;
+    if (event->kind == EVENT_NOTE) {
+        erase_line();
+        print_message("%s", event->text);
+    }
+    pthread_mutex_unlock(&watch.lock);
+}
+
+struct tracker_hooks watch_job(struct tracker *tracker, watch_epilogue *epilogue,
+                               const void *context)
+{
+    pthread_mutex_lock(&watch.lock);
+    watch.tracker = tracker;
+    watch.epilogue = epilogue;
+    watch.context = context;
+    pthread_mutex_unlock(&watch.lock);
+    return (struct tracker_hooks){.observe = observe, .cancel = &signalled};
+}
+
+void watch_stop(void)
+{
+    pthread_mutex_lock(&watch.lock);
+    watch.stopping = true;
+    pthread_cond_signal(&watch.stop_asked);
+    pthread_mutex_unlock(&watch.lock);
+    pthread_join(watch.thread, NULL);
+}

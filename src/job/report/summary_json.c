@@ -1,0 +1,137 @@
+/* A summary as the JSON that submit, status and list print. */
+#include <time.h>
+
+#include "job/state/summary.h"
+
+static json_t *detail_or_null(const struct job_summary *summary, const char *key)
+{
+    json_t *value = job_summary_detail(summary, key);
+
+    return value ? json_incref(value) : json_null();
+}
+
+static json_t *timestamp(double calendar_seconds)
+{
+    const time_t whole = (time_t)calendar_seconds;
+    char text[32] = "";
+    struct tm parts;
+
+    if (gmtime_r(&whole, &parts))
+        strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", &parts);
+    return json_string(text);
+}
+
+static json_t *numbers_of(const struct job_summary *summary, enum worker_standing standing)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < summary->worker_count; i++)
+        if (summary->workers[i].standing == standing)
+            list = job_json_append(list, json_integer(summary->workers[i].number));
+    return list;
+}
+
+static json_t *members_of(const struct job_summary *summary)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < summary->worker_count; i++) {
+        const struct worker_record *worker = &summary->workers[i];
+        list = job_json_append(
+            list, json_pack("{sI ss? sb ss? sI ss?}", "worker", (json_int_t)worker->number, "host",
+                            worker->host, "local", worker->local, "kernel", worker->kernel,
+                            "results", (json_int_t)worker->results, "left", worker->reason));
+    }
+    return list;
+}
+
+static json_t *workers_json(const struct job_summary *summary)
+{
+    const bool running = summary->state == JOB_RUNNING;
+
+    return job_json_object((struct job_member[]){
+        {"planned", detail_or_null(summary, "workers")},
+        {"waiting_for", running ? numbers_of(summary, WORKER_BUSY) : json_array()},
+        {"left_behind", numbers_of(summary, WORKER_BEHIND)},
+        {"lost", numbers_of(summary, WORKER_LOST)},
+        {"wrong", numbers_of(summary, WORKER_WRONG)},
+        {"members", members_of(summary)},
+        {0},
+    });
+}
+
+static json_t *results_json(const struct job_summary *summary)
+{
+    return job_json_object((struct job_member[]){
+        {"received", json_integer(summary->received)},
+        {"rejected", json_integer(summary->rejected)},
+        {"restored", json_integer(summary->restored)},
+        {"needed", detail_or_null(summary, "needed")},
+        {"rank", json_integer(summary->rank)},
+        {"issued", json_integer((json_int_t)summary->task_count)},
+        {"late", json_integer(job_summary_tasks(summary, TASK_LATE))},
+        {"lost", json_integer(job_summary_tasks(summary, TASK_LOST))},
+        {0},
+    });
+}
+
+static json_t *bytes_json(const struct job_summary *summary)
+{
+    return job_json_object((struct job_member[]){
+        {"sent", json_integer((json_int_t)summary->bytes_sent)},
+        {"received", json_integer((json_int_t)summary->bytes_received)},
+        {0},
+    });
+}
+
+static json_t *phase_json(const struct job_summary *summary, enum job_phase phase)
+{
+    return job_json_seconds(job_summary_phase_seconds(summary, phase));
+}
+
+static json_t *seconds_json(const struct job_summary *summary)
+{
+    return job_json_object((struct job_member[]){
+        {"read", phase_json(summary, PHASE_READ)},
+        {"encode", job_json_seconds(job_summary_encode_seconds(summary))},
+        {"map", phase_json(summary, PHASE_MAP)},
+        {"decode", phase_json(summary, PHASE_DECODE)},
+        {"verify", phase_json(summary, PHASE_VERIFY)},
+        {"write", phase_json(summary, PHASE_WRITE)},
+        {"total", job_json_seconds(job_summary_seconds(summary))},
+        {0},
+    });
+}
+
+json_t *job_summary_json(const struct job_summary *summary)
+{
+    json_int_t runs = 1;
+
+    for (const struct job_summary *run = summary->earlier; run; run = run->earlier)
+        runs++;
+    return job_json_object((struct job_member[]){
+        {"id", detail_or_null(summary, "id")},
+        {"name", detail_or_null(summary, "name")},
+        {"state", json_string(job_state_name(summary->state))},
+        {"phase", json_string(job_phase_name(summary->phase))},
+        {"verified", json_boolean(summary->state == JOB_DONE)},
+        {"error", job_json_text(summary->error)},
+        {"field", detail_or_null(summary, "field")},
+        {"modulus", detail_or_null(summary, "modulus")},
+        {"shape", detail_or_null(summary, "shape")},
+        {"kernel", detail_or_null(summary, "kernel")},
+        {"code", detail_or_null(summary, "code")},
+        {"results", results_json(summary)},
+        {"seconds", seconds_json(summary)},
+        {"bytes", bytes_json(summary)},
+        {"workers", workers_json(summary)},
+        {"output", detail_or_null(summary, "output")},
+        {"notes", json_copy(summary->notes)},
+        {"submitted", timestamp(job_summary_submitted(summary))},
+        {"runs", json_integer(runs)},
+        {"host", detail_or_null(summary, "host")},
+        {"pid", detail_or_null(summary, "pid")},
+        {"directory", job_json_text(summary->directory)},
+        {0},
+    });
+}

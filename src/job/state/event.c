@@ -1,0 +1,148 @@
+#include "job/state/event.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/sizes.h"
+
+enum {
+    HAS_PHASE = 1 << 0,
+    HAS_STATE = 1 << 1,
+    HAS_TASK = 1 << 2,
+    HAS_WORKER = 1 << 3,
+    HAS_SHARE = 1 << 4,
+    HAS_RANK = 1 << 5,
+    HAS_USEFUL = 1 << 6,
+    HAS_BYTES = 1 << 7,
+    HAS_SECONDS = 1 << 8,
+    HAS_ASSIGNMENT = HAS_TASK | HAS_WORKER | HAS_SHARE
+};
+
+/* Each kind's name in the log and its members there. Any kind may have a text and a detail. */
+static const struct {
+    const char *name;
+    unsigned members;
+} kinds[] = {
+    [EVENT_START] = {"start", 0},
+    [EVENT_PLAN] = {"plan", 0},
+    [EVENT_PHASE] = {"phase", HAS_PHASE},
+    [EVENT_NOTE] = {"note", 0},
+    [EVENT_JOIN] = {"join", HAS_WORKER},
+    [EVENT_LEAVE] = {"leave", HAS_WORKER},
+    [EVENT_ENCODE] = {"encode", HAS_SHARE | HAS_SECONDS},
+    [EVENT_ASSIGN] = {"assign", HAS_ASSIGNMENT | HAS_BYTES},
+    [EVENT_BEGIN] = {"begin", HAS_ASSIGNMENT},
+    [EVENT_RESULT] = {"result", HAS_ASSIGNMENT | HAS_BYTES | HAS_SECONDS | HAS_RANK | HAS_USEFUL},
+    [EVENT_LATE] = {"late", HAS_ASSIGNMENT | HAS_BYTES | HAS_SECONDS},
+    [EVENT_LOST] = {"lost", HAS_ASSIGNMENT},
+    [EVENT_CANCEL] = {"cancel", HAS_ASSIGNMENT},
+    [EVENT_RESTORE] = {"restore", HAS_SHARE | HAS_RANK},
+    [EVENT_DETERMINED] = {"determined", HAS_RANK},
+    [EVENT_REJECT] = {"reject", HAS_WORKER | HAS_SHARE | HAS_RANK},
+    [EVENT_END] = {"end", HAS_STATE},
+};
+
+static const char *const state_names[] = {"running", "done", "failed", "killed", "interrupted"};
+static const char *const phase_names[] = {"read", "map", "decode", "verify", "write"};
+
+const char *job_state_name(enum job_state state)
+{
+    return state_names[state];
+}
+
+const char *job_phase_name(enum job_phase phase)
+{
+    return phase_names[phase];
+}
+
+json_t *job_event_to_json(const struct job_event *event)
+{
+    const unsigned members = kinds[event->kind].members;
+    json_t *record = json_pack("{so ss}", "time", job_json_seconds(event->time), "event",
+                               kinds[event->kind].name);
+    int failed = 0;
+
+    if (members & HAS_PHASE)
+        failed |= json_object_set_new(record, "phase", json_string(phase_names[event->phase]));
+    if (members & HAS_STATE)
+        failed |= json_object_set_new(record, "state", json_string(state_names[event->state]));
+    if (members & HAS_TASK)
+        failed |= json_object_set_new(record, "task", json_integer(event->task));
+    if ((members & HAS_WORKER) && event->worker != JOB_NO_WORKER)
+        failed |= json_object_set_new(record, "worker", json_integer(event->worker));
+    if (members & HAS_SHARE)
+        failed |= json_object_set_new(record, "share", json_integer(event->share));
+    if (members & HAS_RANK)
+        failed |= json_object_set_new(record, "rank", json_integer(event->rank));
+    if (members & HAS_USEFUL)
+        failed |= json_object_set_new(record, "useful", json_boolean(event->useful));
+    if (members & HAS_BYTES)
+        failed |= json_object_set_new(record, "bytes", json_integer((json_int_t)event->bytes));
+    if (members & HAS_SECONDS)
+        failed |= json_object_set_new(record, "seconds", job_json_seconds(event->seconds));
+    if (event->text)
+        failed |= json_object_set_new(record, "text", job_json_text(event->text));
+    if (event->detail)
+        failed |= json_object_set(record, "detail", event->detail);
+
+    if (!failed)
+        return record;
+    json_decref(record);
+    return NULL;
+}
+
+/* The position of the record's word among the names, or `count`. */
+static size_t word_at(const json_t *record, const char *key, const char *const *names, size_t count)
+{
+    const char *word = json_string_value(json_object_get(record, key));
+
+    for (size_t i = 0; word && i < count; i++)
+        if (strcmp(word, names[i]) == 0)
+            return i;
+    return count;
+}
+
+static uint64_t count_at(const json_t *record, const char *key, uint64_t most)
+{
+    const json_int_t count = json_integer_value(json_object_get(record, key));
+
+    return count < 0 ? 0 : (uint64_t)count < most ? (uint64_t)count : most;
+}
+
+static double seconds_at(const json_t *record, const char *key)
+{
+    return fmin(fmax(json_number_value(json_object_get(record, key)), 0), JOB_LONGEST_SECONDS);
+}
+
+bool job_event_from_json(json_t *record, struct job_event *event)
+{
+    const size_t phase = word_at(record, "phase", phase_names, COUNT_OF(phase_names));
+    const size_t state = word_at(record, "state", state_names, COUNT_OF(state_names));
+    json_t *detail = json_object_get(record, "detail");
+    size_t kind = 0;
+
+    while (kind < COUNT_OF(kinds) && word_at(record, "event", &kinds[kind].name, 1) != 0)
+        kind++;
+    if (kind == COUNT_OF(kinds) || (kind == EVENT_PHASE && phase == COUNT_OF(phase_names)) ||
+        (kind == EVENT_END && (state == COUNT_OF(state_names) || state == JOB_RUNNING)))
+        return false;
+
+    *event = (struct job_event){
+        .kind = (enum job_event_kind)kind,
+        .time = seconds_at(record, "time"),
+        .phase = kind == EVENT_PHASE ? (enum job_phase)phase : PHASE_READ,
+        .state = kind == EVENT_END ? (enum job_state)state : JOB_RUNNING,
+        .task = (uint32_t)count_at(record, "task", UINT32_MAX),
+        .worker = json_object_get(record, "worker")
+                      ? (uint32_t)count_at(record, "worker", UINT32_MAX)
+                      : JOB_NO_WORKER,
+        .share = (uint32_t)count_at(record, "share", UINT32_MAX),
+        .rank = (uint32_t)count_at(record, "rank", UINT32_MAX),
+        .useful = json_is_true(json_object_get(record, "useful")),
+        .bytes = count_at(record, "bytes", INT64_MAX),
+        .seconds = seconds_at(record, "seconds"),
+        .text = json_string_value(json_object_get(record, "text")),
+        .detail = json_is_object(detail) ? detail : NULL,
+    };
+    return true;
+}

@@ -1,0 +1,260 @@
+#include "job/state/journal.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "job/spec/manifest.h"
+#include "job/state/directory.h"
+#include "job/state/log.h"
+#include "store/atomic_file.h"
+
+struct journal {
+    struct job_id id;
+    struct path directory; /* empty for a journal in memory */
+    int lock;
+    struct log_writer log;
+    double started;
+    struct job_summary *summary;
+    char trouble[ERROR_MESSAGE_SIZE];
+};
+
+static agdmm_status journal_new(struct journal **journal)
+{
+    *journal = memory_array(1, sizeof **journal);
+    if (!*journal)
+        return AGDMM_NO_MEMORY;
+    (*journal)->lock = -1;
+    (*journal)->log.file = -1;
+    (*journal)->started = clock_seconds();
+    return AGDMM_OK;
+}
+
+static void close_files(struct journal *journal)
+{
+    if (journal->log.file >= 0)
+        close(journal->log.file);
+    if (journal->lock >= 0)
+        close(journal->lock);
+    journal->log.file = -1;
+    journal->lock = -1;
+}
+
+void journal_close(struct journal *journal)
+{
+    if (!journal)
+        return;
+    close_files(journal);
+    job_summary_free(journal->summary);
+    free(journal);
+}
+
+const char *journal_id(const struct journal *journal)
+{
+    return journal->id.text;
+}
+
+const char *journal_path(const struct journal *journal)
+{
+    return *journal->directory.text ? journal->directory.text : NULL;
+}
+
+const char *journal_trouble(const struct journal *journal)
+{
+    return *journal->trouble ? journal->trouble : NULL;
+}
+
+const struct job_summary *journal_summary(const struct journal *journal)
+{
+    return journal->summary;
+}
+
+/* The first trouble is kept, as the likely cause of any others. */
+static void note_trouble(struct journal *journal)
+{
+    if (!*journal->trouble)
+        snprintf(journal->trouble, sizeof journal->trouble, "%s", error_message());
+}
+
+void journal_record(struct journal *journal, struct job_event event)
+{
+    /* The tracker may be on its way out with an error, which is often this event's text too. */
+    char pending[ERROR_MESSAGE_SIZE];
+    snprintf(pending, sizeof pending, "%s", error_message());
+    if (event.text == error_message())
+        event.text = pending;
+
+    /* Rounded as the log rounds, so that its readers see the same times as the tracker. */
+    event.time = round((clock_seconds() - journal->started) * 1e6) / 1e6;
+    event.seconds = round(event.seconds * 1e6) / 1e6;
+
+    if (journal->log.file >= 0 && log_append(&journal->log, &event) != AGDMM_OK)
+        note_trouble(journal);
+    if (job_summary_add(journal->summary, &event) != AGDMM_OK)
+        note_trouble(journal);
+    error_set("%s", pending);
+}
+
+/* Absolute, since status may be asked from any directory. */
+static json_t *output_json(const char *output)
+{
+    struct path absolute;
+
+    if (output && strcmp(output, "-") != 0 && path_absolute(output, &absolute) == AGDMM_OK)
+        return job_json_text(absolute.text);
+    return job_json_text(output);
+}
+
+static agdmm_status record_start(struct journal *journal, const struct job_spec *spec)
+{
+    const struct host_identity host = host_identity();
+    json_t *detail = job_json_object((struct job_member[]){
+        {"version", json_integer(LOG_VERSION)},
+        {"release", json_string(AGDMM_RELEASE)},
+        {"id", json_string(journal->id.text)},
+        {"name", job_json_text(spec->name)},
+        {"output", output_json(spec->output)},
+        {"calendar", json_real(clock_calendar_seconds())},
+        {"host", job_json_text(host.name)},
+        {"boot", job_json_text(host.boot)},
+        {"pid", json_integer(getpid())},
+        {0},
+    });
+
+    if (!detail)
+        return FAIL(AGDMM_NO_MEMORY, "out of memory for the job's log");
+    journal_record(journal, (struct job_event){.kind = EVENT_START, .detail = detail});
+    json_decref(detail);
+    return AGDMM_OK;
+}
+
+static agdmm_status save_manifest(const struct journal *journal, const struct job_spec *spec)
+{
+    struct path path;
+    json_t *manifest;
+
+    TRY(path_join(journal->directory.text, JOB_MANIFEST_FILE, &path));
+    TRY(manifest_resolve(spec, &manifest));
+    char *text = json_dumps(manifest, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+    json_decref(manifest);
+    if (!text)
+        return FAIL(AGDMM_NO_MEMORY, "out of memory for the job's manifest");
+
+    const size_t length = strlen(text);
+    text[length] = '\n';
+    const agdmm_status status = atomic_file_save(path.text, ATOMIC_FILE_PRIVATE, text, length + 1);
+    free(text);
+    return status;
+}
+
+agdmm_status journal_save_plan(struct journal *journal, const struct job_spec *spec,
+                               const struct plan *plan)
+{
+    const struct field *field = plan->code->field;
+    struct job_spec planned = *spec; /* borrows the strings */
+
+    planned.field = field->name;
+    planned.modulus = field->degree > 1 ? field->modulus_text : NULL;
+    planned.code = code_to_request(plan->code);
+    planned.has_workers = true;
+    planned.workers = plan->local_workers;
+
+    /* Like a log that cannot be written, this is no reason to give up the product. */
+    if (journal_path(journal) && save_manifest(journal, &planned) != AGDMM_OK)
+        note_trouble(journal);
+    return AGDMM_OK;
+}
+
+static agdmm_status make_directory(struct journal *journal, const struct job_spec *spec)
+{
+    const char *directory = journal->directory.text;
+    struct path jobs_dir;
+
+    TRY(jobs_dir_find(spec->jobs_dir, &jobs_dir));
+    TRY(job_directory_create(jobs_dir.text, &journal->id, &journal->directory));
+
+    agdmm_status status = job_lock_take(directory, LOCK_TO_RUN, &journal->lock);
+    if (status == AGDMM_OK)
+        status = save_manifest(journal, spec);
+    if (status == AGDMM_OK)
+        status = log_open(directory, &journal->log);
+    if (status != AGDMM_OK) {
+        close_files(journal);
+        tree_remove(directory);
+    }
+    return status;
+}
+
+static agdmm_status begin(struct journal *journal, const struct job_spec *spec)
+{
+    const agdmm_status status = make_directory(journal, spec);
+
+    if (status != AGDMM_OK) {
+        if (jobs_dir_chosen(spec->jobs_dir) || spec->checkpoint == CHECKPOINT_ALWAYS)
+            return status;
+        error_prepend("this job leaves no record for status, report or resume");
+        note_trouble(journal);
+        *journal->directory.text = '\0';
+        TRY(job_id_fresh(&journal->id));
+    }
+    TRY(job_summary_new(journal_path(journal), &journal->summary));
+    return record_start(journal, spec);
+}
+
+agdmm_status journal_create(const struct job_spec *spec, struct journal **journal)
+{
+    TRY(journal_new(journal));
+
+    const agdmm_status status = begin(*journal, spec);
+    if (status != AGDMM_OK) {
+        journal_close(*journal);
+        *journal = NULL;
+    }
+    return status;
+}
+
+static agdmm_status take_over(struct journal *journal, const char *jobs_dir, const char *id,
+                              struct job_spec *spec)
+{
+    const char *directory = journal->directory.text;
+    struct path manifest;
+
+    TRY(job_directory_find(jobs_dir, id, &journal->id, &journal->directory));
+    TRY(job_lock_take(directory, LOCK_TO_RUN, &journal->lock));
+    if (journal->lock < 0)
+        return FAIL(AGDMM_BAD_INPUT, "job %s is still running; wait for it, or kill it first",
+                    journal->id.text);
+
+    TRY(log_read(directory, &journal->summary));
+    if (journal->summary->state == JOB_DONE)
+        return FAIL(AGDMM_BAD_INPUT, "job %s is already done, so there is nothing to resume",
+                    journal->id.text);
+
+    TRY(path_join(directory, JOB_MANIFEST_FILE, &manifest));
+    TRY(manifest_load(spec, manifest.text));
+    if (job_spec_check(spec) != AGDMM_OK)
+        return FAIL_WITHIN(AGDMM_BAD_INPUT, "%s", manifest.text);
+    TRY(log_open(directory, &journal->log));
+    return record_start(journal, spec);
+}
+
+agdmm_status journal_resume(const char *jobs_dir, const char *id, struct journal **journal,
+                            struct job_spec **spec)
+{
+    *spec = NULL;
+    TRY(journal_new(journal));
+
+    agdmm_status status = job_spec_new(spec);
+    if (status == AGDMM_OK)
+        status = take_over(*journal, jobs_dir, id, *spec);
+    if (status != AGDMM_OK) {
+        journal_close(*journal);
+        job_spec_free(*spec);
+        *journal = NULL;
+        *spec = NULL;
+    }
+    return status;
+}

@@ -1,0 +1,127 @@
+#include "job/state/log.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "job/state/directory.h"
+
+agdmm_status log_open(const char *directory, struct log_writer *writer)
+{
+    struct path path;
+    char last = '\n';
+
+    TRY(path_join(directory, JOB_LOG_FILE, &path));
+    writer->file = open(path.text, O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
+    if (writer->file < 0)
+        return FAIL_ERRNO(AGDMM_FAILED, "%s", path.text);
+
+    const off_t size = lseek(writer->file, 0, SEEK_END);
+    writer->torn = size > 0 && (pread(writer->file, &last, 1, size - 1) != 1 || last != '\n');
+    return AGDMM_OK;
+}
+
+/* One write, as a rule, so that a reader sees whole lines. */
+static agdmm_status write_line(struct log_writer *writer, char *line)
+{
+    const size_t length = strlen(line) + 1;
+
+    if (writer->torn && write(writer->file, "\n", 1) != 1)
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot write the job's log");
+    writer->torn = true;
+    line[length - 1] = '\n';
+
+    for (size_t done = 0; done < length;) {
+        const ssize_t written = write(writer->file, line + done, length - done);
+        if (written < 0 && errno != EINTR)
+            return FAIL_ERRNO(AGDMM_FAILED, "cannot write the job's log");
+        done += written < 0 ? 0 : (size_t)written;
+    }
+    writer->torn = false;
+    return AGDMM_OK;
+}
+
+agdmm_status log_append(struct log_writer *writer, const struct job_event *event)
+{
+    json_t *record = job_event_to_json(event);
+    char *line = json_dumps(record, JSON_COMPACT | JSON_REAL_PRECISION(15));
+
+    json_decref(record);
+    if (!line)
+        return FAIL(AGDMM_NO_MEMORY, "out of memory for the job's log");
+
+    const agdmm_status status = write_line(writer, line);
+    free(line);
+    return status;
+}
+
+static agdmm_status fold_record(json_t *record, struct job_summary *summary)
+{
+    struct job_event event;
+
+    if (!job_event_from_json(record, &event))
+        return AGDMM_OK;
+    if (event.kind != EVENT_START)
+        return summary->start ? job_summary_add(summary, &event) : AGDMM_OK;
+
+    const json_int_t version = json_integer_value(json_object_get(event.detail, "version"));
+    if (version > LOG_VERSION)
+        return FAIL(AGDMM_BAD_INPUT,
+                    "the log has version %" JSON_INTEGER_FORMAT
+                    " and this release reads up to %d; use a newer agdmm",
+                    version, LOG_VERSION);
+    return version > 0 ? job_summary_add(summary, &event) : AGDMM_OK;
+}
+
+static agdmm_status fold_line(const char *line, size_t length, struct job_summary *summary)
+{
+    json_error_t error = {0};
+    json_t *record = json_loadb(line, length, 0, &error);
+
+    if (!record && json_error_code(&error) == json_error_out_of_memory)
+        return FAIL(AGDMM_NO_MEMORY, "out of memory");
+
+    const agdmm_status status = fold_record(record, summary);
+    json_decref(record);
+    return status;
+}
+
+agdmm_status log_fold(FILE *stream, struct job_summary *summary)
+{
+    agdmm_status status = AGDMM_OK;
+    char *line = NULL;
+    size_t capacity = 0;
+
+    for (ssize_t length; status == AGDMM_OK && (length = getline(&line, &capacity, stream)) >= 0;)
+        status = fold_line(line, (size_t)length, summary);
+    if (status == AGDMM_OK && !feof(stream))
+        status = FAIL_ERRNO(AGDMM_FAILED, "cannot read the log");
+    if (status == AGDMM_OK && !summary->start)
+        status = FAIL(AGDMM_BAD_INPUT, "the log does not record the start of a job");
+    free(line);
+    return status;
+}
+
+agdmm_status log_read(const char *directory, struct job_summary **summary)
+{
+    struct path path;
+
+    *summary = NULL;
+    TRY(path_join(directory, JOB_LOG_FILE, &path));
+    FILE *stream = fopen(path.text, "re");
+    if (!stream)
+        return FAIL_ERRNO(AGDMM_BAD_INPUT, "%s", path.text);
+
+    agdmm_status status = job_summary_new(directory, summary);
+    if (status == AGDMM_OK)
+        status = log_fold(stream, *summary);
+    fclose(stream);
+    if (status == AGDMM_OK)
+        return AGDMM_OK;
+
+    job_summary_free(*summary);
+    *summary = NULL;
+    return FAIL_WITHIN(status, "%s", path.text);
+}

@@ -1,0 +1,447 @@
+#include "job/state/summary.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+
+#define NOT_YET (-1.0)
+
+agdmm_status job_summary_new(const char *directory, struct job_summary **summary)
+{
+    struct job_summary *fresh = memory_array(1, sizeof *fresh);
+
+    *summary = NULL;
+    if (!fresh)
+        return AGDMM_NO_MEMORY;
+    fresh->directory = directory ? memory_string(directory) : NULL;
+    fresh->notes = json_array();
+    fresh->texts = json_array();
+    fresh->determined = NOT_YET;
+    if ((directory && !fresh->directory) || !fresh->notes || !fresh->texts) {
+        job_summary_free(fresh);
+        return FAIL(AGDMM_NO_MEMORY, "out of memory for the job's summary");
+    }
+    *summary = fresh;
+    return AGDMM_OK;
+}
+
+void job_summary_free(struct job_summary *summary)
+{
+    while (summary) {
+        struct job_summary *earlier = summary->earlier;
+
+        free(summary->directory);
+        json_decref(summary->start);
+        json_decref(summary->plan);
+        json_decref(summary->notes);
+        json_decref(summary->texts);
+        free(summary->tasks);
+        free(summary->workers);
+        free(summary->steps);
+        free(summary->phases.spans);
+        free(summary->encodings.spans);
+        free(summary);
+        summary = earlier;
+    }
+}
+
+/* A copy that lives as long as `list`. NULL for no text, and also if memory ran out. */
+static const char *keep_text(json_t *list, const char *text)
+{
+    if (!text || json_array_append_new(list, job_json_text(text)) != 0)
+        return NULL;
+    return json_string_value(json_array_get(list, json_array_size(list) - 1));
+}
+
+static agdmm_status add_span(struct span_list *list, struct span span)
+{
+    struct span *spans = memory_grow(list->spans, &list->capacity, list->count + 1, sizeof span);
+
+    if (!spans)
+        return AGDMM_NO_MEMORY;
+    list->spans = spans;
+    spans[list->count++] = span;
+    return AGDMM_OK;
+}
+
+static void end_phase(struct job_summary *summary)
+{
+    struct span_list *phases = &summary->phases;
+
+    if (phases->count > 0 && phases->spans[phases->count - 1].end < 0)
+        phases->spans[phases->count - 1].end = summary->time;
+}
+
+static agdmm_status begin_phase(struct job_summary *summary, enum job_phase phase)
+{
+    end_phase(summary);
+    summary->phase = phase;
+    return add_span(&summary->phases, (struct span){summary->time, NOT_YET, phase, 0});
+}
+
+static agdmm_status set_rank(struct job_summary *summary, uint32_t rank)
+{
+    summary->rank = rank;
+
+    struct rank_step *steps = memory_grow(summary->steps, &summary->step_capacity,
+                                          summary->step_count + 1, sizeof *steps);
+    if (!steps)
+        return AGDMM_NO_MEMORY;
+    summary->steps = steps;
+    steps[summary->step_count++] = (struct rank_step){summary->time, rank};
+    return AGDMM_OK;
+}
+
+size_t job_summary_worker_index(const struct job_summary *summary, uint32_t number)
+{
+    size_t low = 0;
+
+    for (size_t high = summary->worker_count; low < high;) {
+        const size_t middle = (low + high) / 2;
+        if (summary->workers[middle].number < number)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* Makes the record if there is none. NULL if memory ran out. */
+static struct worker_record *worker_numbered(struct job_summary *summary, uint32_t number)
+{
+    const size_t index = job_summary_worker_index(summary, number);
+    if (index < summary->worker_count && summary->workers[index].number == number)
+        return &summary->workers[index];
+
+    struct worker_record *workers = memory_grow(summary->workers, &summary->worker_capacity,
+                                                summary->worker_count + 1, sizeof *workers);
+    if (!workers)
+        return NULL;
+    summary->workers = workers;
+    memmove(workers + index + 1, workers + index,
+            (summary->worker_count++ - index) * sizeof *workers);
+    workers[index] = (struct worker_record){.number = number, .joined = NOT_YET, .left = NOT_YET};
+    return &workers[index];
+}
+
+static struct worker_record *worker_of(struct job_summary *summary, const struct task_record *task)
+{
+    return &summary->workers[job_summary_worker_index(summary, task->worker)];
+}
+
+static void change_standing(struct worker_record *worker, enum worker_standing from,
+                            enum worker_standing to)
+{
+    if (worker->standing == from)
+        worker->standing = to;
+}
+
+static agdmm_status start_run(struct job_summary *summary, json_t *detail)
+{
+    if (summary->start) {
+        struct job_summary *other;
+        TRY(job_summary_new(summary->directory, &other));
+
+        /* The caller's pointer stays the latest run, so the two trade places. */
+        const struct job_summary fresh = *other;
+        *other = *summary;
+        *summary = fresh;
+        summary->earlier = other;
+        if (other->state == JOB_RUNNING)
+            other->state = JOB_INTERRUPTED;
+    }
+    summary->start = json_incref(detail);
+    return AGDMM_OK;
+}
+
+static agdmm_status add_join(struct job_summary *summary, const struct job_event *event)
+{
+    struct worker_record *worker = worker_numbered(summary, event->worker);
+
+    if (!worker)
+        return AGDMM_NO_MEMORY;
+    worker->joined = summary->time;
+    worker->left = NOT_YET;
+    worker->local = json_is_true(json_object_get(event->detail, "local"));
+    worker->host = keep_text(summary->texts, event->text);
+    worker->kernel =
+        keep_text(summary->texts, json_string_value(json_object_get(event->detail, "kernel")));
+    change_standing(worker, WORKER_LOST, WORKER_IDLE);
+    return AGDMM_OK;
+}
+
+static agdmm_status add_leave(struct job_summary *summary, const struct job_event *event)
+{
+    struct worker_record *worker = worker_numbered(summary, event->worker);
+
+    if (!worker)
+        return AGDMM_NO_MEMORY;
+    worker->left = summary->time;
+    worker->reason = keep_text(summary->texts, event->text);
+    if (summary->determined < 0 && summary->state == JOB_RUNNING &&
+        worker->standing != WORKER_WRONG)
+        worker->standing = WORKER_LOST;
+    return AGDMM_OK;
+}
+
+static agdmm_status add_assignment(struct job_summary *summary, const struct job_event *event)
+{
+    struct worker_record *worker = worker_numbered(summary, event->worker);
+    struct task_record *tasks = worker ? memory_grow(summary->tasks, &summary->task_capacity,
+                                                     summary->task_count + 1, sizeof *tasks)
+                                       : NULL;
+
+    if (!tasks)
+        return AGDMM_NO_MEMORY;
+    summary->tasks = tasks;
+    tasks[summary->task_count++] = (struct task_record){
+        .number = event->task,
+        .share = event->share,
+        .worker = event->worker,
+        .assigned = summary->time,
+        .began = NOT_YET,
+        .ended = NOT_YET,
+    };
+    summary->bytes_sent += event->bytes;
+    worker->open_tasks++;
+    change_standing(worker, WORKER_IDLE, WORKER_BUSY);
+    change_standing(worker, WORKER_BEHIND, WORKER_BUSY);
+    return AGDMM_OK;
+}
+
+static bool is_in_hand(const struct task_record *task)
+{
+    return task->outcome == TASK_USED || task->outcome == TASK_SPARE;
+}
+
+static bool is_answered(const struct task_record *task)
+{
+    return is_in_hand(task) || task->outcome == TASK_LATE || task->outcome == TASK_REJECTED;
+}
+
+/*
+ * A task that was given up for lost may still be answered, so it can be settled twice, and its
+ * worker still owes the answer.
+ */
+static void settle(struct job_summary *summary, struct task_record *task, enum task_outcome outcome)
+{
+    struct worker_record *worker = worker_of(summary, task);
+
+    worker->open_tasks -= task->outcome == TASK_OPEN;
+    if (worker->open_tasks == 0 && outcome != TASK_LOST)
+        change_standing(worker, WORKER_BUSY, WORKER_IDLE);
+    task->outcome = outcome;
+    task->ended = summary->time;
+}
+
+/* A busy tracker hears late that a task has begun; the worker's own clock knows better. */
+static void backdate(struct task_record *task, double work_seconds)
+{
+    if (task->began >= 0)
+        task->began = fmax(task->assigned, fmin(task->began, task->ended - work_seconds));
+}
+
+/* What becomes of a task after its assignment. */
+static void follow_task(struct job_summary *summary, const struct job_event *event)
+{
+    struct task_record *task = NULL;
+
+    for (size_t i = summary->task_count; !task && i-- > 0;)
+        if (summary->tasks[i].number == event->task)
+            task = &summary->tasks[i];
+    if (!task || is_answered(task))
+        return;
+
+    if (event->kind == EVENT_BEGIN) {
+        task->began = summary->time;
+    } else if (event->kind == EVENT_RESULT) {
+        settle(summary, task, event->useful ? TASK_USED : TASK_SPARE);
+        backdate(task, event->seconds);
+        worker_of(summary, task)->results++;
+    } else if (event->kind == EVENT_LATE) {
+        settle(summary, task, TASK_LATE);
+        backdate(task, event->seconds);
+    } else if (task->outcome == TASK_OPEN) {
+        settle(summary, task, event->kind == EVENT_LOST ? TASK_LOST : TASK_CANCELLED);
+        task->reason = keep_text(summary->texts, event->text);
+    }
+}
+
+static void leave_behind(struct job_summary *summary)
+{
+    summary->determined = summary->time;
+    for (size_t i = 0; i < summary->worker_count; i++)
+        change_standing(&summary->workers[i], WORKER_BUSY, WORKER_BEHIND);
+    for (size_t i = 0; i < summary->task_count; i++)
+        if (summary->tasks[i].outcome == TASK_OPEN)
+            settle(summary, &summary->tasks[i], TASK_BEHIND);
+}
+
+static agdmm_status add_rejection(struct job_summary *summary, const struct job_event *event)
+{
+    summary->rejected++;
+    summary->received -= summary->received > 0;
+    summary->determined = NOT_YET;
+
+    if (event->worker == JOB_NO_WORKER) {
+        summary->restored -= summary->restored > 0;
+        return set_rank(summary, event->rank);
+    }
+
+    struct worker_record *worker = worker_numbered(summary, event->worker);
+    if (!worker)
+        return AGDMM_NO_MEMORY;
+    worker->standing = WORKER_WRONG;
+    for (size_t i = 0; i < summary->task_count; i++)
+        if (summary->tasks[i].share == event->share && is_in_hand(&summary->tasks[i]))
+            summary->tasks[i].outcome = TASK_REJECTED;
+    return set_rank(summary, event->rank);
+}
+
+agdmm_status job_summary_add(struct job_summary *summary, const struct job_event *event)
+{
+    if (event->kind == EVENT_START)
+        return start_run(summary, event->detail);
+    summary->time = fmax(summary->time, event->time);
+
+    switch (event->kind) {
+    case EVENT_PLAN:
+        json_decref(summary->plan);
+        summary->plan = json_incref(event->detail);
+        return AGDMM_OK;
+    case EVENT_PHASE:
+        return begin_phase(summary, event->phase);
+    case EVENT_NOTE:
+        keep_text(summary->notes, event->text);
+        return AGDMM_OK;
+    case EVENT_JOIN:
+        return add_join(summary, event);
+    case EVENT_LEAVE:
+        return add_leave(summary, event);
+    case EVENT_ENCODE:
+        return add_span(&summary->encodings, (struct span){fmax(summary->time - event->seconds, 0),
+                                                           summary->time, PHASE_MAP, event->share});
+    case EVENT_ASSIGN:
+        return add_assignment(summary, event);
+    case EVENT_RESULT:
+        follow_task(summary, event);
+        summary->bytes_received += event->bytes;
+        summary->received++;
+        return set_rank(summary, event->rank);
+    case EVENT_LATE:
+        follow_task(summary, event);
+        summary->bytes_received += event->bytes;
+        return AGDMM_OK;
+    case EVENT_RESTORE:
+        summary->restored++;
+        summary->received++;
+        return set_rank(summary, event->rank);
+    case EVENT_DETERMINED:
+        leave_behind(summary);
+        return AGDMM_OK;
+    case EVENT_REJECT:
+        return add_rejection(summary, event);
+    case EVENT_END:
+        end_phase(summary);
+        summary->state = event->state;
+        summary->error =
+            event->text && *event->text ? keep_text(summary->texts, event->text) : NULL;
+        return AGDMM_OK;
+    default:
+        follow_task(summary, event);
+        return AGDMM_OK;
+    }
+}
+
+double job_summary_started(const struct job_summary *summary)
+{
+    return fmin(fmax(json_number_value(json_object_get(summary->start, "calendar")), 0), 1e11);
+}
+
+double job_summary_submitted(const struct job_summary *summary)
+{
+    while (summary->earlier)
+        summary = summary->earlier;
+    return job_summary_started(summary);
+}
+
+double job_summary_seconds(const struct job_summary *summary)
+{
+    if (summary->state != JOB_RUNNING || job_summary_started(summary) == 0)
+        return summary->time;
+    return fmax(summary->time, clock_calendar_seconds() - job_summary_started(summary));
+}
+
+double job_summary_phase_seconds(const struct job_summary *summary, enum job_phase phase)
+{
+    double seconds = 0;
+
+    for (size_t i = 0; i < summary->phases.count; i++) {
+        const struct span *span = &summary->phases.spans[i];
+        if (span->phase == phase)
+            seconds += (span->end < 0 ? job_summary_seconds(summary) : span->end) - span->start;
+    }
+    return seconds;
+}
+
+double job_summary_encode_seconds(const struct job_summary *summary)
+{
+    double seconds = 0;
+
+    for (size_t i = 0; i < summary->encodings.count; i++)
+        seconds += summary->encodings.spans[i].end - summary->encodings.spans[i].start;
+    return seconds;
+}
+
+uint32_t job_summary_tasks(const struct job_summary *summary, enum task_outcome outcome)
+{
+    uint32_t count = 0;
+
+    for (size_t i = 0; i < summary->task_count; i++)
+        count += summary->tasks[i].outcome == outcome;
+    return count;
+}
+
+size_t job_summary_workers(const struct job_summary *summary, enum worker_standing standing)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < summary->worker_count; i++)
+        count += summary->workers[i].standing == standing;
+    return count;
+}
+
+json_t *job_summary_detail(const struct job_summary *summary, const char *key)
+{
+    json_t *value = json_object_get(summary->start, key);
+
+    /* A resumed run that has not planned yet will repeat the plan of the one before. */
+    for (; !value && summary; summary = summary->earlier)
+        value = json_object_get(summary->plan, key);
+    return value;
+}
+
+const char *job_summary_text(const struct job_summary *summary, const char *key)
+{
+    const char *text = json_string_value(job_summary_detail(summary, key));
+
+    return text ? text : "";
+}
+
+struct job_progress job_summary_progress(const struct job_summary *summary)
+{
+    struct job_progress progress = {
+        .phase = summary->phase,
+        .received = summary->received,
+        .rank = summary->rank,
+        .needed = (uint32_t)json_integer_value(job_summary_detail(summary, "needed")),
+        .seconds = job_summary_seconds(summary),
+    };
+
+    for (size_t i = 0; i < summary->worker_count; i++)
+        progress.workers += summary->workers[i].joined >= 0 && summary->workers[i].left < 0;
+    return progress;
+}

@@ -1,0 +1,291 @@
+#include "plan/candidate.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/sizes.h"
+#include "code/constructions/constructions.h"
+
+/* How often a job is taken to have stragglers, and how many: one worker in eight. */
+static const double STRAGGLER_CHANCE = 0.25;
+static const uint32_t WORKERS_PER_STRAGGLER = 8;
+
+/* How often the wrong shares arrive first, so that a job needs its whole threshold. */
+static const double BAD_LUCK_CHANCE = 0.15;
+
+/* A plan that survives nothing is a last resort. */
+static const double HELPLESSNESS_FACTOR = 100;
+
+/* One that survives too little has to be from 2 to this many times faster to be chosen. */
+static const double FRAGILITY_FACTOR = 4;
+
+/* So has one that takes more memory than a multiple of A, B and C, plus some spare bytes. */
+static const double GREED_FACTOR = 1.25;
+static const double MODEST_MULTIPLE = 2;
+static const double SPARE_BYTES = 64 << 20;
+
+/* And one that leaves all workers idle; for fewer, in proportion. */
+static const double IDLENESS_FACTOR = 2;
+
+static const size_t MOST_REMOTE_REDUNDANCY = 3;
+
+static bool asks_for_coding(const struct code_request *request)
+{
+    return request->curve || request->construction ||
+           (request->scheme && strcmp(request->scheme, "uncoded") != 0);
+}
+
+/* A split that the planner chooses can be made finer for more workers. Any other needs spares. */
+static uint32_t shares_for_idle_workers(const struct goal *goal, size_t products)
+{
+    const struct code_request *request = goal->request;
+    const struct workload *workload = &goal->workload;
+    const struct cluster *cluster = &workload->cluster;
+
+    if (request->shares != 0 || request->has_tolerate || (request->split.m == 0 && !workload->tiny))
+        return 0;
+
+    /* The tracker's link carries every remote share, so those are not multiplied without end. */
+    const size_t local = cluster->has_local_workers ? cluster->local_workers : 0;
+    const size_t remote = size_min(cluster->remote_workers, MOST_REMOTE_REDUNDANCY * products);
+    return (uint32_t)size_min(local + remote, CODE_MAX_SHARES);
+}
+
+static void turn_to_split(struct goal *goal, struct split split)
+{
+    const struct code_request *request = goal->request;
+    const size_t workers = workload_workers(&goal->workload);
+    const size_t products = split_products(split);
+
+    if (memcmp(&goal->split, &split, sizeof split) == 0)
+        return;
+    goal->split = split;
+    goal->prices = price_split(&goal->workload, split);
+    goal->least_shares = shares_for_idle_workers(goal, products);
+
+    if (request->has_tolerate)
+        goal->tolerance = request->tolerate;
+    else if (workers > 1 || asks_for_coding(request))
+        goal->tolerance =
+            (uint32_t)size_max(size_min(workers, products) / WORKERS_PER_STRAGGLER, 1);
+}
+
+static agdmm_status list_curves(struct goal *goal)
+{
+    const struct field *field = goal->workload.field;
+    const char *asked = goal->request->curve;
+
+    if (asked)
+        goal->curve_count = 1;
+    else
+        TRY(curve_catalogue(field, &goal->catalogue, &goal->curve_count));
+    goal->curves = memory_array(goal->curve_count, sizeof(struct curve *));
+    if (!goal->curves)
+        return AGDMM_NO_MEMORY;
+    return asked ? curve_new(field, asked, &goal->curves[0]) : AGDMM_OK;
+}
+
+void goal_free(struct goal *goal)
+{
+    for (size_t index = 0; goal->curves && index < goal->curve_count; index++)
+        curve_free(goal->curves[index]);
+    free(goal->curves);
+    free(goal->catalogue);
+}
+
+/* The fewest shares that the request allows with this threshold. */
+static size_t required_shares(const struct goal *goal, size_t threshold)
+{
+    return threshold + (goal->request->has_tolerate ? goal->request->tolerate : 0);
+}
+
+/* The shares of a code that grants the tolerance with `tolerant` and can have `most`; or 0. */
+static uint32_t choose_shares(const struct goal *goal, size_t tolerant, size_t most)
+{
+    const size_t asked = goal->request->shares;
+
+    if (asked > most)
+        return 0;
+    return (uint32_t)(asked ? asked : size_min(size_max(tolerant, goal->least_shares), most));
+}
+
+static bool grants_wishes(const struct goal *goal, const struct profile *profile)
+{
+    return profile->shares - profile->threshold >= goal->tolerance &&
+           profile->shares >= goal->least_shares;
+}
+
+static struct verdict judge(const struct goal *goal, const struct profile *profile)
+{
+    const struct workload *workload = &goal->workload;
+    const uint32_t workers = workload_workers(workload);
+    const uint32_t tolerance = profile->shares - profile->threshold;
+    const size_t stragglers = size_min(size_min(goal->tolerance, tolerance), workers - 1);
+    const struct estimate estimate =
+        estimate_job(workload, profile, &goal->prices, (uint32_t)stragglers);
+
+    double score =
+        (1 - STRAGGLER_CHANCE) * estimate.seconds + STRAGGLER_CHANCE * estimate.straggled_seconds;
+    if (tolerance == 0 && goal->tolerance > 0)
+        score *= HELPLESSNESS_FACTOR;
+    else if (tolerance < goal->tolerance)
+        score *= FRAGILITY_FACTOR - (FRAGILITY_FACTOR - 2) * tolerance / goal->tolerance;
+    if (profile->shares < workers)
+        score *= IDLENESS_FACTOR - (IDLENESS_FACTOR - 1) * profile->shares / workers;
+    if ((double)estimate.peak_bytes >
+        MODEST_MULTIPLE * (double)workload_bytes(workload) + SPARE_BYTES)
+        score *= GREED_FACTOR;
+
+    score *=
+        1 + BAD_LUCK_CHANCE * (profile->threshold / (double)split_products(profile->split) - 1);
+    return (struct verdict){.score = score, .estimate = estimate};
+}
+
+/* Takes the trial, and its outline, if it is the better one. */
+static void keep_better(struct verdict *best, struct verdict trial)
+{
+    struct code *loser = trial.outline;
+
+    if (trial.score < best->score) {
+        loser = best->outline;
+        *best = trial;
+    }
+    code_free(loser);
+}
+
+static agdmm_status consider_off_curves(const struct goal *goal, const struct scheme *scheme,
+                                        struct split split, bool exact, struct verdict *best)
+{
+    const size_t products = split_products(split);
+    const bool uncoded = scheme->id == SCHEME_UNCODED;
+
+    size_t tolerant = products * (goal->tolerance + 1);
+    if (scheme->id == SCHEME_PRODUCT)
+        TRY(product_least_shares(goal->workload.field, split, goal->tolerance, &tolerant));
+    const uint32_t shares = choose_shares(goal, tolerant, uncoded ? products : CODE_MAX_SHARES);
+    if (shares < (goal->request->has_tolerate ? tolerant : products))
+        return AGDMM_OK;
+
+    /* For a product code this is a guess, which is right at the length `tolerant`. */
+    size_t tolerance = shares / split.m / split.p / split.n - 1;
+    if (scheme->id == SCHEME_PRODUCT && tolerant > products)
+        tolerance = goal->tolerance * (shares - products) / (tolerant - products);
+
+    struct code *outline = NULL;
+    if (exact) {
+        const struct code_request request = {
+            .scheme = scheme->name, .split = split, .shares = shares};
+        TRY(code_outline(goal->workload.field, &request, &outline));
+        tolerance = shares - outline->threshold;
+    }
+    const struct profile profile =
+        profile_of(scheme, NULL, NULL, split, shares, shares - (uint32_t)tolerance);
+    *best = judge(goal, &profile);
+    best->outline = outline;
+    return AGDMM_OK;
+}
+
+static size_t guess_threshold(const struct scheme *scheme, const struct semigroup *semigroup,
+                              struct split split)
+{
+    const size_t least = least_threshold(semigroup, split);
+    if (scheme->id != SCHEME_POLYDOT)
+        return least;
+
+    /* The p pole orders a_j lie in the Apery set of z's pole order, which so is at least p. */
+    const size_t step = semigroup_ceiling(semigroup, split.p);
+    return size_max(least,
+                    step * (split.m * split.n - 1) + degrees_matdot_bound(semigroup, split.p));
+}
+
+/* Sets *enough if the curve grants every wish, so that one of higher genus has nothing to add. */
+static agdmm_status consider_curve(const struct goal *goal, const struct scheme *scheme,
+                                   struct split split, const struct curve *curve, bool exact,
+                                   struct verdict *best, bool *enough)
+{
+    const char *construction = goal->request->construction;
+    const uint32_t places = usable_places(curve);
+    size_t threshold = guess_threshold(scheme, curve->semigroup, split);
+    struct code *outline = NULL;
+
+    if (required_shares(goal, threshold) > choose_shares(goal, places, places))
+        return AGDMM_OK;
+    if (exact) {
+        const struct code_request request = {.scheme = scheme->name,
+                                             .curve = curve->name,
+                                             .construction = construction,
+                                             .split = split};
+        TRY(outline_threshold(curve->field, &request, &outline));
+        threshold = outline->threshold;
+    }
+
+    const uint32_t shares = choose_shares(goal, threshold + goal->tolerance, places);
+    if (required_shares(goal, threshold) > shares) {
+        code_free(outline);
+        return AGDMM_OK;
+    }
+    if (outline)
+        outline->shares = shares;
+
+    const struct profile profile =
+        profile_of(scheme, construction, curve->semigroup, split, shares, (uint32_t)threshold);
+    struct verdict trial = judge(goal, &profile);
+    trial.outline = outline;
+    keep_better(best, trial);
+    *enough = goal->request->shares != 0 || grants_wishes(goal, &profile);
+    return AGDMM_OK;
+}
+
+static agdmm_status consider_curves(struct goal *goal, const struct scheme *scheme,
+                                    struct split split, bool exact, struct verdict *best)
+{
+    /* A curve has to be longer than those before it, which have a lower genus. */
+    size_t least = size_max(goal->request->shares, required_shares(goal, split_products(split)));
+    bool enough = false;
+
+    if (!goal->curves)
+        TRY(list_curves(goal));
+    for (size_t index = 0; index < goal->curve_count && !enough; index++) {
+        if (goal->catalogue) {
+            const struct curve_entry *entry = &goal->catalogue[index];
+            const size_t places = size_min(entry->places, CODE_MAX_SHARES);
+            if (places < least)
+                continue;
+            least = places + 1;
+            if (!goal->curves[index])
+                TRY(curve_new(goal->workload.field, entry->name, &goal->curves[index]));
+        }
+        TRY(consider_curve(goal, scheme, split, goal->curves[index], exact, best, &enough));
+    }
+    return AGDMM_OK;
+}
+
+static agdmm_status consider(struct goal *goal, const struct scheme *scheme, struct split split,
+                             bool exact, struct verdict *verdict)
+{
+    *verdict = (struct verdict){.score = INFINITY};
+    turn_to_split(goal, split);
+
+    const agdmm_status status = scheme->outline_on_curve
+                                    ? consider_curves(goal, scheme, split, exact, verdict)
+                                    : consider_off_curves(goal, scheme, split, exact, verdict);
+    if (status != AGDMM_OK) {
+        code_free(verdict->outline);
+        verdict->outline = NULL;
+    }
+    return status;
+}
+
+agdmm_status candidate_guess(struct goal *goal, const struct scheme *scheme, struct split split,
+                             struct verdict *verdict)
+{
+    return consider(goal, scheme, split, false, verdict);
+}
+
+agdmm_status candidate_outline(struct goal *goal, const struct scheme *scheme, struct split split,
+                               struct verdict *verdict)
+{
+    return consider(goal, scheme, split, true, verdict);
+}

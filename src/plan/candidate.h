@@ -1,0 +1,40 @@
+/* Turns a scheme and a split into a code that meets a request, and scores it. */
+#ifndef PLAN_CANDIDATE_H
+#define PLAN_CANDIDATE_H
+
+#include "plan/cost.h"
+
+/* What the planner is after. Start with the workload and the request. */
+struct goal {
+    struct workload workload;
+    const struct code_request *request;
+
+    /* For the split that was considered last. Unlike the request, the two wishes do not bind. */
+    struct split split;
+    struct prices prices;
+    uint32_t tolerance;    /* to survive this many losses */
+    uint32_t least_shares; /* to be lengthened for workers that would else be idle */
+
+    /* The curves to try, in order. They are listed, and each is opened, on first need. */
+    struct curve_entry *catalogue;
+    struct curve **curves;
+    size_t curve_count;
+};
+
+void goal_free(struct goal *goal);
+
+struct verdict {
+    double score; /* lower is better; INFINITY if there is no such code */
+    struct estimate estimate;
+    struct code *outline; /* owned; NULL after a guess */
+};
+
+/* From a lower bound on the threshold, in about a microsecond. */
+agdmm_status candidate_guess(struct goal *goal, const struct scheme *scheme, struct split split,
+                             struct verdict *verdict);
+
+/* From the real code, which may take a search. */
+agdmm_status candidate_outline(struct goal *goal, const struct scheme *scheme, struct split split,
+                               struct verdict *verdict);
+
+#endif

@@ -1,0 +1,54 @@
+/* Chooses whatever a request leaves open, for the least expected time. */
+#ifndef PLAN_PLANNER_H
+#define PLAN_PLANNER_H
+
+#include "codec/encoder.h"
+
+/* Where a job will run. */
+struct cluster {
+    bool has_local_workers; /* if not, the planner chooses how many */
+    uint32_t local_workers;
+    uint32_t threads;    /* in each worker */
+    uint32_t processors; /* of the tracker's host, which the local workers share */
+    uint32_t remote_workers;
+    double link_bytes_per_second; /* of the tracker's link */
+    size_t memory_bytes;          /* free on the tracker's host; 0 sets no limit */
+    double
+        product_seconds; /* one worker's time over all of AB; 0 leaves it to the kernels' model */
+};
+
+struct plan {
+    struct code *code; /* owned */
+    uint32_t local_workers;
+    uint32_t slots;    /* of shared memory; each holds one share and its result */
+    size_t peak_bytes; /* on the tracker's host, over all processes */
+    double seconds;    /* if no worker is slow, without reading, checking and writing */
+    double score;      /* what decides: the seconds, raised for stragglers and for weaknesses */
+};
+
+/* Fails with the nearest possible request, or with the memory that the job needs. */
+agdmm_status plan_new(const struct field *field, struct shape shape,
+                      const struct code_request *request, const struct cluster *cluster,
+                      struct plan *plan);
+
+/*
+ * Up to `most` plans: that of plan_new, and then the runners-up, whose codes are only outlines.
+ * They are the best of the other schemes or, if only one scheme suits, its next best splits.
+ */
+agdmm_status plan_rank(const struct field *field, struct shape shape,
+                       const struct code_request *request, const struct cluster *cluster,
+                       struct plan *plans, size_t most, size_t *count);
+void plan_free(struct plan *plan);
+
+/* What the steps of a job are expected to take when no worker is slow. */
+struct costs {
+    double share_seconds;  /* one worker with its processors to itself, one share */
+    double encode_seconds; /* the mean over the shares that are issued */
+    double decode_seconds;
+    size_t share_bytes; /* both sides */
+    size_t result_bytes;
+};
+
+struct costs plan_costs(const struct code *code, struct shape shape, const struct cluster *cluster);
+
+#endif

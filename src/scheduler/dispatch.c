@@ -1,0 +1,394 @@
+/* The scheduler's decisions, in the order of dispatch() at the end. scheduler.h tells the policy.
+ */
+#include "scheduler/survey.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "base/text.h"
+
+/* A slow worker yields its slot once another local one could have done its task this many times. */
+#define YIELD_AFTER 4.0
+
+enum {
+    REPLACEMENTS_PER_WORKER = 2,
+    EXTRA_REPLACEMENTS = 2
+};
+
+/* Whether more must be issued, even if every task that is on time returns. */
+static bool work_waits(struct scheduler *scheduler)
+{
+    return !ledger_suffices(scheduler->ledger, OUTLOOK_EXPECTED);
+}
+
+/* The shares with one outlook that would add to those with at least another. */
+struct search {
+    enum outlook outlook;
+    enum outlook adds_to;
+    uint32_t issues_left; /* at least */
+};
+
+static bool fits(struct scheduler *scheduler, struct search search, uint32_t share)
+{
+    return share != SCHEDULER_NO_SHARE &&
+           ledger_outlook(scheduler->ledger, share) == search.outlook &&
+           ledger_issues_left(scheduler->ledger, share) >= search.issues_left &&
+           ledger_would_gain(scheduler->ledger, search.adds_to, share);
+}
+
+/* In the code's order, but the staged share is first for a local worker and last for a remote. */
+static uint32_t find_share(struct scheduler *scheduler, struct search search, bool local)
+{
+    const uint32_t staged = scheduler->staged.share;
+
+    if (ledger_count(scheduler->ledger, search.outlook) == 0)
+        return SCHEDULER_NO_SHARE;
+    if (local && fits(scheduler, search, staged))
+        return staged;
+    for (uint32_t share = 0; share < scheduler->options.code->shares; share++)
+        if (share != staged && fits(scheduler, search, share))
+            return share;
+    return fits(scheduler, search, staged) ? staged : SCHEDULER_NO_SHARE;
+}
+
+static uint32_t needed_share(struct scheduler *scheduler, bool local)
+{
+    if (ledger_count(scheduler->ledger, OUTLOOK_UNUSED) == 0 || !work_waits(scheduler))
+        return SCHEDULER_NO_SHARE;
+    return find_share(scheduler, (struct search){OUTLOOK_UNUSED, OUTLOOK_EXPECTED, 1}, local);
+}
+
+/* A share's last issue waits for a proven worker, for as long as one may yet be had. */
+static uint32_t repeated_share(struct scheduler *scheduler, const struct survey *survey,
+                               enum standing standing, bool local)
+{
+    const bool trusted =
+        standing == STANDING_PROVEN || (standing >= survey->best && survey->busy_in_form == 0);
+    struct search search = {OUTLOOK_LOST, OUTLOOK_UNUSED, trusted ? 1 : 2};
+
+    if (ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED))
+        return SCHEDULER_NO_SHARE;
+
+    const uint32_t lost = find_share(scheduler, search, local);
+    search.outlook = OUTLOOK_OVERDUE;
+    return lost != SCHEDULER_NO_SHARE ? lost : find_share(scheduler, search, local);
+}
+
+/* A spare that competes with needed shares waits for one of them to lag, once lag can be seen. */
+static uint32_t spare_share(struct scheduler *scheduler, const struct survey *survey, bool local)
+{
+    const bool competes = local ? scheduler->options.processors > 0 : survey->receiving > 0;
+
+    if (competes && scheduler->pace.typical > 0)
+        return SCHEDULER_NO_SHARE;
+    return find_share(scheduler, (struct search){OUTLOOK_UNUSED, OUTLOOK_RECEIVED, 1}, local);
+}
+
+static void assign(struct scheduler *scheduler, struct member *member, uint32_t share,
+                   uint32_t slot)
+{
+    const uint32_t task = scheduler->next_task++;
+
+    member->excused = false;
+    if (member->task_count == 0)
+        watch_begin_turn(scheduler, member);
+    member->tasks[member->task_count++] = (struct held_task){
+        .number = task, .share = share, .slot = slot, .outlook = OUTLOOK_EXPECTED};
+    ledger_issue(scheduler->ledger, share);
+    scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_ASSIGN,
+                                                        .task = task,
+                                                        .worker = member->number,
+                                                        .share = share,
+                                                        .slot = slot});
+}
+
+static bool has_staged(const struct scheduler *scheduler)
+{
+    return scheduler->staged.share != SCHEDULER_NO_SHARE;
+}
+
+static bool has_slot(const struct scheduler *scheduler)
+{
+    return has_staged(scheduler) || scheduler->free_slot_count > 0;
+}
+
+/* Has the share encoded, over a staged one that is no longer wanted or else in a free slot. */
+static bool stage(struct scheduler *scheduler, uint32_t share)
+{
+    struct staged_share *staged = &scheduler->staged;
+
+    if (!has_slot(scheduler) || (has_staged(scheduler) && !staged->ready) || staged->share == share)
+        return false;
+    if (!has_staged(scheduler))
+        staged->slot = scheduler->free_slots[--scheduler->free_slot_count];
+    staged->share = share;
+    staged->ready = false;
+    scheduler_emit(scheduler, (struct scheduler_action){
+                                  .kind = ACTION_PREPARE, .share = share, .slot = staged->slot});
+    return true;
+}
+
+static bool offer(struct scheduler *scheduler, struct member *member, uint32_t share)
+{
+    struct staged_share *staged = &scheduler->staged;
+
+    if (share == SCHEDULER_NO_SHARE)
+        return false;
+    if (!member->local) {
+        assign(scheduler, member, share, SCHEDULER_NO_SLOT);
+        return true;
+    }
+    if (staged->share != share || !staged->ready)
+        return stage(scheduler, share);
+    staged->share = SCHEDULER_NO_SHARE;
+    assign(scheduler, member, share, staged->slot);
+    return true;
+}
+
+/* A queued share stays where it is if it will begin before it could be sent again. */
+static bool worth_taking_over(const struct scheduler *scheduler, const struct member *holder,
+                              struct pick idle)
+{
+    const struct pace *pace = &scheduler->pace;
+
+    if (!holder || idle.standing < STANDING_UNTRIED)
+        return false;
+    return holder->tasks[1].outlook != OUTLOOK_EXPECTED || pace->typical == 0 ||
+           holder->turn_began + pace->typical - pace->clock > idle.member->last_transfer;
+}
+
+static bool employ(struct scheduler *scheduler, const struct survey *survey, struct pick idle)
+{
+    if (!idle.member || (idle.member->local && !has_slot(scheduler)) ||
+        (idle.standing == STANDING_BENCHED && survey->able > 0))
+        return false;
+
+    const bool local = idle.member->local;
+    uint32_t share = needed_share(scheduler, local);
+    if (share == SCHEDULER_NO_SHARE)
+        share = repeated_share(scheduler, survey, idle.standing, local);
+    if (share == SCHEDULER_NO_SHARE && worth_taking_over(scheduler, survey->has_queued, idle)) {
+        /* The next decision finds the share unused. */
+        scheduler_recall(scheduler, survey->has_queued, &survey->has_queued->tasks[1]);
+        return true;
+    }
+    if (share == SCHEDULER_NO_SHARE)
+        share = spare_share(scheduler, survey, local);
+    return offer(scheduler, idle.member, share);
+}
+
+static bool local_is_waiting(const struct survey *survey)
+{
+    return survey->idle_local.member && survey->idle_local.standing > STANDING_BENCHED;
+}
+
+/* Overlaps the next transfer or encoding with a product, unless an idle worker wants the share. */
+static bool work_ahead(struct scheduler *scheduler, const struct survey *survey)
+{
+    struct member *remote = survey->has_room.member;
+
+    if (local_is_waiting(survey) && has_slot(scheduler))
+        return false;
+    if (remote && offer(scheduler, remote, needed_share(scheduler, false)))
+        return true;
+    if (survey->locals_in_form == 0 || has_staged(scheduler))
+        return false;
+
+    const uint32_t share = needed_share(scheduler, true);
+    return share != SCHEDULER_NO_SHARE && stage(scheduler, share);
+}
+
+static bool may_spawn(const struct scheduler *scheduler)
+{
+    const uint64_t budget =
+        (uint64_t)REPLACEMENTS_PER_WORKER * scheduler->options.local_workers + EXTRA_REPLACEMENTS;
+
+    return scheduler->options.local_workers > 0 &&
+           (scheduler->free_spawns > 0 || scheduler->replacements < budget);
+}
+
+static bool spawn(struct scheduler *scheduler)
+{
+    scheduler->unanswered_spawns++;
+    scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_SPAWN});
+    return true;
+}
+
+/* Starts as many workers as there are shares waiting, up to the number that the job began with. */
+static bool replace(struct scheduler *scheduler, const struct survey *survey)
+{
+    const struct split split = scheduler->options.code->split;
+    const uint32_t coming = ledger_count_from(scheduler->ledger, OUTLOOK_EXPECTED);
+
+    if (survey->locals >= scheduler->options.local_workers || !may_spawn(scheduler) ||
+        (scheduler->spawn_failed && survey->locals > 0))
+        return false;
+    if (local_is_waiting(survey))
+        return false;
+    if (survey->starting > 0 && coming + survey->starting >= split.m * split.p * split.n)
+        return false;
+    if (!work_waits(scheduler))
+        return false;
+
+    if (scheduler->free_spawns > 0)
+        scheduler->free_spawns--;
+    else
+        scheduler->replacements++;
+    return spawn(scheduler);
+}
+
+/* Frees the slot of one worker that has stopped or crawls, for an idle worker that has none. */
+static bool reclaim_slot(struct scheduler *scheduler, const struct survey *survey)
+{
+    if (!survey->idle_local.member || has_slot(scheduler) || survey->slots_due > 0)
+        return false;
+
+    /* Slow workers must not take a slot from each other, again and again. */
+    const bool deserving = survey->idle_local.standing >= STANDING_UNTRIED;
+    const double rival = deserving ? survey->fastest_local : 0;
+    for (size_t i = 0; i < scheduler->member_count; i++) {
+        struct member *member = &scheduler->members[i];
+        struct held_task *task = &member->tasks[0];
+        if (!member->local || member->state != MEMBER_JOINED || member->task_count == 0 ||
+            task->outlook > OUTLOOK_OVERDUE || !work_waits(scheduler))
+            continue;
+
+        const bool tolerated = ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED);
+        if (member->health != HEALTH_GOOD && (tolerated || task->outlook == OUTLOOK_LOST)) {
+            scheduler_evict(scheduler, member, "it stalled while others waited for its slot",
+                            false);
+            return true;
+        }
+        if (task->outlook == OUTLOOK_OVERDUE && rival > 0 &&
+            scheduler->pace.clock - member->turn_began > YIELD_AFTER * rival &&
+            (tolerated || ledger_issues_left(scheduler->ledger, task->share) > 0)) {
+            member->failures++;
+            member->advanced = scheduler->pace.clock;
+            scheduler_cancel(scheduler, member, task);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A worker that has stopped is left alone for as long as the job can end without its place. */
+static bool evict_stopped(struct scheduler *scheduler, const struct survey *survey)
+{
+    if (survey->frozen && work_waits(scheduler)) {
+        const bool joined = survey->frozen->state == MEMBER_JOINED;
+        scheduler_evict(scheduler, survey->frozen,
+                        joined ? "it stopped making progress" : "it never joined", false);
+        return true;
+    }
+
+    /* With nobody left in form, a spare share and a new worker are cheaper than certainty. */
+    if (survey->in_form > 0 || survey->starting > 0 || !may_spawn(scheduler) ||
+        survey->locals < scheduler->options.local_workers)
+        return false;
+    for (size_t i = 0; i < scheduler->member_count; i++) {
+        struct member *member = &scheduler->members[i];
+        if (member->local && member->state == MEMBER_JOINED && member->health == HEALTH_STUCK &&
+            ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED)) {
+            scheduler_evict(scheduler, member, "it stopped making progress", false);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool fail(struct scheduler *scheduler)
+{
+    scheduler->phase = SCHEDULER_FAILED;
+    scheduler_emit(scheduler,
+                   (struct scheduler_action){.kind = ACTION_FAIL, .reason = scheduler->failure});
+    return true;
+}
+
+static bool fail_without_shares(struct scheduler *scheduler)
+{
+    const struct code *code = scheduler->options.code;
+    const uint32_t gone = ledger_count(scheduler->ledger, OUTLOOK_GONE);
+
+    if (ledger_suffices(scheduler->ledger, OUTLOOK_LOST))
+        return false;
+    snprintf(scheduler->failure, sizeof scheduler->failure,
+             "%" PRIu32 " of %" PRIu32 " share%s %s lost or wrong with --retries %" PRIu32
+             ", and the other %" PRIu32 " cannot %s; the code's threshold is %" PRIu32
+             ", so it is certain to survive the loss of %" PRIu32
+             "; raise --retries, or --shares or --tolerate",
+             gone, code->shares, text_plural(code->shares), gone == 1 ? "was" : "were",
+             scheduler->options.retries, code->shares - gone,
+             scheduler->options.finish == FINISH_RANK ? "determine AB" : "meet --finish threshold",
+             code->threshold, code->shares - code->threshold);
+    return fail(scheduler);
+}
+
+static bool fail_without_workers(struct scheduler *scheduler, const struct survey *survey)
+{
+    const uint32_t received = ledger_count(scheduler->ledger, OUTLOOK_RECEIVED);
+    const uint32_t slots = scheduler->options.slots;
+
+    if (scheduler->options.listening)
+        return false;
+    if (scheduler->options.local_workers == 0)
+        snprintf(scheduler->failure, sizeof scheduler->failure,
+                 "the job has no workers; give it --workers, or --listen for remote ones");
+    else if (survey->locals == 0)
+        snprintf(scheduler->failure, sizeof scheduler->failure,
+                 "no worker is left after %" PRIu32 " result%s: %" PRIu32
+                 " replacements in a row died, froze or could not be started; check this host's "
+                 "free memory and its limit on processes (ulimit -u), or use fewer --workers",
+                 received, text_plural(received), scheduler->replacements);
+    else if (survey->slots_stranded == slots)
+        snprintf(scheduler->failure, sizeof scheduler->failure,
+                 "killed workers that do not exit hold every slot of shared memory (%" PRIu32
+                 "); look for processes in uninterruptible sleep on this host",
+                 slots);
+    else
+        return false;
+    return fail(scheduler);
+}
+
+static bool finish(struct scheduler *scheduler)
+{
+    if (!ledger_suffices(scheduler->ledger, OUTLOOK_RECEIVED))
+        return false;
+    scheduler->phase = SCHEDULER_FINISHED;
+    scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_FINISH,
+                                                        .rank = ledger_rank(scheduler->ledger)});
+
+    for (size_t i = 0; i < scheduler->member_count; i++) {
+        struct member *member = &scheduler->members[i];
+        member->excused = member->local;
+        for (uint32_t j = member->task_count; j-- > 0;)
+            scheduler_recall(scheduler, member, &member->tasks[j]);
+    }
+    if (has_staged(scheduler))
+        scheduler->free_slots[scheduler->free_slot_count++] = scheduler->staged.slot;
+    scheduler->staged.share = SCHEDULER_NO_SHARE;
+    return true;
+}
+
+void dispatch(struct scheduler *scheduler)
+{
+    if (finish(scheduler) || fail_without_shares(scheduler))
+        return;
+    if (scheduler->first_spawns > 0) {
+        scheduler->first_spawns--;
+        spawn(scheduler);
+        return;
+    }
+
+    /* With local workers alone, no task can begin before the share being encoded is ready. */
+    if (!scheduler->options.listening && has_staged(scheduler) && !scheduler->staged.ready)
+        return;
+
+    const struct survey survey = survey_take(scheduler);
+    if (employ(scheduler, &survey, survey.idle_local) ||
+        employ(scheduler, &survey, survey.idle_remote) || work_ahead(scheduler, &survey))
+        return;
+    if (reclaim_slot(scheduler, &survey) || evict_stopped(scheduler, &survey) ||
+        replace(scheduler, &survey))
+        return;
+    fail_without_workers(scheduler, &survey);
+}

@@ -1,0 +1,143 @@
+/*
+ * What the parts of the scheduler share. scheduler.c takes reports, watch.c judges
+ * workers against their peers, and dispatch.c decides what to do next.
+ */
+#ifndef SCHEDULER_STATE_H
+#define SCHEDULER_STATE_H
+
+#include "scheduler/ledger.h"
+#include "scheduler/scheduler.h"
+
+enum {
+    TASKS_PER_WORKER = 2,
+    DURATIONS_KEPT = 31
+};
+
+struct held_task {
+    uint32_t number;
+    uint32_t share;
+    uint32_t slot;
+    enum outlook outlook; /* OUTLOOK_LOST once cancelled or lost, though it is still held */
+    bool began;
+    bool recalled;
+};
+
+enum member_state {
+    MEMBER_STARTING,
+    MEMBER_JOINED,
+    MEMBER_EVICTED
+};
+
+/* How long it is since a worker advanced or, if it is idle, was heard from. */
+enum health {
+    HEALTH_GOOD,
+    HEALTH_QUIET,
+    HEALTH_STUCK,
+    HEALTH_FROZEN
+};
+
+/* A worker, from its spawning or joining until it has left. */
+struct member {
+    uint32_t number;
+    enum member_state state;
+    enum health health;
+    bool local;
+    bool excused; /* the driver may have killed it after ACTION_FINISH */
+    uint32_t task_count;
+    struct held_task tasks[TASKS_PER_WORKER];
+    uint32_t failures;      /* tasks in a row that it gave up or was too slow for */
+    uint32_t benched_until; /* a count of the job's results */
+    double last_duration;   /* of its latest result; 0 if it has none */
+    double last_transfer;   /* for which it last waited with nothing to multiply */
+    double turn_began;      /* when tasks[0] came to be first */
+    double heard;
+    double advanced;
+};
+
+/* The scheduler's own clock, and what it has learnt of the workers' speed. */
+struct pace {
+    bool started;
+    double driver_time; /* at the latest call */
+    double clock;       /* leaves out the time for which the driver was away */
+    double watched;
+    double last_turn;  /* when a task or a worker last started or ended */
+    double typical;    /* the median of `durations`; 0 before the first result */
+    double recent_gap; /* the longest recent wait that ended in progress */
+    double durations[DURATIONS_KEPT];
+    size_t duration_count;
+};
+
+/* The one share that is encoded, or being encoded, for the next local worker. */
+struct staged_share {
+    uint32_t share; /* SCHEDULER_NO_SHARE if there is none */
+    uint32_t slot;
+    bool ready;
+};
+
+enum scheduler_phase {
+    SCHEDULER_RUNNING,
+    SCHEDULER_FINISHED,
+    SCHEDULER_FAILED
+};
+
+struct scheduler {
+    struct scheduler_options options;
+    enum scheduler_phase phase;
+    struct ledger *ledger;
+    struct pace pace;
+    bool settled; /* nothing has happened since dispatch last found nothing to do */
+
+    struct member *members; /* in order of number */
+    size_t member_count;
+    size_t member_capacity;
+
+    uint32_t first_spawns; /* still to ask for */
+    uint32_t free_spawns;  /* for workers that were killed after ACTION_FINISH */
+    uint32_t replacements; /* since the latest result */
+    uint32_t unanswered_spawns;
+    bool spawn_failed; /* and no local worker has left since */
+
+    uint32_t *free_slots; /* a stack, so that few slots are ever touched */
+    uint32_t free_slot_count;
+    struct staged_share staged;
+
+    uint32_t next_task;
+    uint32_t results;
+    uint32_t *authors; /* by share: the worker whose result was accepted */
+
+    struct scheduler_action *actions; /* decided, and not yet given out */
+    size_t action_count;
+    size_t action_capacity;
+    char failure[400];
+};
+
+/* scheduler.c */
+
+void scheduler_emit(struct scheduler *scheduler, struct scheduler_action action);
+
+/* Both cancel a task. A recall is no fault of the task's, so it costs its share no retry. */
+void scheduler_cancel(struct scheduler *scheduler, struct member *member, struct held_task *task);
+void scheduler_recall(struct scheduler *scheduler, struct member *member, struct held_task *task);
+
+void scheduler_evict(struct scheduler *scheduler, struct member *member, const char *reason,
+                     bool ban);
+
+/* watch.c */
+
+/* Moves the scheduler's clock on. Every call from the driver begins with this. */
+void watch_set_time(struct scheduler *scheduler, double now);
+
+/* Starts a worker's time afresh, for a new first task or a new state. */
+void watch_begin_turn(struct scheduler *scheduler, struct member *member);
+void watch_note_progress(struct scheduler *scheduler, struct member *member);
+void watch_note_result(struct scheduler *scheduler, struct member *member);
+
+/* If it is time to, sets every worker's health and every task's outlook. */
+void watch_workers(struct scheduler *scheduler);
+
+/* dispatch.c */
+
+/* Takes one decision and emits its actions, or emits nothing if there is nothing to do. */
+void dispatch(struct scheduler *scheduler);
+
+#endif

@@ -1,0 +1,188 @@
+/*
+ * The scheduler's sense of time: which tasks are behind, and which workers have stopped.
+ * scheduler.h tells the policy that these constants belong to.
+ */
+#include "scheduler/state.h"
+
+#include <math.h>
+
+#include "base/sizes.h"
+
+/* Multiples of the typical task's time. */
+#define LAGGING_AFTER 1.25
+#define OVERDUE_AFTER 1.5
+#define FROZEN_NO_SOONER_THAN 2.0
+
+/* Multiples of the patience. */
+#define STUCK_AFTER 3.0
+#define FROZEN_AFTER 10.0
+#define FROZEN_WITHOUT_PEERS_AFTER 30.0
+
+#define LEAST_PATIENCE_SECONDS (4 * SCHEDULER_HEARTBEAT_SECONDS)
+#define GAP_MARGIN 2.0
+#define GAP_DECAY 0.99 /* at each sign of progress */
+
+#define WATCHES_PER_TASK 20
+#define LEAST_WATCH_SECONDS (2 * SCHEDULER_EARLY_SECONDS)
+
+/* Watching is in proportion to the tasks' length, and gets rarer while nothing happens. */
+static double watch_interval(const struct pace *pace)
+{
+    const double task = pace->typical > 0 ? pace->typical : LEAST_PATIENCE_SECONDS;
+    const double scale = fmax(task, pace->watched - pace->last_turn);
+
+    return fmax(scale / WATCHES_PER_TASK, LEAST_WATCH_SECONDS);
+}
+
+/* On the driver's clock. */
+static double next_watch(const struct pace *pace)
+{
+    return pace->driver_time + (pace->watched + watch_interval(pace) - pace->clock);
+}
+
+double scheduler_deadline(const struct scheduler *scheduler)
+{
+    for (size_t i = 0; scheduler->phase == SCHEDULER_RUNNING && i < scheduler->member_count; i++) {
+        const struct member *member = &scheduler->members[i];
+        if (member->task_count > 0 || member->state != MEMBER_JOINED)
+            return next_watch(&scheduler->pace);
+    }
+    return INFINITY;
+}
+
+/*
+ * A driver that comes back long after its deadline was stopped or busy, and has yet to read what
+ * the workers sent meanwhile. That time is not held against them.
+ */
+void watch_set_time(struct scheduler *scheduler, double now)
+{
+    struct pace *pace = &scheduler->pace;
+
+    if (pace->started && !(now > pace->driver_time))
+        return;
+    if (pace->started) {
+        const double until_watch = fmax(next_watch(pace) - pace->driver_time, 0);
+        pace->clock += fmin(now - pace->driver_time, until_watch + SCHEDULER_HEARTBEAT_SECONDS);
+    }
+    pace->started = true;
+    pace->driver_time = now;
+}
+
+void watch_begin_turn(struct scheduler *scheduler, struct member *member)
+{
+    member->turn_began = member->heard = member->advanced = scheduler->pace.clock;
+    member->health = HEALTH_GOOD;
+
+    /* Until a result comes, all that is known of a task's length is how long the first has run. */
+    if (scheduler->pace.typical > 0 || scheduler->next_task <= 1)
+        scheduler->pace.last_turn = scheduler->pace.clock;
+}
+
+void watch_note_progress(struct scheduler *scheduler, struct member *member)
+{
+    struct pace *pace = &scheduler->pace;
+    const bool busy = member->task_count > 0;
+
+    member->heard = pace->clock;
+
+    /* Only an answer frees the slot of a cancelled task, so nothing else counts as progress. */
+    if (member->state == MEMBER_EVICTED ||
+        (busy && member->local && member->tasks[0].outlook == OUTLOOK_LOST))
+        return;
+    if (busy || member->state == MEMBER_STARTING)
+        pace->recent_gap = fmax(GAP_DECAY * pace->recent_gap, pace->clock - member->advanced);
+    member->advanced = pace->clock;
+}
+
+static double median_duration(const struct pace *pace)
+{
+    const size_t count = size_min(pace->duration_count, DURATIONS_KEPT);
+    double sorted[DURATIONS_KEPT] = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        size_t place = i;
+        for (; place > 0 && sorted[place - 1] > pace->durations[i]; place--)
+            sorted[place] = sorted[place - 1];
+        sorted[place] = pace->durations[i];
+    }
+    return sorted[count / 2];
+}
+
+void watch_note_result(struct scheduler *scheduler, struct member *member)
+{
+    struct pace *pace = &scheduler->pace;
+
+    watch_note_progress(scheduler, member);
+    member->last_duration = fmax(pace->clock - member->turn_began, LEAST_WATCH_SECONDS);
+    pace->durations[pace->duration_count++ % DURATIONS_KEPT] = member->last_duration;
+    pace->typical = median_duration(pace);
+}
+
+/* The delay that mere waiting for a processor can explain: a heartbeat for each rival. */
+static double crowding_seconds(const struct scheduler *scheduler)
+{
+    uint32_t running = 0;
+
+    if (scheduler->options.processors == 0)
+        return 0;
+    for (size_t i = 0; i < scheduler->member_count; i++) {
+        const struct member *member = &scheduler->members[i];
+        running += member->local && (member->task_count > 0 || member->state == MEMBER_STARTING);
+    }
+    return SCHEDULER_HEARTBEAT_SECONDS * running / scheduler->options.processors;
+}
+
+static enum health health_of(const struct pace *pace, const struct member *member, double patience)
+{
+    const bool idle = member->state == MEMBER_JOINED && member->task_count == 0;
+    const double silent = pace->clock - member->heard;
+    const double still = idle ? silent : pace->clock - member->advanced;
+
+    if (still <= patience || still <= 4 * watch_interval(pace))
+        return HEALTH_GOOD;
+    if (idle || still <= STUCK_AFTER * patience)
+        return HEALTH_QUIET;
+
+    /* A worker that still answers may be in one long step, unless its peers show otherwise. */
+    const double longest_step =
+        pace->typical > 0 ? fmax(FROZEN_AFTER * patience, FROZEN_NO_SOONER_THAN * pace->typical)
+                          : FROZEN_WITHOUT_PEERS_AFTER * patience;
+    return silent > FROZEN_AFTER * patience || still > longest_step ? HEALTH_FROZEN : HEALTH_STUCK;
+}
+
+static enum outlook outlook_of(const struct pace *pace, const struct member *member, double noise)
+{
+    const double age = pace->clock - member->turn_began;
+
+    if (member->health != HEALTH_GOOD)
+        return OUTLOOK_OVERDUE;
+    if (pace->typical == 0 || age <= LAGGING_AFTER * pace->typical)
+        return OUTLOOK_EXPECTED;
+    return age > fmax(OVERDUE_AFTER * pace->typical, noise) ? OUTLOOK_OVERDUE : OUTLOOK_LAGGING;
+}
+
+void watch_workers(struct scheduler *scheduler)
+{
+    struct pace *pace = &scheduler->pace;
+
+    if (pace->clock < pace->watched + watch_interval(pace) - SCHEDULER_EARLY_SECONDS)
+        return;
+
+    const double noise = fmax(LEAST_PATIENCE_SECONDS, crowding_seconds(scheduler));
+    const double patience = fmax(noise, GAP_MARGIN * pace->recent_gap);
+    for (size_t i = 0; i < scheduler->member_count; i++) {
+        struct member *member = &scheduler->members[i];
+        member->health = health_of(pace, member, patience);
+
+        const enum outlook outlook = outlook_of(pace, member, noise);
+        for (uint32_t j = 0; j < member->task_count; j++) {
+            struct held_task *task = &member->tasks[j];
+            if (task->outlook != OUTLOOK_LOST && task->outlook != outlook) {
+                ledger_move(scheduler->ledger, task->share, task->outlook, outlook);
+                task->outlook = outlook;
+            }
+        }
+    }
+    pace->watched = pace->clock;
+    scheduler->settled = false;
+}

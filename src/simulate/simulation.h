@@ -1,0 +1,32 @@
+/*
+ * The simulated driver: the real scheduler, on a virtual clock, with workers that only let time
+ * pass. Each has processors of its own, joins at once, and drops a cancelled task at once.
+ */
+#ifndef SIMULATE_SIMULATION_H
+#define SIMULATE_SIMULATION_H
+
+#include "scheduler/scheduler.h"
+
+struct simulation {
+    const struct code *code;
+    enum finish finish;
+    uint32_t retries;
+    uint32_t local_workers;
+    uint32_t remote_workers;
+    struct delay_model delay; /* the whole of a task's time; a dead worker stalls */
+    double encode_seconds;    /* of one share. The tracker encodes one at a time */
+    size_t share_bytes;
+    size_t result_bytes;
+    double link_bytes_per_second; /* each way, shared evenly by the transfers under way */
+};
+
+struct simulated_job {
+    double seconds;      /* of the map stage; INFINITY if the job failed or would wait for ever */
+    double work_seconds; /* for which workers held a task that they had begun */
+    uint32_t tasks;
+    double bytes; /* of the shares handed out and the results handed back */
+};
+
+agdmm_status simulation_run(const struct simulation *simulation, struct simulated_job *job);
+
+#endif

@@ -1,0 +1,178 @@
+/* Carries out the scheduler's actions on real processes, slots and sockets. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "base/memory.h"
+#include "tracker/map/state.h"
+
+static agdmm_status start_local_worker(struct map *map, uint32_t *worker)
+{
+    TRY(hub_expect_local(map->hub, worker));
+    TRY(map_add_worker(map, *worker, true));
+    return processes_spawn(map->processes, *worker, arena_descriptor(map->arena));
+}
+
+static agdmm_status spawn(struct map *map)
+{
+    const uint32_t present = map->present;
+    uint32_t worker = 0;
+
+    if (start_local_worker(map, &worker) == AGDMM_OK)
+        return map_report(map, (struct scheduler_report){.kind = REPORT_SPAWNED, .worker = worker});
+
+    if (map->present > present) {
+        map->workers[worker].place = WORKER_ABSENT;
+        map->present = present;
+        hub_dismiss(map->hub, worker, "it could not be started", false);
+    }
+    if (!map->trouble[0])
+        run_note(map->run, "the job has fewer local workers than planned: %s", error_message());
+    snprintf(map->trouble, sizeof map->trouble, "%s", error_message());
+    return map_report(map, (struct scheduler_report){.kind = REPORT_SPAWN_FAILED});
+}
+
+static void add_drills(struct map *map, uint32_t worker, struct hub_task *task)
+{
+    const struct drills *drills = &map->run->spec->drills;
+    const struct plan *plan = &map->run->plan;
+    const struct split split = plan->code->split;
+
+    task->least_seconds =
+        delay_seconds(&drills->delay, worker, plan->local_workers + map->run->spec->remote_workers,
+                      map->workers[worker].tasks_given++, 1.0 / split.m / split.p / split.n);
+
+    if (isinf(task->least_seconds) || number_list_has(&drills->stall, worker))
+        *task = (struct hub_task){task->task, task->share, task->slot, HUB_FAULT_STALL, 0};
+    else if (number_list_has(&drills->crash, worker))
+        task->fault = HUB_FAULT_CRASH;
+    else if (number_list_has(&drills->corrupt, worker))
+        task->fault = HUB_FAULT_CORRUPT;
+}
+
+static struct job_event task_event(enum job_event_kind kind, const struct scheduler_action *action)
+{
+    return (struct job_event){
+        .kind = kind, .task = action->task, .worker = action->worker, .share = action->share};
+}
+
+static agdmm_status assign(struct map *map, const struct scheduler_action *action)
+{
+    struct run *run = map->run;
+    struct hub_task task = {.task = action->task, .share = action->share, .slot = action->slot};
+    struct job_event event = task_event(EVENT_ASSIGN, action);
+    uint32_t *shares =
+        memory_grow(map->task_shares, &map->task_capacity, (size_t)task.task + 1, sizeof *shares);
+
+    if (!shares)
+        return AGDMM_NO_MEMORY;
+    map->task_shares = shares;
+    shares[task.task] = task.share;
+
+    add_drills(map, action->worker, &task);
+    event.bytes = matrix_bytes(run->field, run->share.rows, run->share.inner) +
+                  matrix_bytes(run->field, run->share.inner, run->share.cols);
+    run_record(run, event);
+    return hub_assign(map->hub, action->worker, &task);
+}
+
+/* Logs the result that the event being handled has brought. */
+static void record_result(struct map *map, enum job_event_kind kind,
+                          const struct scheduler_action *action)
+{
+    struct run *run = map->run;
+    struct job_event event = task_event(kind, action);
+
+    event.bytes = matrix_bytes(run->field, run->share.rows, run->share.cols);
+    event.seconds = map->event->seconds;
+    event.rank = action->rank;
+    event.useful = action->useful;
+    run_record(run, event);
+}
+
+static agdmm_status accept_result(struct map *map, const struct scheduler_action *action)
+{
+    struct matrix in_slot = {0};
+    struct matrix *result = &map->event->result;
+
+    if (action->slot != SCHEDULER_NO_SLOT) {
+        in_slot = arena_slot(map->arena, action->slot).result;
+        result = &in_slot;
+    }
+    results_save(map->results, action->share, result);
+    if (action->useful)
+        TRY(results_keep(map->results, action->share, action->worker, result));
+    record_result(map, EVENT_RESULT, action);
+    return AGDMM_OK;
+}
+
+static void record_loss(struct map *map, const struct scheduler_action *action)
+{
+    const struct hub_event *cause = map->event;
+    struct job_event event = task_event(EVENT_LOST, action);
+    const bool explained = cause && cause->kind == HUB_GAVE_UP && cause->task == action->task;
+
+    event.text = explained ? cause->text : action->reason;
+    if (explained)
+        snprintf(map->trouble, sizeof map->trouble, "share %" PRIu32 ": %s", action->share,
+                 event.text);
+    run_record(map->run, event);
+}
+
+static agdmm_status evict(struct map *map, const struct scheduler_action *action)
+{
+    struct phrase ending;
+
+    map_kill_if_local(map, action->worker, &ending);
+    return map_remove_worker(map, action->worker, action->reason, action->ban);
+}
+
+static agdmm_status act(struct map *map, const struct scheduler_action *action)
+{
+    switch (action->kind) {
+    case ACTION_SPAWN:
+        return spawn(map);
+    case ACTION_PREPARE:
+        map->preparation =
+            (struct preparation){.under_way = true, .share = action->share, .slot = action->slot};
+        break;
+    case ACTION_ASSIGN:
+        return assign(map, action);
+    case ACTION_ACCEPT:
+        return accept_result(map, action);
+    case ACTION_IGNORE:
+        record_result(map, EVENT_LATE, action);
+        break;
+    case ACTION_LOSE:
+        record_loss(map, action);
+        break;
+    case ACTION_CANCEL:
+        hub_cancel(map->hub, action->worker, action->task);
+        run_record(map->run, task_event(EVENT_CANCEL, action));
+        break;
+    case ACTION_EVICT:
+        return evict(map, action);
+    case ACTION_FINISH:
+        map->determined = true;
+        run_record(map->run, (struct job_event){.kind = EVENT_DETERMINED,
+                                                .rank = decoder_rank(map_decoder(map))});
+        break;
+    case ACTION_FAIL:
+        if (map->trouble[0])
+            return FAIL(AGDMM_FAILED, "%s (the last fault: %s)", action->reason, map->trouble);
+        return FAIL(AGDMM_FAILED, "%s", action->reason);
+    }
+    return AGDMM_OK;
+}
+
+agdmm_status map_act(struct map *map)
+{
+    struct scheduler_action action;
+
+    while (scheduler_next(map->scheduler, map->now, &action)) {
+        TRY(act(map, &action));
+        if (action.kind == ACTION_SPAWN)
+            TRY(run_check(map->run));
+    }
+    return AGDMM_OK;
+}

@@ -1,0 +1,126 @@
+/* Turns what the workers do into reports for the scheduler. */
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "tracker/map/state.h"
+
+agdmm_status map_report(struct map *map, struct scheduler_report what)
+{
+    return scheduler_report(map->scheduler, map->now, what);
+}
+
+agdmm_status map_add_worker(struct map *map, uint32_t worker, bool local)
+{
+    struct worker *workers =
+        memory_grow(map->workers, &map->worker_capacity, (size_t)worker + 1, sizeof *workers);
+
+    if (!workers)
+        return AGDMM_NO_MEMORY;
+    map->workers = workers;
+    map->present += workers[worker].place == WORKER_ABSENT;
+    workers[worker].place = local ? WORKER_LOCAL : WORKER_REMOTE;
+    return AGDMM_OK;
+}
+
+agdmm_status map_remove_worker(struct map *map, uint32_t worker, const char *reason, bool ban)
+{
+    run_record(map->run, (struct job_event){.kind = EVENT_LEAVE, .worker = worker, .text = reason});
+    hub_dismiss(map->hub, worker, reason, ban);
+    if (worker < map->worker_capacity && map->workers[worker].place != WORKER_ABSENT) {
+        map->workers[worker].place = WORKER_ABSENT;
+        map->present--;
+    }
+    return map_report(map, (struct scheduler_report){.kind = REPORT_LEFT, .worker = worker});
+}
+
+agdmm_status map_lose_worker(struct map *map, uint32_t worker, const char *reason)
+{
+    snprintf(map->trouble, sizeof map->trouble, "worker %" PRIu32 ": %s", worker, reason);
+    return map_remove_worker(map, worker, reason, false);
+}
+
+bool map_kill_if_local(struct map *map, uint32_t worker, struct phrase *ending)
+{
+    return map->processes && processes_kill(map->processes, worker, ending);
+}
+
+static agdmm_status welcome(struct map *map, const struct hub_event *event)
+{
+    json_t *detail =
+        json_pack("{s:b, s:I, s:s?, s:I}", "local", event->local, "pid", (json_int_t)event->pid,
+                  "kernel", event->kernel, "threads", (json_int_t)event->threads);
+
+    run_record(map->run, (struct job_event){.kind = EVENT_JOIN,
+                                            .worker = event->worker,
+                                            .text = event->text,
+                                            .detail = detail});
+    json_decref(detail);
+    TRY(map_add_worker(map, event->worker, event->local));
+    return map_report(map, (struct scheduler_report){.kind = REPORT_JOINED,
+                                                     .worker = event->worker,
+                                                     .local = event->local});
+}
+
+/* How a process ended says more than that its connection did. */
+static agdmm_status see_off(struct map *map, const struct hub_event *event)
+{
+    struct phrase ending;
+    const bool by_ending = map_kill_if_local(map, event->worker, &ending) &&
+                           strcmp(event->text, HUB_CONNECTION_ENDED) == 0;
+
+    return map_lose_worker(map, event->worker, by_ending ? ending.text : event->text);
+}
+
+static agdmm_status report_task(struct map *map, enum report_kind kind,
+                                const struct hub_event *event)
+{
+    return map_report(
+        map, (struct scheduler_report){.kind = kind, .worker = event->worker, .task = event->task});
+}
+
+static agdmm_status translate(struct map *map, struct hub_event *event)
+{
+    switch (event->kind) {
+    case HUB_NOTHING:
+        break;
+    case HUB_JOINED:
+        return welcome(map, event);
+    case HUB_ALIVE:
+        return report_task(map, REPORT_ALIVE, event);
+    case HUB_PROGRESS:
+        return report_task(map, REPORT_PROGRESS, event);
+    case HUB_BEGAN:
+        run_record(map->run, (struct job_event){.kind = EVENT_BEGIN,
+                                                .task = event->task,
+                                                .worker = event->worker,
+                                                .share = map->task_shares[event->task]});
+        return report_task(map, REPORT_BEGAN, event);
+    case HUB_RESULT:
+        if (!number_list_has(&map->run->spec->drills.drop, map->task_shares[event->task]))
+            return report_task(map, REPORT_RESULT, event);
+        event->kind = HUB_GAVE_UP;
+        event->text = "dropped by --inject";
+        return report_task(map, REPORT_GAVE_UP, event);
+    case HUB_GAVE_UP:
+        return report_task(map, REPORT_GAVE_UP, event);
+    case HUB_LEFT:
+        return see_off(map, event);
+    case HUB_REFUSED:
+        run_note(map->run, "%s", event->text);
+        break;
+    }
+    return AGDMM_OK;
+}
+
+agdmm_status map_handle(struct map *map, struct hub_event *event)
+{
+    map->event = event;
+    agdmm_status status = translate(map, event);
+    if (status == AGDMM_OK)
+        status = map_act(map);
+    map->event = NULL;
+    matrix_free(&event->result);
+    return status;
+}

@@ -1,0 +1,210 @@
+#include "tracker/map/map.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "base/sizes.h"
+#include "tracker/map/state.h"
+
+/* How often the loop looks at what makes no event: processes, the launcher, a cancellation. */
+static const double REVIEW_SECONDS = 0.05;
+
+/* A longer turn of the loop means that the tracker was paused, which is no worker's fault. */
+static const double LONGEST_TURN_SECONDS = 0.5;
+
+/* How many local workers can compute side by side; 0 if they sleep through an injected delay. */
+static uint32_t workers_at_once(const struct run *run)
+{
+    const struct delay_model *delay = &run->spec->drills.delay;
+
+    if (delay->task_seconds > 0 || delay->product_seconds > 0)
+        return 0;
+    return (uint32_t)size_max(run->processors / size_max(run->spec->threads, 1), 1);
+}
+
+static agdmm_status map_init(struct map *map)
+{
+    struct run *run = map->run;
+    const struct job_spec *spec = run->spec;
+
+    TRY(remote_find_key(&map->remote, spec));
+
+    const struct hub_options hub_options = {
+        .field = run->field,
+        .share = run->share,
+        .slots = run->plan.slots,
+        .listen = spec->listen,
+        .key = map->remote.key,
+        .encode = run_encode,
+        .context = run,
+    };
+    TRY(hub_new(&hub_options, &map->hub));
+    if (run->plan.local_workers > 0)
+        TRY(processes_new(hub_local_endpoint(map->hub), spec->threads, &map->processes));
+
+    const struct scheduler_options scheduler_options = {
+        .code = run->plan.code,
+        .finish = spec->finish,
+        .retries = spec->retries,
+        .local_workers = run->plan.local_workers,
+        .slots = run->plan.slots,
+        .processors = workers_at_once(run),
+        .listening = spec->listen != NULL,
+    };
+    return scheduler_new(&scheduler_options, &map->scheduler);
+}
+
+agdmm_status map_new(struct run *run, struct results *results, struct map **map)
+{
+    struct map *made = memory_array(1, sizeof *made);
+
+    if (!made)
+        return AGDMM_NO_MEMORY;
+    made->run = run;
+    made->results = results;
+
+    const agdmm_status status = map_init(made);
+    if (status == AGDMM_OK)
+        *map = made;
+    else
+        map_free(made);
+    return status;
+}
+
+void map_free(struct map *map)
+{
+    if (!map)
+        return;
+    processes_free(map->processes);
+    hub_free(map->hub);
+    remote_close(&map->remote);
+    arena_free(map->arena);
+    scheduler_free(map->scheduler);
+    free(map->workers);
+    free(map->task_shares);
+    free(map);
+}
+
+const struct decoder *map_decoder(const struct map *map)
+{
+    return scheduler_decoder(map->scheduler);
+}
+
+static agdmm_status prepare(struct map *map)
+{
+    struct preparation *preparation = &map->preparation;
+
+    TRY(preparation_advance(preparation, map->run, map->arena));
+    if (preparation->under_way)
+        return AGDMM_OK;
+
+    run_record(map->run, (struct job_event){.kind = EVENT_ENCODE,
+                                            .share = preparation->share,
+                                            .seconds = preparation->seconds});
+    TRY(map_report(map,
+                   (struct scheduler_report){.kind = REPORT_PREPARED, .slot = preparation->slot}));
+    return map_act(map);
+}
+
+static agdmm_status review(struct map *map)
+{
+    uint32_t worker;
+    struct phrase ending;
+
+    map->last_review = map->now;
+    while (map->processes && processes_reap(map->processes, &worker, &ending))
+        TRY(map_lose_worker(map, worker, ending.text));
+    TRY(map_act(map));
+    results_review_saving(map->results);
+    return remote_review(&map->remote, map->run, map->present, map->now);
+}
+
+static agdmm_status take_turn(struct map *map)
+{
+    const double until_deadline = fmax(scheduler_deadline(map->scheduler) - map->now, 0);
+    const double wait = map->preparation.under_way ? 0 : fmin(until_deadline, REVIEW_SECONDS);
+    struct hub_event event = {0};
+
+    TRY(run_check(map->run));
+    TRY(hub_wait(map->hub, wait, &event));
+
+    const double time = clock_seconds();
+    map->now += fmin(time - map->last_turn, LONGEST_TURN_SECONDS);
+    map->last_turn = time;
+
+    TRY(map_handle(map, &event));
+    /* Events come first: each is quick, and some free a worker or end the job. */
+    if (!map->determined && map->preparation.under_way && event.kind != HUB_PROGRESS &&
+        event.kind != HUB_ALIVE)
+        TRY(prepare(map));
+    if (!map->determined && map->now - map->last_review >= REVIEW_SECONDS)
+        TRY(review(map));
+    return AGDMM_OK;
+}
+
+agdmm_status map_run(struct map *map)
+{
+    struct run *run = map->run;
+
+    TRY(run_begin_phase(run, PHASE_MAP));
+    results_review_saving(map->results);
+    if (run->plan.slots > 0)
+        TRY(arena_new(run->field, run->share, run->plan.slots, &map->arena));
+
+    map->determined = false;
+    map->last_turn = clock_seconds();
+    TRY(map_act(map));
+    if (!map->determined && run->spec->listen && !map->remote.endpoint)
+        TRY(remote_invite(&map->remote, run, hub_remote_endpoint(map->hub)));
+    while (!map->determined)
+        TRY(take_turn(map));
+
+    if (map->processes)
+        processes_kill_all(map->processes);
+    arena_free(map->arena);
+    map->arena = NULL;
+    map->preparation.under_way = false;
+    return AGDMM_OK;
+}
+
+static agdmm_status restore_share(struct map *map, uint32_t share, struct matrix *result)
+{
+    const uint32_t old_rank = decoder_rank(map_decoder(map));
+
+    TRY(map_report(map, (struct scheduler_report){.kind = REPORT_RESTORED, .share = share}));
+
+    const uint32_t rank = decoder_rank(map_decoder(map));
+    run_record(map->run, (struct job_event){.kind = EVENT_RESTORE, .share = share, .rank = rank});
+    return rank > old_rank ? results_keep(map->results, share, JOB_NO_WORKER, result) : AGDMM_OK;
+}
+
+agdmm_status map_restore(struct map *map)
+{
+    agdmm_status status = AGDMM_OK;
+
+    for (uint32_t share = 0; share < map->run->plan.code->shares && status == AGDMM_OK; share++) {
+        struct matrix result = {0};
+        if (results_restore(map->results, share, &result))
+            status = restore_share(map, share, &result);
+        matrix_free(&result);
+    }
+    return status;
+}
+
+agdmm_status map_reject(struct map *map, uint32_t share)
+{
+    /* Only now does the scheduler need to know that the last map_run ended the local workers. */
+    for (uint32_t worker = 0; worker < map->worker_capacity; worker++)
+        if (map->workers[worker].place == WORKER_LOCAL)
+            TRY(map_remove_worker(map, worker, "stopped for decoding", false));
+
+    results_reject(map->results, share);
+    TRY(map_report(map, (struct scheduler_report){.kind = REPORT_REJECTED, .share = share}));
+    run_record(map->run, (struct job_event){.kind = EVENT_REJECT,
+                                            .worker = map->results->workers[share],
+                                            .share = share,
+                                            .rank = decoder_rank(map_decoder(map))});
+    return AGDMM_OK;
+}

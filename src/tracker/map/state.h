@@ -1,0 +1,65 @@
+/* The inside of the map stage, shared by its loop, its events and its actions. */
+#ifndef TRACKER_MAP_STATE_H
+#define TRACKER_MAP_STATE_H
+
+#include "scheduler/scheduler.h"
+#include "tracker/launch/processes.h"
+#include "tracker/launch/remote.h"
+#include "tracker/map/map.h"
+#include "tracker/map/preparation.h"
+#include "transport/hub/hub.h"
+
+struct worker {
+    enum {
+        WORKER_ABSENT,
+        WORKER_LOCAL,
+        WORKER_REMOTE
+    } place;
+    uint32_t tasks_given;
+};
+
+struct map {
+    struct run *run;
+    struct results *results;
+    struct scheduler *scheduler;
+    struct hub *hub;
+    struct arena *arena;
+    struct processes *processes;
+    struct remote remote;
+    struct preparation preparation;
+
+    struct worker *workers; /* by number */
+    size_t worker_capacity;
+    uint32_t present;
+    uint32_t *task_shares; /* by task */
+    size_t task_capacity;
+
+    double now; /* the scheduler's clock */
+    double last_turn;
+    double last_review;
+    bool determined;
+    struct hub_event *event;          /* the one being handled, or NULL */
+    char trouble[ERROR_MESSAGE_SIZE]; /* the latest thing that went wrong with a worker */
+};
+
+/* events.c: what happened, on its way to the scheduler. */
+
+agdmm_status map_report(struct map *map, struct scheduler_report what);
+
+/* Reports an event, carries out the actions that follow, and frees its result. */
+agdmm_status map_handle(struct map *map, struct hub_event *event);
+
+agdmm_status map_add_worker(struct map *map, uint32_t worker, bool local);
+
+/* A local worker must have been reaped: until then it could still write to its slot. */
+agdmm_status map_remove_worker(struct map *map, uint32_t worker, const char *reason, bool ban);
+
+/* Removes a worker that left through a fault of its own. */
+agdmm_status map_lose_worker(struct map *map, uint32_t worker, const char *reason);
+
+bool map_kill_if_local(struct map *map, uint32_t worker, struct phrase *ending);
+
+/* actions.c: carries out every action that the scheduler has. */
+agdmm_status map_act(struct map *map);
+
+#endif

@@ -1,0 +1,35 @@
+/*
+ * A matrix travels in chunks, in reading order. A chunk is a window of whole rows, or a piece of
+ * one row if a row is too long, in the canonical layout of a matrix of the window's shape.
+ */
+#ifndef TRANSPORT_BULK_CHUNK_H
+#define TRANSPORT_BULK_CHUNK_H
+
+#include "transport/wire.h"
+
+/* How far the transfer of one matrix has come. */
+struct cursor {
+    size_t rows;
+    size_t cols;
+    size_t row;
+    size_t col;
+};
+
+struct cursor cursor_at_start(size_t rows, size_t cols);
+bool cursor_at_end(const struct cursor *cursor);
+
+/* Moves past the next window of at most `bytes`, which hold at least a word of every plane. */
+struct window cursor_advance(struct cursor *cursor, const struct field *field, size_t bytes);
+
+size_t window_bytes(const struct field *field, struct window window);
+
+/* Fails unless a window that a peer named lies within the matrix and fits a chunk. */
+agdmm_status window_check(const struct matrix *matrix, struct window window);
+
+/*
+ * Copies a peer's chunk into the matrix and moves the cursor past it. Fails unless it starts at
+ * the cursor and holds valid entries, so at the cursor's end the whole matrix is valid.
+ */
+agdmm_status chunk_store(const struct message *chunk, struct matrix *matrix, struct cursor *cursor);
+
+#endif

@@ -1,0 +1,12 @@
+/* Settings of the whole process that make transfers cheap. Only a program's main may choose them.
+ */
+#ifndef TRANSPORT_BULK_TUNING_H
+#define TRANSPORT_BULK_TUNING_H
+
+/*
+ * Makes malloc keep the memory of freed chunks. libzmq allocates each message anew, and by default
+ * those pages go back to the system and fault again, which doubles the cost of a transfer.
+ */
+void tuning_keep_chunk_memory(void);
+
+#endif

@@ -1,0 +1,228 @@
+#include "transport/hub/hub.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "base/memory.h"
+#include "transport/headroom.h"
+#include "transport/hub/state.h"
+
+enum {
+    MESSAGES_AT_ONCE = 16,
+    LAST_MESSAGES = 1 << 16,
+    LINGER_MILLISECONDS = 100, /* for the end of the job to reach remote workers */
+    WATCHED_SOCKETS = 5
+};
+
+/* The hub's clock takes no longer step, so a longer sleep would slow it. */
+static const double LONGEST_STEP_SECONDS = 0.2;
+
+static agdmm_status open_gates(struct hub *hub)
+{
+    const struct hub_options *options = &hub->options;
+    struct random random;
+
+    TRY(random_fresh(&random));
+    hub->job = random_next(&random) | 1;
+    TRY(context_new(&hub->context));
+    if (options->slots > 0)
+        TRY(gate_open_local(&hub->local, hub->context));
+    if (options->listen)
+        TRY(gate_open_remote(&hub->remote, hub->context, options->listen, options->key));
+    return AGDMM_OK;
+}
+
+agdmm_status hub_new(const struct hub_options *options, struct hub **hub)
+{
+    struct hub *made = memory_array(1, sizeof *made);
+    if (!made)
+        return AGDMM_NO_MEMORY;
+
+    made->options = *options;
+    made->clock_read_at = clock_seconds();
+    const agdmm_status status = open_gates(made);
+    if (status == AGDMM_OK)
+        *hub = made;
+    else
+        hub_free(made);
+    return status;
+}
+
+/* A worker whose greeting lies unread should hear of the end too, or it would wait for a job. */
+static void read_last_messages(struct hub *hub)
+{
+    for (size_t i = 0; i < LAST_MESSAGES && hub->remote.channel.socket; i++) {
+        struct hub_event event = {.kind = HUB_NOTHING};
+        if (!inbox_receive(hub, &event))
+            return;
+        matrix_free(&event.result);
+    }
+}
+
+void hub_free(struct hub *hub)
+{
+    char error[ERROR_MESSAGE_SIZE];
+
+    if (!hub)
+        return;
+
+    /* The caller may be cleaning up after a failure, whose message a bad peer must not replace. */
+    snprintf(error, sizeof error, "%s", error_message());
+    read_last_messages(hub);
+    error_set("%s", error);
+
+    roster_free(hub);
+    gate_close(&hub->local, 0);
+    gate_close(&hub->remote, LINGER_MILLISECONDS);
+    context_free(hub->context);
+    free(hub->banned);
+    free(hub);
+}
+
+const char *hub_local_endpoint(const struct hub *hub)
+{
+    return hub->local.endpoint.text;
+}
+
+const char *hub_remote_endpoint(const struct hub *hub)
+{
+    return hub->remote.endpoint.text;
+}
+
+agdmm_status hub_expect_local(struct hub *hub, uint32_t *worker)
+{
+    TRY(headroom_for_files(HUB_SPARE_FILES + roster_count(hub, &hub->local, PEER_EXPECTED) + 1));
+
+    struct peer *peer = roster_add(hub, &hub->local, PEER_EXPECTED);
+    if (!peer)
+        return AGDMM_NO_MEMORY;
+
+    *worker = peer->number = hub->next_number++;
+    return AGDMM_OK;
+}
+
+static void read_clock(struct hub *hub)
+{
+    const double reading = clock_seconds();
+
+    hub->now += fmin(reading - hub->clock_read_at, LONGEST_STEP_SECONDS);
+    hub->clock_read_at = reading;
+}
+
+/* Transfers come first, or a steady stream of events would starve them. */
+static agdmm_status work_a_little(struct hub *hub, struct hub_event *event, bool *busy)
+{
+    read_clock(hub);
+    TRY(transfers_advance(hub, busy));
+    roster_tend(hub, event);
+    transfers_deliver(hub, event);
+
+    for (size_t i = 0; i < MESSAGES_AT_ONCE && event->kind == HUB_NOTHING; i++) {
+        hub->inbox_empty = !inbox_receive(hub, event);
+        if (hub->inbox_empty)
+            break;
+        *busy = true;
+    }
+    return AGDMM_OK;
+}
+
+static bool sleep_until_news(struct hub *hub, double seconds)
+{
+    void *const sockets[WATCHED_SOCKETS] = {
+        hub->local.channel.socket,   hub->local.channel.monitor, hub->remote.channel.socket,
+        hub->remote.channel.monitor, hub->remote.doorman,
+    };
+    zmq_pollitem_t items[WATCHED_SOCKETS];
+    size_t count = 0;
+
+    for (size_t i = 0; i < WATCHED_SOCKETS; i++) {
+        if (sockets[i])
+            items[count++] = (zmq_pollitem_t){.socket = sockets[i], .events = ZMQ_POLLIN};
+    }
+    return channel_poll(items, count, fmin(seconds, roster_patience(hub)));
+}
+
+agdmm_status hub_wait(struct hub *hub, double seconds, struct hub_event *event)
+{
+    const double deadline = clock_seconds() + seconds;
+
+    *event = (struct hub_event){.kind = HUB_NOTHING};
+    for (;;) {
+        bool busy = false;
+        TRY(work_a_little(hub, event, &busy));
+
+        const double seconds_left = deadline - clock_seconds();
+        if (event->kind != HUB_NOTHING || seconds_left <= 0)
+            return AGDMM_OK;
+        if (!busy && !sleep_until_news(hub, fmin(seconds_left, LONGEST_STEP_SECONDS)))
+            return AGDMM_OK;
+    }
+}
+
+agdmm_status hub_assign(struct hub *hub, uint32_t worker, const struct hub_task *task)
+{
+    struct peer *peer = roster_by_number(hub, worker);
+
+    if (!peer || peer->state == PEER_CLOSING)
+        return AGDMM_OK;
+    if (peer->state != PEER_JOINED || peer->task_count == WIRE_MAX_TASKS)
+        return FAIL(AGDMM_FAILED, "worker %u cannot take task %u now", worker, task->task);
+
+    const struct shape share = hub->options.share;
+    struct held_task held = {.task = task->task, .share = task->share};
+    struct message message = {
+        .type = MESSAGE_TASK,
+        .task = task->task,
+        .microseconds = wire_microseconds(task->least_seconds),
+    };
+    if (peer_is_local(hub, peer)) {
+        message.slot = task->slot;
+        message.fault = task->fault;
+    } else {
+        held.sent[SIDE_A] = cursor_at_start(share.rows, share.inner);
+        held.sent[SIDE_B] = cursor_at_start(share.inner, share.cols);
+    }
+    peer->tasks[peer->task_count++] = held;
+    peer_send(hub, peer, &message);
+    return AGDMM_OK;
+}
+
+void hub_cancel(struct hub *hub, uint32_t worker, uint32_t task)
+{
+    struct peer *peer = roster_by_number(hub, worker);
+    struct held_task *held = peer ? peer_task(peer, task) : NULL;
+
+    if (!held || held->cancelled)
+        return;
+
+    held->cancelled = true;
+    if (peer->upload.task == task)
+        upload_abandon(peer);
+    peer_send(hub, peer, &(struct message){.type = MESSAGE_CANCEL, .task = task});
+}
+
+/* Without memory for the ban the worker can return, and is caught again. */
+static void ban_instance(struct hub *hub, uint64_t instance)
+{
+    uint64_t *banned =
+        memory_grow(hub->banned, &hub->ban_capacity, hub->ban_count + 1, sizeof *banned);
+
+    if (banned) {
+        hub->banned = banned;
+        banned[hub->ban_count++] = instance;
+    }
+}
+
+void hub_dismiss(struct hub *hub, uint32_t worker, const char *reason, bool ban)
+{
+    struct peer *peer = roster_by_number(hub, worker);
+
+    if (!peer)
+        return;
+    peer_expel(hub, peer, ban ? ENDING_REFUSED : ENDING_DISMISSED, reason ? reason : "dismissed");
+    peer->owes_event = false;
+    if (ban && !peer_is_local(hub, peer))
+        ban_instance(hub, peer->instance);
+}

@@ -1,0 +1,157 @@
+/*
+ * The inside of a hub. hub.c is its interface and its loop, roster.c keeps the peers,
+ * inbox.c acts on their messages, and transfer.c moves shares and results.
+ */
+#ifndef TRANSPORT_HUB_STATE_H
+#define TRANSPORT_HUB_STATE_H
+
+#include "transport/bulk/chunk.h"
+#include "transport/bulk/flow.h"
+#include "transport/gate.h"
+#include "transport/hub/hub.h"
+
+enum peer_state {
+    PEER_EXPECTED, /* a local worker that has not said hello */
+    PEER_GREETED,  /* it has been told the job */
+    PEER_JOINED,
+    PEER_CLOSING /* it is no longer listened to */
+};
+
+struct held_task {
+    uint32_t task;
+    uint32_t share;
+    struct cursor sent[2]; /* by side */
+    bool began;
+    bool done;
+    bool cancelled;
+    double seconds;
+};
+
+/* A result on its way from a remote worker. */
+struct upload {
+    bool active;
+    uint32_t task;
+    struct matrix result;
+    struct cursor asked;
+    struct cursor stored;
+};
+
+struct peer {
+    enum peer_state state;
+    double state_since;
+    struct gate *gate;
+    struct route route;
+    int descriptor;      /* libzmq's, for the connection */
+    bool may_have_ended; /* a connection with that descriptor has ended, so it may be reused */
+    uint32_t probes;     /* still to be sent, to learn whether it was this one */
+    double probe_at;
+    bool owes_event; /* it is closing, and the tracker has yet to hear */
+
+    uint32_t number; /* or WIRE_NO_NUMBER */
+    uint64_t instance;
+    uint32_t pid;
+    uint32_t threads;
+    char host[WIRE_TEXT_SIZE];
+    char reason[WIRE_TEXT_SIZE]; /* for closing */
+
+    struct held_task tasks[WIRE_MAX_TASKS]; /* in order */
+    size_t task_count;
+    uint64_t progress;
+    double progress_shown_at;
+    struct flow shares;
+    struct flow results;
+    struct upload upload;
+    uint32_t times_displaced;
+};
+
+enum {
+    HUB_RECENT_REFUSALS = 8,
+    HUB_SPARE_FILES = 16 /* left for the tracker's own files, whoever connects */
+};
+
+struct refusal {
+    char text[2 * WIRE_TEXT_SIZE];
+    double quiet_until;
+};
+
+struct hub {
+    struct hub_options options;
+    uint64_t job;
+    void *context;
+    struct gate local;
+    struct gate remote;
+
+    /* Seconds that nearly stand still while the tracker is paused or busy: that is nobody's fault.
+     */
+    double now;
+    double clock_read_at;
+
+    struct peer **peers;
+    size_t peer_count;
+    size_t peer_capacity;
+    uint32_t next_number;
+    uint64_t *banned; /* instances */
+    size_t ban_count;
+    size_t ban_capacity;
+
+    size_t share_turn;
+    bool remote_turn;
+    bool inbox_empty;
+    struct refusal refusals[HUB_RECENT_REFUSALS];
+    char event_text[WIRE_TEXT_SIZE];
+};
+
+static inline bool peer_is_local(const struct hub *hub, const struct peer *peer)
+{
+    return peer->gate == &hub->local;
+}
+
+/* roster.c */
+
+struct peer *roster_add(struct hub *hub, struct gate *gate, enum peer_state state);
+struct peer *roster_by_route(const struct hub *hub, const struct gate *gate,
+                             const struct route *route);
+struct peer *roster_by_number(const struct hub *hub, uint32_t number);
+size_t roster_count(const struct hub *hub, const struct gate *gate, enum peer_state state);
+
+/* Tends the gates and the peers' timers, and sets *event if someone left or was refused. */
+void roster_tend(struct hub *hub, struct hub_event *event);
+
+/* How long roster_tend can wait. */
+double roster_patience(const struct hub *hub);
+
+void roster_free(struct hub *hub);
+
+/* A failure closes the peer, which ends its tasks and its upload. */
+bool peer_send(struct hub *hub, struct peer *peer, struct message *message);
+
+/* Closes a peer that has gone by itself. An event follows. */
+void peer_lose(struct hub *hub, struct peer *peer, const char *reason);
+
+/* Tells a peer why, and closes it. An event follows. */
+void peer_expel(struct hub *hub, struct peer *peer, enum ending ending, const char *reason);
+
+struct held_task *peer_task(struct peer *peer, uint32_t task);
+void peer_drop_task(struct peer *peer, struct held_task *held);
+
+/* inbox.c */
+
+/* Acts on one message, if there is one, and may set *event. */
+bool inbox_receive(struct hub *hub, struct hub_event *event);
+
+/* transfer.c */
+
+/* Sends a few chunks and requests. Sets *busy if there may be more to do at once. */
+agdmm_status transfers_advance(struct hub *hub, bool *busy);
+
+/* Sets *event if a result is complete. */
+void transfers_deliver(struct hub *hub, struct hub_event *event);
+
+bool share_is_sent(const struct held_task *held);
+
+/* Whether the peer could go on, if only the tracker had time or room for it. */
+bool transfer_waits_for_tracker(const struct peer *peer);
+
+void upload_abandon(struct peer *peer);
+
+#endif

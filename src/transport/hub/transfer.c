@@ -1,0 +1,233 @@
+/*
+ * Moves shares to remote workers and results from them, within a fixed amount of memory.
+ *
+ * A share is encoded a chunk at a time, when its worker has credit. A result stays with its worker
+ * until the hub has a place for it and fetches it. There are only a few places, so an upload that
+ * freezes or crawls loses its place to a faster worker, and starts again later.
+ */
+#include "transport/hub/state.h"
+
+#include <math.h>
+
+#include "base/sizes.h"
+
+enum {
+    SHARE_BUDGET_BYTES = 64 << 20, /* the credit of all workers together */
+    RESULT_BUDGET_BYTES = 64 << 20,
+    LEAST_RESULT_PLACES = 4,
+    CHUNKS_AT_ONCE = 2,
+    DISPLACING_SPEEDUP = 4
+};
+
+static const double DISPLACING_SECONDS = 1;
+
+bool share_is_sent(const struct held_task *held)
+{
+    return cursor_at_end(&held->sent[SIDE_A]) && cursor_at_end(&held->sent[SIDE_B]);
+}
+
+static bool needs_share(const struct held_task *held)
+{
+    return !held->cancelled && !share_is_sent(held);
+}
+
+static agdmm_status send_chunk(struct hub *hub, struct peer *peer, struct held_task *held,
+                               size_t bytes)
+{
+    const struct hub_options *options = &hub->options;
+    const enum side side = cursor_at_end(&held->sent[SIDE_A]) ? SIDE_B : SIDE_A;
+    const struct message message = {
+        .type = side == SIDE_A ? MESSAGE_SHARE_A : MESSAGE_SHARE_B,
+        .job = hub->job,
+        .task = held->task,
+        .window = cursor_advance(&held->sent[side], options->field, bytes),
+    };
+    struct outgoing_chunk chunk;
+
+    TRY(outgoing_chunk_new(options->field, &message, &chunk));
+    const agdmm_status status =
+        options->encode(options->context, held->share, side, message.window.row, message.window.col,
+                        &chunk.entries);
+    if (status != AGDMM_OK) {
+        outgoing_chunk_drop(&chunk);
+        return status;
+    }
+    flow_depart(&peer->shares, window_bytes(options->field, message.window), hub->now);
+    if (!channel_send_chunk(&peer->gate->channel, &peer->route, &chunk))
+        peer_lose(hub, peer, HUB_CONNECTION_ENDED);
+    return AGDMM_OK;
+}
+
+/* Workers take turns, but one that has nothing to multiply comes before one that stocks up. */
+static agdmm_status send_next_chunk(struct hub *hub, size_t largest_chunk, bool *sent)
+{
+    *sent = false;
+    for (size_t position = 0; position < WIRE_MAX_TASKS; position++) {
+        for (size_t tried = 0; tried < hub->peer_count; tried++) {
+            hub->share_turn = (hub->share_turn + 1) % hub->peer_count;
+            struct peer *peer = hub->peers[hub->share_turn];
+            if (position >= peer->task_count || !needs_share(&peer->tasks[position]))
+                continue;
+
+            const size_t bytes = flow_next_chunk(&peer->shares, largest_chunk);
+            *sent = bytes > 0;
+            if (*sent)
+                return send_chunk(hub, peer, &peer->tasks[position], bytes);
+        }
+    }
+    return AGDMM_OK;
+}
+
+void upload_abandon(struct peer *peer)
+{
+    matrix_free(&peer->upload.result);
+    peer->upload = (struct upload){0};
+}
+
+/* The task whose result the peer could start to send, or NULL. */
+static const struct held_task *result_on_offer(const struct peer *peer)
+{
+    if (peer->upload.active || peer->results.bytes_in_flight > 0)
+        return NULL;
+    for (size_t i = 0; i < peer->task_count; i++) {
+        if (peer->tasks[i].done && !peer->tasks[i].cancelled)
+            return &peer->tasks[i];
+    }
+    return NULL;
+}
+
+bool transfer_waits_for_tracker(const struct peer *peer)
+{
+    return result_on_offer(peer) || (peer->task_count > 0 && needs_share(&peer->tasks[0]) &&
+                                     peer->shares.bytes_in_flight == 0);
+}
+
+static size_t result_bytes(const struct hub *hub)
+{
+    return matrix_bytes(hub->options.field, hub->options.share.rows, hub->options.share.cols);
+}
+
+/* Until a worker has sent a result, how fast it took its share is the best guess. */
+static double upload_rate(const struct peer *peer)
+{
+    const double rate = flow_rate(&peer->results);
+
+    return rate > 0 ? rate : fmax(flow_rate(&peer->shares), 1);
+}
+
+static bool should_yield(const struct hub *hub, const struct peer *holder, const struct peer *rival)
+{
+    const struct cursor *stored = &holder->upload.stored;
+    const double bytes = (double)result_bytes(hub);
+    const double bytes_left = bytes * (1 - (double)stored->row / (double)stored->rows);
+
+    /* Doubling lets even the slowest worker through in the end. */
+    const double allowance = ldexp(DISPLACING_SECONDS, (int)holder->times_displaced);
+    if (hub->inbox_empty && hub->now - holder->results.waiting_since > allowance)
+        return true;
+    return bytes_left / upload_rate(holder) >
+           allowance + DISPLACING_SPEEDUP * bytes / upload_rate(rival);
+}
+
+static bool make_place(struct hub *hub, const struct peer *rival)
+{
+    for (size_t i = 0; i < hub->peer_count; i++) {
+        struct peer *holder = hub->peers[i];
+        if (holder->upload.active && holder->results.bytes_in_flight > 0 &&
+            should_yield(hub, holder, rival)) {
+            upload_abandon(holder);
+            holder->times_displaced++;
+            return true;
+        }
+    }
+    return false;
+}
+
+static agdmm_status start_upload(const struct hub *hub, struct peer *peer)
+{
+    const struct shape share = hub->options.share;
+    struct upload upload = {
+        .active = true,
+        .task = result_on_offer(peer)->task,
+        .asked = cursor_at_start(share.rows, share.cols),
+        .stored = cursor_at_start(share.rows, share.cols),
+    };
+
+    TRY(matrix_new(hub->options.field, share.rows, share.cols, &upload.result));
+    peer->upload = upload;
+    return AGDMM_OK;
+}
+
+/* Gives a place to the fastest worker that waits for one. */
+static agdmm_status admit_upload(struct hub *hub, bool *admitted)
+{
+    const size_t places =
+        size_max(RESULT_BUDGET_BYTES / size_max(result_bytes(hub), 1), LEAST_RESULT_PLACES);
+    struct peer *fastest = NULL;
+    size_t taken = 0;
+
+    for (size_t i = 0; i < hub->peer_count; i++) {
+        struct peer *peer = hub->peers[i];
+        taken += peer->upload.active;
+        if (result_on_offer(peer) && (!fastest || upload_rate(peer) > upload_rate(fastest)))
+            fastest = peer;
+    }
+    *admitted = fastest && (taken < places || make_place(hub, fastest));
+    return *admitted ? start_upload(hub, fastest) : AGDMM_OK;
+}
+
+static void fetch(struct hub *hub, struct peer *peer)
+{
+    struct upload *upload = &peer->upload;
+
+    while (upload->active && !cursor_at_end(&upload->asked)) {
+        const size_t bytes = flow_next_chunk(&peer->results, WIRE_MAX_CHUNK);
+        if (bytes == 0)
+            return;
+
+        struct message request = {
+            .type = MESSAGE_FETCH,
+            .task = upload->task,
+            .window = cursor_advance(&upload->asked, hub->options.field, bytes),
+        };
+        flow_depart(&peer->results, window_bytes(hub->options.field, request.window), hub->now);
+        peer_send(hub, peer, &request);
+    }
+}
+
+agdmm_status transfers_advance(struct hub *hub, bool *busy)
+{
+    const size_t workers = roster_count(hub, &hub->remote, PEER_JOINED);
+    bool admitted = false;
+    bool sent = workers > 0;
+
+    TRY(admit_upload(hub, &admitted));
+    for (size_t i = 0; i < hub->peer_count; i++)
+        fetch(hub, hub->peers[i]);
+    for (size_t i = 0; i < CHUNKS_AT_ONCE && sent; i++)
+        TRY(send_next_chunk(hub, SHARE_BUDGET_BYTES / FLOW_CHUNKS_OF_CREDIT / workers, &sent));
+
+    *busy = admitted || sent;
+    return AGDMM_OK;
+}
+
+void transfers_deliver(struct hub *hub, struct hub_event *event)
+{
+    for (size_t i = 0; i < hub->peer_count && event->kind == HUB_NOTHING; i++) {
+        struct peer *peer = hub->peers[i];
+        if (!peer->upload.active || !cursor_at_end(&peer->upload.stored))
+            continue;
+
+        struct held_task *held = peer_task(peer, peer->upload.task);
+        *event = (struct hub_event){
+            .kind = HUB_RESULT,
+            .worker = peer->number,
+            .task = held->task,
+            .seconds = held->seconds,
+            .result = peer->upload.result,
+        };
+        peer->upload = (struct upload){0};
+        peer_drop_task(peer, held);
+        peer_send(hub, peer, &(struct message){.type = MESSAGE_RELEASE, .task = event->task});
+    }
+}

@@ -1,0 +1,4 @@
+check_PROGRAMS += tests/codec/unit
+tests_codec_unit_CFLAGS = $(UNIT_CFLAGS)
+tests_codec_unit_LDADD = $(UNIT_LDADD)
+tests_codec_unit_SOURCES = tests/codec/verify.c
