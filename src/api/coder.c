@@ -167,7 +167,7 @@ agdmm_status agdmm_coder_encode(const agdmm_coder *coder, uint32_t index, void *
 
     struct message_label label = coder->label;
     label.index = index;
-    struct message message;
+    struct coded_message message;
     agdmm_status status = message_begin(MESSAGE_SHARE, &label, share, size, &message);
     if (status == AGDMM_OK)
         status = encode_factors(coder, index, message.matrices);
@@ -177,7 +177,7 @@ agdmm_status agdmm_coder_encode(const agdmm_coder *coder, uint32_t index, void *
     return status;
 }
 
-static agdmm_status keep_result(agdmm_coder *coder, const struct message *message)
+static agdmm_status keep_result(agdmm_coder *coder, const struct coded_message *message)
 {
     const struct message_label *ours = &coder->label;
     const struct message_label *theirs = &message->label;
@@ -199,7 +199,7 @@ static agdmm_status keep_result(agdmm_coder *coder, const struct message *messag
 
 agdmm_status agdmm_coder_add(agdmm_coder *coder, const void *result, size_t size)
 {
-    struct message message;
+    struct coded_message message;
     agdmm_status status = message_read(MESSAGE_RESULT, result, size, &message);
     if (status == AGDMM_OK)
         status = keep_result(coder, &message);

@@ -12,7 +12,7 @@ enum {
 };
 
 /* Little-endian, like the matrices. */
-struct header {
+struct message_header {
     char magic[8];
     uint32_t version;
     uint32_t index;
@@ -25,7 +25,7 @@ struct header {
     uint64_t cols;
 };
 
-_Static_assert(sizeof(struct header) == 64, "the header is a stored format");
+_Static_assert(sizeof(struct message_header) == 64, "the header is a stored format");
 
 static const char *const magics[] = {[MESSAGE_SHARE] = "AGDMMSHR", [MESSAGE_RESULT] = "AGDMMRES"};
 static const char *const nouns[] = {[MESSAGE_SHARE] = "share", [MESSAGE_RESULT] = "result"};
@@ -37,24 +37,25 @@ size_t message_size(enum message_kind kind, const struct message_label *label)
                                 ? matrix_bytes(label->field, shape.rows, shape.cols)
                                 : size_add(matrix_bytes(label->field, shape.rows, shape.inner),
                                            matrix_bytes(label->field, shape.inner, shape.cols));
-    return size_add(sizeof(struct header), matrices);
+    return size_add(sizeof(struct message_header), matrices);
 }
 
 static uint64_t checksum(const uint8_t *bytes, size_t size, uint32_t index)
 {
-    const size_t start = offsetof(struct header, tag);
+    const size_t start = offsetof(struct message_header, tag);
     return XXH3_64bits_withSeed(bytes + start, size - start, index);
 }
 
 /* Lays the matrices over the bytes after the header, or over a copy if those are not aligned. */
-static agdmm_status place_matrices(struct message *message, uint8_t *bytes)
+static agdmm_status place_matrices(struct coded_message *message, uint8_t *bytes)
 {
     const struct field *field = message->label.field;
     const struct shape shape = message->label.shape;
-    uint8_t *data = bytes + sizeof(struct header);
+    uint8_t *data = bytes + sizeof(struct message_header);
 
     if ((uintptr_t)data % sizeof(uint64_t) != 0) {
-        message->copy_bytes = message_size(message->kind, &message->label) - sizeof(struct header);
+        message->copy_bytes =
+            message_size(message->kind, &message->label) - sizeof(struct message_header);
         data = message->copy = memory_block(message->copy_bytes);
         if (!data)
             return AGDMM_NO_MEMORY;
@@ -75,7 +76,7 @@ static agdmm_status damaged(enum message_kind kind, const char *sign)
 }
 
 static agdmm_status read_header(enum message_kind kind, const void *bytes, size_t size,
-                                struct header *header)
+                                struct message_header *header)
 {
     if (size < sizeof *header || memcmp(bytes, magics[kind], sizeof header->magic) != 0)
         return FAIL(AGDMM_BAD_INPUT, "these %zu bytes are not a %s, which comes from %s", size,
@@ -91,10 +92,10 @@ static agdmm_status read_header(enum message_kind kind, const void *bytes, size_
 }
 
 agdmm_status message_peek(enum message_kind kind, const void *bytes, size_t size,
-                          struct message *message)
+                          struct coded_message *message)
 {
-    struct header header;
-    *message = (struct message){.kind = kind};
+    struct message_header header;
+    *message = (struct coded_message){.kind = kind};
     TRY(read_header(kind, bytes, size, &header));
 
     char order[16];
@@ -116,9 +117,9 @@ agdmm_status message_peek(enum message_kind kind, const void *bytes, size_t size
 }
 
 agdmm_status message_read(enum message_kind kind, const void *bytes, size_t size,
-                          struct message *message)
+                          struct coded_message *message)
 {
-    struct header header;
+    struct message_header header;
     TRY(message_peek(kind, bytes, size, message));
     memcpy(&header, bytes, sizeof header);
     if (header.checksum != checksum(bytes, size, header.index))
@@ -133,9 +134,9 @@ agdmm_status message_read(enum message_kind kind, const void *bytes, size_t size
 }
 
 agdmm_status message_begin(enum message_kind kind, const struct message_label *label, void *buffer,
-                           size_t size, struct message *message)
+                           size_t size, struct coded_message *message)
 {
-    *message = (struct message){.kind = kind, .label = *label};
+    *message = (struct coded_message){.kind = kind, .label = *label};
     field_retain(label->field);
     if (size < message_size(kind, label))
         return FAIL(AGDMM_BAD_INPUT, "the buffer has %zu bytes, but the %s needs %zu", size,
@@ -151,17 +152,17 @@ static uint32_t modulus_number(const struct field *field)
     return number;
 }
 
-void message_finish(const struct message *message, void *buffer)
+void message_finish(const struct coded_message *message, void *buffer)
 {
     const struct message_label *label = &message->label;
-    struct header header = {.version = VERSION,
-                            .index = label->index,
-                            .tag = label->tag,
-                            .order = label->field->order,
-                            .modulus = modulus_number(label->field),
-                            .rows = label->shape.rows,
-                            .inner = label->shape.inner,
-                            .cols = label->shape.cols};
+    struct message_header header = {.version = VERSION,
+                                    .index = label->index,
+                                    .tag = label->tag,
+                                    .order = label->field->order,
+                                    .modulus = modulus_number(label->field),
+                                    .rows = label->shape.rows,
+                                    .inner = label->shape.inner,
+                                    .cols = label->shape.cols};
     memcpy(header.magic, magics[message->kind], sizeof header.magic);
     memcpy(buffer, &header, sizeof header);
     if (message->copy)
@@ -171,9 +172,9 @@ void message_finish(const struct message *message, void *buffer)
     memcpy(buffer, &header, sizeof header);
 }
 
-void message_close(struct message *message)
+void message_close(struct coded_message *message)
 {
     memory_block_free(message->copy, message->copy_bytes);
     field_release(message->label.field);
-    *message = (struct message){0};
+    *message = (struct coded_message){0};
 }

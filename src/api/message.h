@@ -5,7 +5,7 @@
 #ifndef API_MESSAGE_H
 #define API_MESSAGE_H
 
-#include "codec/encoder.h"
+#include "matrix/matrix.h"
 
 enum message_kind {
     MESSAGE_SHARE,
@@ -21,7 +21,7 @@ struct message_label {
 };
 
 /* {0} is safe to close. */
-struct message {
+struct coded_message {
     struct message_label label; /* holds a reference to the field */
     enum message_kind kind;
     struct matrix matrices[2]; /* a result has only the first */
@@ -33,18 +33,18 @@ size_t message_size(enum message_kind kind, const struct message_label *label);
 
 /* Reads the header alone, and checks it against the size. The matrices stay empty. */
 agdmm_status message_peek(enum message_kind kind, const void *bytes, size_t size,
-                          struct message *message);
+                          struct coded_message *message);
 
 /* Checks all of a message. The matrices may be views of `bytes`, and are only to be read. */
 agdmm_status message_read(enum message_kind kind, const void *bytes, size_t size,
-                          struct message *message);
+                          struct coded_message *message);
 
 /* To write one: begin, fill the matrices, and finish with the same buffer. */
 agdmm_status message_begin(enum message_kind kind, const struct message_label *label, void *buffer,
-                           size_t size, struct message *message);
-void message_finish(const struct message *message, void *buffer);
+                           size_t size, struct coded_message *message);
+void message_finish(const struct coded_message *message, void *buffer);
 
 /* Ends the use of any message, also after a failure. */
-void message_close(struct message *message);
+void message_close(struct coded_message *message);
 
 #endif

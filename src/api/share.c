@@ -4,7 +4,7 @@
 
 agdmm_status agdmm_share_result_size(const void *share, size_t size, size_t *result_size)
 {
-    struct message message;
+    struct coded_message message;
     const agdmm_status status = message_peek(MESSAGE_SHARE, share, size, &message);
     *result_size = status == AGDMM_OK ? message_size(MESSAGE_RESULT, &message.label) : 0;
     message_close(&message);
@@ -15,8 +15,8 @@ agdmm_status agdmm_share_multiply(const void *share, size_t size, uint32_t threa
                                   size_t result_size)
 {
     const struct multiply_options options = options_for_threads(threads);
-    struct message in;
-    struct message out = {0};
+    struct coded_message in;
+    struct coded_message out = {0};
 
     agdmm_status status = message_read(MESSAGE_SHARE, share, size, &in);
     if (status == AGDMM_OK)

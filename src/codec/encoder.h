@@ -5,18 +5,6 @@
 #include "code/code.h"
 #include "matrix/matrix.h"
 
-/* A product of rows x inner by inner x cols. */
-struct shape {
-    size_t rows;
-    size_t inner;
-    size_t cols;
-};
-
-enum side {
-    SIDE_A,
-    SIDE_B
-};
-
 /* The shape of each share's product. Blocks at the edges are extended by zeros to reach it. */
 struct shape share_shape(const struct field *field, struct split split, struct shape whole);
 

@@ -166,14 +166,14 @@ static struct point draw(const struct field *field, struct random *random, struc
 
 static agdmm_status write_terms(const struct cubic *curve, struct plane *plane)
 {
-    const struct term terms[] = {
+    const struct plane_term terms[] = {
         {1, 0, 2},         {curve->a1, 1, 1}, {curve->a3, 0, 1}, {1, 3, 0},
         {curve->a2, 2, 0}, {curve->a4, 1, 0}, {curve->a6, 0, 0},
     };
 
     plane->term_count = 0;
     for (size_t i = 0; i < COUNT_OF(terms); i++) {
-        struct term term = terms[i];
+        struct plane_term term = terms[i];
 
         if (term.y_power == 0)
             term.coefficient = field_negate(curve->field, term.coefficient);

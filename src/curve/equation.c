@@ -13,20 +13,20 @@ enum {
     TERM_TEXT_SIZE = 40 /* a sign, two letters, two carets and three 32-bit numbers */
 };
 
-struct reader {
+struct equation_parser {
     const struct field *field;
     const char *start;
     const char *at;
 };
 
-static char peek(struct reader *reader)
+static char peek(struct equation_parser *reader)
 {
     while (*reader->at == ' ')
         reader->at++;
     return *reader->at;
 }
 
-static bool accept(struct reader *reader, char symbol)
+static bool accept(struct equation_parser *reader, char symbol)
 {
     if (peek(reader) != symbol)
         return false;
@@ -34,13 +34,13 @@ static bool accept(struct reader *reader, char symbol)
     return true;
 }
 
-static agdmm_status expected(const struct reader *reader, const char *what)
+static agdmm_status expected(const struct equation_parser *reader, const char *what)
 {
     return FAIL(AGDMM_BAD_INPUT, "character %td: expected %s; write it as in y^2+xy=x^3+2",
                 reader->at - reader->start, what);
 }
 
-static agdmm_status read_number(struct reader *reader, uint32_t *number)
+static agdmm_status read_number(struct equation_parser *reader, uint32_t *number)
 {
     uint64_t value = 0;
 
@@ -55,7 +55,7 @@ static agdmm_status read_number(struct reader *reader, uint32_t *number)
     return AGDMM_OK;
 }
 
-static agdmm_status read_coefficient(struct reader *reader, uint32_t *coefficient)
+static agdmm_status read_coefficient(struct equation_parser *reader, uint32_t *coefficient)
 {
     const struct field *field = reader->field;
 
@@ -68,7 +68,7 @@ static agdmm_status read_coefficient(struct reader *reader, uint32_t *coefficien
 }
 
 /* Multiplies a term by x, y or a power of either. */
-static agdmm_status read_power(struct reader *reader, struct term *term)
+static agdmm_status read_power(struct equation_parser *reader, struct plane_term *term)
 {
     uint32_t *power = peek(reader) == 'x' ? &term->x_power : &term->y_power;
     uint32_t exponent = 1;
@@ -83,9 +83,9 @@ static agdmm_status read_power(struct reader *reader, struct term *term)
     return AGDMM_OK;
 }
 
-static agdmm_status read_term(struct reader *reader, struct term *term)
+static agdmm_status read_term(struct equation_parser *reader, struct plane_term *term)
 {
-    *term = (struct term){.coefficient = 1};
+    *term = (struct plane_term){.coefficient = 1};
     if (isdigit((unsigned char)peek(reader)))
         TRY(read_coefficient(reader, &term->coefficient));
     else
@@ -95,11 +95,11 @@ static agdmm_status read_term(struct reader *reader, struct term *term)
     return AGDMM_OK;
 }
 
-static agdmm_status read_side(struct reader *reader, bool is_right, struct plane *plane)
+static agdmm_status read_side(struct equation_parser *reader, bool is_right, struct plane *plane)
 {
     do {
         const bool minus = !accept(reader, '+') && accept(reader, '-');
-        struct term term;
+        struct plane_term term;
 
         TRY(read_term(reader, &term));
         if (minus != is_right)
@@ -110,7 +110,7 @@ static agdmm_status read_side(struct reader *reader, bool is_right, struct plane
 }
 
 /* Returns the end of the text, which has room for TERM_TEXT_SIZE characters. */
-static char *write_term(char *text, struct term term)
+static char *write_term(char *text, struct plane_term term)
 {
     const uint32_t powers[] = {term.x_power, term.y_power};
 
@@ -141,12 +141,12 @@ static agdmm_status check_form(const struct plane *plane)
                     a, b, UNIVARIATE_MAX_DEGREE, PLANE_MAX_WEIGHT);
 
     for (size_t i = 0; i < plane->term_count; i++) {
-        const struct term term = plane->terms[i];
+        const struct plane_term term = plane->terms[i];
         char text[TERM_TEXT_SIZE];
 
         if (a * term.x_power + b * term.y_power <= a * b)
             continue;
-        write_term(text, (struct term){1, term.x_power, term.y_power});
+        write_term(text, (struct plane_term){1, term.x_power, term.y_power});
         return FAIL(AGDMM_BAD_INPUT,
                     "the term in %s is too high for a C_ab curve: beside y^%u and x^%u, "
                     "each x^i y^j needs %ui + %uj < %u",
@@ -157,7 +157,7 @@ static agdmm_status check_form(const struct plane *plane)
 
 agdmm_status plane_parse(struct plane *plane, const char *equation)
 {
-    struct reader reader = {plane->field, equation, equation};
+    struct equation_parser reader = {plane->field, equation, equation};
 
     TRY(read_side(&reader, false, plane));
     if (accept(&reader, '='))
@@ -173,7 +173,7 @@ char *plane_equation(const struct plane *plane)
     char *end = text;
 
     for (size_t i = 0; text && i < plane->term_count; i++) {
-        struct term term = plane->terms[i];
+        struct plane_term term = plane->terms[i];
 
         if (term.y_power == 0)
             term.coefficient = field_negate(plane->field, term.coefficient);

@@ -66,8 +66,8 @@ static agdmm_status build_trace_curve(struct curve *curve, uint32_t e, uint32_t 
 
     TRY(plane_new(curve->field, &curve->plane));
     for (uint32_t i = 0, power = 1; i < e; i++, power *= r)
-        TRY(plane_add_term(curve->plane, (struct term){1, 0, power}));
-    return plane_add_term(curve->plane, (struct term){field_negate(curve->field, 1), b, 0});
+        TRY(plane_add_term(curve->plane, (struct plane_term){1, 0, power}));
+    return plane_add_term(curve->plane, (struct plane_term){field_negate(curve->field, 1), b, 0});
 }
 
 static agdmm_status measure_rational(const struct field *field, uint32_t parameter,

@@ -23,7 +23,7 @@ void plane_free(struct plane *plane)
     free(plane);
 }
 
-static uint64_t rank_of(struct term term)
+static uint64_t rank_of(struct plane_term term)
 {
     return (uint64_t)term.y_power << 32 | term.x_power;
 }
@@ -37,9 +37,9 @@ static void find_degrees(struct plane *plane)
             plane->b = plane->terms[i].x_power;
 }
 
-agdmm_status plane_add_term(struct plane *plane, struct term term)
+agdmm_status plane_add_term(struct plane *plane, struct plane_term term)
 {
-    struct term *terms =
+    struct plane_term *terms =
         memory_grow(plane->terms, &plane->term_capacity, plane->term_count + 1, sizeof *terms);
     size_t at = 0;
 
@@ -96,13 +96,13 @@ agdmm_status plane_points(const struct plane *plane, uint32_t count, struct poin
     return AGDMM_OK;
 }
 
-static struct term monomial_of_order(const struct plane *plane, uint32_t pole_order)
+static struct plane_term monomial_of_order(const struct plane *plane, uint32_t pole_order)
 {
     uint32_t y_power = 0;
 
     while ((pole_order - y_power * plane->b) % plane->a != 0)
         y_power++;
-    return (struct term){1, (pole_order - y_power * plane->b) / plane->a, y_power};
+    return (struct plane_term){1, (pole_order - y_power * plane->b) / plane->a, y_power};
 }
 
 /* The row of f_s / x, if it is among the few before row i, as it is when pole orders rise. */
@@ -122,7 +122,7 @@ agdmm_status plane_values(const struct plane *plane, const uint32_t *pole_orders
     const agdmm_status status = points ? plane_points(plane, place_count, points) : AGDMM_NO_MEMORY;
 
     for (size_t i = 0; status == AGDMM_OK && i < order_count; i++) {
-        const struct term monomial = monomial_of_order(plane, pole_orders[i]);
+        const struct plane_term monomial = monomial_of_order(plane, pole_orders[i]);
         const size_t earlier = row_without_x(plane, pole_orders, i);
 
         for (size_t j = 0; j < place_count; j++)

@@ -13,7 +13,7 @@ enum {
     PLANE_MAX_WEIGHT = 2048 /* ab, in an equation from a user */
 };
 
-struct term {
+struct plane_term {
     uint32_t coefficient;
     uint32_t x_power;
     uint32_t y_power;
@@ -24,7 +24,7 @@ struct plane {
     const struct field *field; /* borrowed */
     uint32_t a;
     uint32_t b;
-    struct term *terms;
+    struct plane_term *terms;
     size_t term_count;
     size_t term_capacity;
 };
@@ -38,7 +38,7 @@ struct point {
 agdmm_status plane_new(const struct field *field, struct plane **plane);
 void plane_free(struct plane *plane);
 
-agdmm_status plane_add_term(struct plane *plane, struct term term);
+agdmm_status plane_add_term(struct plane *plane, struct plane_term term);
 
 /* Adds the terms of "y^2+y=x^3+2x", and refuses what is not of the C_ab form. */
 agdmm_status plane_parse(struct plane *plane, const char *equation);
@@ -59,7 +59,8 @@ agdmm_status plane_points(const struct plane *plane, uint32_t count, struct poin
 agdmm_status plane_values(const struct plane *plane, const uint32_t *pole_orders,
                           size_t order_count, uint32_t place_count, uint32_t *values);
 
-static inline uint32_t term_value(const struct field *field, struct term term, struct point point)
+static inline uint32_t term_value(const struct field *field, struct plane_term term,
+                                  struct point point)
 {
     return field_multiply(field, term.coefficient,
                           field_multiply(field, field_power(field, point.x, term.x_power),

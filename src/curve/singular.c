@@ -20,7 +20,7 @@ struct ideal {
     uint32_t *basis; /* a functions, by their weight modulo a; zero where none is known */
 };
 
-static struct term derivative(const struct field *field, struct term term, bool by_y)
+static struct plane_term derivative(const struct field *field, struct plane_term term, bool by_y)
 {
     uint32_t *power = by_y ? &term.y_power : &term.x_power;
 
@@ -30,7 +30,7 @@ static struct term derivative(const struct field *field, struct term term, bool 
     return term;
 }
 
-static size_t weight_of(const struct plane *plane, struct term term)
+static size_t weight_of(const struct plane *plane, struct plane_term term)
 {
     return (size_t)plane->a * term.x_power + (size_t)plane->b * term.y_power;
 }
@@ -103,7 +103,7 @@ static void insert_derivative(struct ideal *ideal, bool by_y, uint32_t *scratch)
 
     memset(f, 0, ideal->length * sizeof *f);
     for (size_t i = 0; i < plane->term_count; i++) {
-        const struct term term = derivative(plane->field, plane->terms[i], by_y);
+        const struct plane_term term = derivative(plane->field, plane->terms[i], by_y);
         if (term.coefficient != 0)
             f[weight_of(plane, term)] = term.coefficient;
     }

@@ -70,7 +70,8 @@ static void climb(const struct tower *tower, struct fibres *by_trace, uint32_t x
 
 agdmm_status tower_places(const struct tower *tower, uint32_t count, uint32_t *coordinates)
 {
-    struct term terms[] = {{1, 0, tower->r}, {1, 0, 1}, {field_negate(tower->field, 1), 1, 0}};
+    struct plane_term terms[] = {
+        {1, 0, tower->r}, {1, 0, 1}, {field_negate(tower->field, 1), 1, 0}};
     const struct plane step = {tower->field, tower->r, 1, terms, 3, 3};
     struct fibres by_trace;
 
@@ -103,7 +104,7 @@ static void make_monomial(struct basis *basis, uint32_t number)
     f->pole_order = divisor->pole_order + digit + shift * tower->degree;
     expansion_multiply(&basis->expander, divisor->expansion, i, f->expansion);
     for (size_t j = 0; j < basis->place_count; j++)
-        f->values[j] = term_value(field, (struct term){divisor->values[j], shift, 1},
+        f->values[j] = term_value(field, (struct plane_term){divisor->values[j], shift, 1},
                                   (struct point){basis->coordinates[j], x_i[j]});
 }
 

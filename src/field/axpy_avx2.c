@@ -4,7 +4,7 @@
 #include <immintrin.h>
 
 #define AVX2 __attribute__((target("avx2,fma")))
-#define SPECIALISED static inline __attribute__((always_inline)) AVX2
+#define SPECIALIZED static inline __attribute__((always_inline)) AVX2
 #define UNROLLED _Pragma("GCC unroll 6")
 
 enum {
@@ -16,7 +16,7 @@ enum {
 typedef uint32_t elements __attribute__((vector_size(32), aligned(4), may_alias));
 
 /* Brings x < 2p below p: if x < p, the difference wraps around and is the larger. */
-SPECIALISED elements reduce_once(elements x, uint32_t p)
+SPECIALIZED elements reduce_once(elements x, uint32_t p)
 {
     return (elements)_mm256_min_epu32((__m256i)x, (__m256i)(x - p));
 }
@@ -36,7 +36,7 @@ static AVX2 void prime_axpy(uint32_t p, elements *y, uint32_t factor, const elem
 }
 
 /* The product is linear in the bits of x, and one permutation looks up three of them. */
-SPECIALISED void binary_axpy(const struct field *field, elements *y, uint32_t factor,
+SPECIALIZED void binary_axpy(const struct field *field, elements *y, uint32_t factor,
                              const elements *x, size_t vectors, uint32_t table_count)
 {
     const uint16_t *multiples = field->exp + field->log[factor];
@@ -56,7 +56,7 @@ SPECIALISED void binary_axpy(const struct field *field, elements *y, uint32_t fa
 }
 
 /* floor(x / p), for whole numbers x < 2^20: half a unit outweighs both roundings. */
-SPECIALISED __m256 quotient_of(__m256 x, float inverse)
+SPECIALIZED __m256 quotient_of(__m256 x, float inverse)
 {
     return _mm256_floor_ps((x + 0.5F) * inverse);
 }
@@ -65,7 +65,7 @@ SPECIALISED __m256 quotient_of(__m256 x, float inverse)
  * Multiplies the digits of x by the factor's matrix over GF(p), in floats. No sum exceeds
  * q + k p^2 < 2^20, so all of them are exact.
  */
-SPECIALISED void odd_axpy(const struct field *field, elements *y, uint32_t factor,
+SPECIALIZED void odd_axpy(const struct field *field, elements *y, uint32_t factor,
                           const elements *x, size_t vectors, uint32_t degree)
 {
     const float p = (float)field->characteristic;

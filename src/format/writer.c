@@ -122,8 +122,8 @@ static void walk_rows(struct writer *writer, const struct matrix *matrix, size_t
     for (size_t row = 0; row < matrix->rows && writer->status == AGDMM_OK; row++) {
         for (size_t col = 0; col < matrix->cols; col += step) {
             const size_t count = size_min(matrix->cols - col, step);
-            const struct run run = {first_line + row, col, count, col + count == matrix->cols,
-                                    elements};
+            const struct entry_run run = {first_line + row, col, count, col + count == matrix->cols,
+                                          elements};
             if (sparsely && !run.ends_line && is_zero(matrix, row, col, count))
                 continue;
             matrix_unpack_row(matrix, row, col, count, elements, sizeof *elements);
@@ -155,7 +155,7 @@ void writer_walk(struct writer *writer, const struct matrix *matrix, unsigned wa
     matrix_free(&panel);
 }
 
-static void separate_run(struct writer *writer, const struct run *run, void *context)
+static void separate_run(struct writer *writer, const struct entry_run *run, void *context)
 {
     const uint8_t separator = *(const uint8_t *)context;
     uint8_t *to = writer_room(writer, run->count * WRITER_NUMBER_BYTES);
@@ -173,7 +173,7 @@ void writer_separate_entries(struct writer *writer, const struct matrix *matrix,
     writer_walk(writer, matrix, walk, separate_run, &separator);
 }
 
-static void list_run(struct writer *writer, const struct run *run, void *context)
+static void list_run(struct writer *writer, const struct entry_run *run, void *context)
 {
     const uint32_t *values = *(const uint32_t **)context;
     uint8_t row[WRITER_NUMBER_BYTES] = {0};

@@ -63,7 +63,7 @@ static inline uint8_t *writer_put_number(uint8_t *to, uint32_t number, uint8_t a
 }
 
 /* Up to SINK_RUN consecutive entries of a row, or of a column. */
-struct run {
+struct entry_run {
     size_t line;
     size_t position;
     size_t count;
@@ -77,7 +77,7 @@ enum writer_walk {
     WALK_SPARSELY = 2 /* runs of zeros may be left out, unless they end a line */
 };
 
-typedef void run_visitor(struct writer *writer, const struct run *run, void *context);
+typedef void run_visitor(struct writer *writer, const struct entry_run *run, void *context);
 
 /* Visits the entries in order. `walk` combines the flags above. */
 void writer_walk(struct writer *writer, const struct matrix *matrix, unsigned walk,

@@ -24,7 +24,7 @@ enum {
 };
 
 /* Rows of `width` bytes, which lie one after the other in a slot of the stage. */
-struct tile {
+struct combine_tile {
     size_t row;
     size_t rows;
     size_t offset;
@@ -65,18 +65,18 @@ struct pass {
 };
 
 /* The part of a tile that lies within a matrix. */
-static struct tile clip(struct tile tile, const struct matrix *matrix)
+static struct combine_tile clip(struct combine_tile tile, const struct matrix *matrix)
 {
     const size_t row_bytes = matrix_row_bytes(matrix->field, matrix->cols);
     if (tile.row >= matrix->rows || tile.offset >= row_bytes)
-        return (struct tile){0};
+        return (struct combine_tile){0};
     tile.rows = size_min(tile.rows, matrix->rows - tile.row);
     tile.width = size_min(tile.width, row_bytes - tile.offset);
     return tile;
 }
 
 static void copy_rows(uint8_t *to, size_t to_stride, const uint8_t *from, size_t from_stride,
-                      struct tile part)
+                      struct combine_tile part)
 {
     if (to_stride == part.width && from_stride == part.width) {
         memcpy(to, from, part.rows * part.width);
@@ -86,10 +86,10 @@ static void copy_rows(uint8_t *to, size_t to_stride, const uint8_t *from, size_t
         memcpy(to + row * to_stride, from + row * from_stride, part.width);
 }
 
-static void stage_source(const struct pass *pass, struct tile tile, const struct matrix *source,
-                         uint8_t *slots)
+static void stage_source(const struct pass *pass, struct combine_tile tile,
+                         const struct matrix *source, uint8_t *slots)
 {
-    const struct tile part = clip(tile, source);
+    const struct combine_tile part = clip(tile, source);
     for (uint32_t plane = 0; plane < pass->field->degree; plane++) {
         uint8_t *slot = slots + plane * pass->slot_bytes;
         if (part.rows < tile.rows || part.width < tile.width)
@@ -101,7 +101,7 @@ static void stage_source(const struct pass *pass, struct tile tile, const struct
 }
 
 /* A source that is wider than an output spills into the last word of the output's rows. */
-static void clear_padding(struct matrix *output, uint32_t plane, struct tile part)
+static void clear_padding(struct matrix *output, uint32_t plane, struct combine_tile part)
 {
     const size_t used_bits = output->cols * matrix_entry_bits(output->field);
     if ((part.offset + part.width) * 8 <= used_bits)
@@ -118,7 +118,8 @@ static void clear_padding(struct matrix *output, uint32_t plane, struct tile par
 
 /* A few strips of all the sources stay in the first-level cache while every sum passes over them.
  */
-static void sum_tile(const struct pass *pass, struct tile tile, const uint8_t *stage, uint8_t *sums)
+static void sum_tile(const struct pass *pass, struct combine_tile tile, const uint8_t *stage,
+                     uint8_t *sums)
 {
     const size_t source_planes = pass->source_count * pass->field->degree;
     const size_t strips = divide_up(tile.rows * tile.width, ROW_STRIP_BYTES);
@@ -133,10 +134,10 @@ static void sum_tile(const struct pass *pass, struct tile tile, const uint8_t *s
     }
 }
 
-static void store_output(const struct pass *pass, struct tile tile, struct matrix *output,
+static void store_output(const struct pass *pass, struct combine_tile tile, struct matrix *output,
                          const uint8_t *slots)
 {
-    const struct tile part = clip(tile, output);
+    const struct combine_tile part = clip(tile, output);
     for (uint32_t plane = 0; plane < pass->field->degree && part.rows > 0; plane++) {
         copy_rows(matrix_row(output, plane, part.row) + part.offset, output->row_stride,
                   slots + plane * pass->slot_bytes, tile.width, part);
@@ -153,8 +154,8 @@ static void run_task(void *context, size_t task, uint32_t thread)
     const size_t end = size_min(pass->tile_count, (task + 1) * TILES_PER_TASK);
 
     for (size_t index = task * TILES_PER_TASK; index < end; index++) {
-        struct tile tile = {.row = index / pass->tiles_across * pass->tile_rows,
-                            .offset = index % pass->tiles_across * pass->tile_width};
+        struct combine_tile tile = {.row = index / pass->tiles_across * pass->tile_rows,
+                                    .offset = index % pass->tiles_across * pass->tile_width};
         tile.rows = size_min(pass->tile_rows, pass->rows - tile.row);
         tile.width = size_min(pass->tile_width, pass->width - tile.offset);
 
@@ -304,9 +305,10 @@ static void copy_output(void *context, size_t index, uint32_t thread)
     if (!source || matrix_is_empty(output))
         return;
 
-    const struct tile whole = {.rows = output->rows,
-                               .width = matrix_row_bytes(output->field, output->cols)};
-    const struct tile part = matrix_is_empty(source) ? (struct tile){0} : clip(whole, source);
+    const struct combine_tile whole = {.rows = output->rows,
+                                       .width = matrix_row_bytes(output->field, output->cols)};
+    const struct combine_tile part =
+        matrix_is_empty(source) ? (struct combine_tile){0} : clip(whole, source);
     for (uint32_t plane = 0; plane < output->field->degree; plane++) {
         if (part.rows > 0)
             copy_rows(matrix_row(output, plane, 0), output->row_stride,

@@ -15,6 +15,7 @@
 
 #include "base/random.h"
 #include "field/field.h"
+#include "matrix/shape.h"
 
 /* Passed by value. {0} is safe to free. The field must outlive the matrix. */
 struct matrix {

@@ -11,23 +11,23 @@
  * One 64-bit draw gives several residues, as the leading base-p digits of a fraction. Lemire's
  * rejection of a few fractions makes them exactly uniform; p^size < 2^58 keeps it rare.
  */
-struct batch {
+struct draw_batch {
     uint32_t p;
     size_t size;
     uint64_t outcomes;
     uint64_t reject_below;
 };
 
-static struct batch batch_for(uint32_t p)
+static struct draw_batch batch_for(uint32_t p)
 {
-    struct batch batch = {.p = p, .outcomes = 1};
+    struct draw_batch batch = {.p = p, .outcomes = 1};
     for (; batch.outcomes < (UINT64_C(1) << 58) / p; batch.size++)
         batch.outcomes *= p;
     batch.reject_below = -batch.outcomes % batch.outcomes;
     return batch;
 }
 
-static inline void draw_residues(struct random *random, struct batch batch, uint8_t *row,
+static inline void draw_residues(struct random *random, struct draw_batch batch, uint8_t *row,
                                  size_t cols, size_t entry_bytes)
 {
     for (size_t col = 0; col < cols;) {
@@ -61,7 +61,7 @@ void matrix_draw(struct matrix *matrix, struct random *random)
     const struct field *field = matrix->field;
     const uint32_t bits = matrix_entry_bits(field);
     const size_t last_word = matrix_row_bytes(field, matrix->cols) - sizeof(uint64_t);
-    const struct batch batch = batch_for(field->characteristic);
+    const struct draw_batch batch = batch_for(field->characteristic);
 
     for (size_t row = 0; row < matrix->rows; row++) {
         for (uint32_t plane = 0; plane < field->degree; plane++) {

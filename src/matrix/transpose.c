@@ -9,14 +9,14 @@
 #include "kernel/rows.h"
 #include "matrix/matrix.h"
 
-struct tile {
+struct transpose_tile {
     const struct row_kernels *kernels;
     size_t side; /* in entries */
     uint64_t *words;
 };
 
-static void transpose_tile(const struct tile *tile, const struct matrix *from, struct matrix *to,
-                           uint32_t plane)
+static void transpose_tile(const struct transpose_tile *tile, const struct matrix *from,
+                           struct matrix *to, uint32_t plane)
 {
     const size_t unit = matrix_column_unit(from->field);
     const size_t from_bytes = matrix_row_bytes(from->field, from->cols);
@@ -46,7 +46,7 @@ static void transpose_tile(const struct tile *tile, const struct matrix *from, s
     }
 }
 
-static void transpose_plane(const struct tile *tile, const struct matrix *matrix,
+static void transpose_plane(const struct transpose_tile *tile, const struct matrix *matrix,
                             struct matrix *transpose, uint32_t plane)
 {
     for (size_t col = 0; col < matrix->cols; col += tile->side) {
@@ -66,7 +66,10 @@ agdmm_status matrix_transpose_into(struct matrix *to, const struct matrix *from)
 
     /* At most 256 KiB, with rows of several cache lines. */
     const uint32_t bits = matrix_entry_bits(field);
-    struct tile tile = {.kernels = row_kernels(), .side = bits == 1 ? 1024 : bits == 8 ? 512 : 256};
+    struct transpose_tile tile = {.kernels = row_kernels(),
+                                  .side = bits == 1   ? 1024
+                                          : bits == 8 ? 512
+                                                      : 256};
     const size_t unit = matrix_column_unit(field);
     const size_t bytes = divide_up(size_min(tile.side, from->rows), unit) *
                          (unit * matrix_row_bytes(field, tile.side) + 64);

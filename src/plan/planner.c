@@ -33,7 +33,7 @@ struct guess {
     bool spent;
 };
 
-struct search {
+struct plan_search {
     struct goal goal;
     struct guess *guesses;
     size_t count;
@@ -41,13 +41,13 @@ struct search {
     size_t least_bytes; /* of the plans that do not fit; 0 if there is none */
 };
 
-static void note_unfit(struct search *search, const struct verdict *verdict)
+static void note_unfit(struct plan_search *search, const struct verdict *verdict)
 {
     if (search->least_bytes == 0 || verdict->estimate.peak_bytes < search->least_bytes)
         search->least_bytes = verdict->estimate.peak_bytes;
 }
 
-static agdmm_status guess_scheme(struct search *search, const struct scheme *scheme,
+static agdmm_status guess_scheme(struct plan_search *search, const struct scheme *scheme,
                                  struct split split)
 {
     struct verdict verdict;
@@ -70,7 +70,7 @@ static agdmm_status guess_scheme(struct search *search, const struct scheme *sch
 }
 
 /* Schemes are left out where an earlier one has the same code under a plainer name. */
-static agdmm_status guess_split(struct search *search, struct split split)
+static agdmm_status guess_split(struct plan_search *search, struct split split)
 {
     bool replicates = false, has_curve_scheme = false;
 
@@ -97,7 +97,7 @@ static bool fills_every_block(const struct workload *workload, struct split spli
 }
 
 /* The splits with up to `most` products. Each part grows by one, and by a `divisor`th. */
-static agdmm_status guess_splits(struct search *search, size_t most, uint32_t divisor)
+static agdmm_status guess_splits(struct plan_search *search, size_t most, uint32_t divisor)
 {
     const uint32_t shares = search->goal.request->shares;
     struct split split;
@@ -112,7 +112,7 @@ static agdmm_status guess_splits(struct search *search, size_t most, uint32_t di
 }
 
 /* An uncoded job has exactly as many products as shares, however small the matrices are. */
-static agdmm_status guess_factorisations(struct search *search, uint32_t shares)
+static agdmm_status guess_factorisations(struct plan_search *search, uint32_t shares)
 {
     for (uint32_t p = 1; p <= shares; p++)
         for (uint32_t m = 1; shares % p == 0 && m <= shares / p; m++)
@@ -121,7 +121,7 @@ static agdmm_status guess_factorisations(struct search *search, uint32_t shares)
     return AGDMM_OK;
 }
 
-static agdmm_status guess_open_split(struct search *search)
+static agdmm_status guess_open_split(struct plan_search *search)
 {
     const struct workload *workload = &search->goal.workload;
     const size_t usual =
@@ -153,7 +153,7 @@ static int compare_guesses(const void *left, const void *right)
     return 0;
 }
 
-static agdmm_status make_guesses(struct search *search)
+static agdmm_status make_guesses(struct plan_search *search)
 {
     const struct split split = search->goal.request->split;
 
@@ -164,7 +164,7 @@ static agdmm_status make_guesses(struct search *search)
 }
 
 /* Outlines the best code among the guesses that are not spent, and spends its guess. */
-static agdmm_status take_best(struct search *search, struct verdict *best)
+static agdmm_status take_best(struct plan_search *search, struct verdict *best)
 {
     struct guess *winner = NULL;
 
@@ -195,7 +195,7 @@ static agdmm_status take_best(struct search *search, struct verdict *best)
 }
 
 /* So that the next runner-up has another scheme, if there are several to choose from. */
-static void spend_scheme(struct search *search, const struct code *code)
+static void spend_scheme(struct plan_search *search, const struct code *code)
 {
     const enum scheme_id scheme = scheme_named(code->scheme)->id;
     bool several = false;
@@ -207,7 +207,7 @@ static void spend_scheme(struct search *search, const struct code *code)
             search->guesses[index].spent = true;
 }
 
-static agdmm_status refuse_memory(const struct search *search)
+static agdmm_status refuse_memory(const struct plan_search *search)
 {
     const struct workload *workload = &search->goal.workload;
 
@@ -237,7 +237,7 @@ static const struct scheme *nearest_scheme(const struct field *field,
 }
 
 /* No split has a code if 1x1x1 has none, and that code's own refusal names the nearest request. */
-static agdmm_status refuse(const struct search *search)
+static agdmm_status refuse(const struct plan_search *search)
 {
     const struct field *field = search->goal.workload.field;
     struct code_request request = *search->goal.request;
@@ -273,7 +273,7 @@ static struct plan plan_of(const struct workload *workload, const struct verdict
     return plan;
 }
 
-static agdmm_status rank(struct search *search, struct plan *plans, size_t most, size_t *count)
+static agdmm_status rank(struct plan_search *search, struct plan *plans, size_t most, size_t *count)
 {
     TRY(make_guesses(search));
     while (*count < most) {
@@ -296,7 +296,7 @@ agdmm_status plan_rank(const struct field *field, struct shape shape,
     *count = 0;
     TRY(code_request_check(request));
 
-    struct search search = {
+    struct plan_search search = {
         .goal = {.workload = workload_settle(field, shape, cluster), .request = request}};
     const agdmm_status status = rank(&search, plans, most, count);
     while (status != AGDMM_OK && *count > 0)

@@ -22,13 +22,13 @@ static bool work_waits(struct scheduler *scheduler)
 }
 
 /* The shares with one outlook that would add to those with at least another. */
-struct search {
+struct share_search {
     enum outlook outlook;
     enum outlook adds_to;
     uint32_t issues_left; /* at least */
 };
 
-static bool fits(struct scheduler *scheduler, struct search search, uint32_t share)
+static bool fits(struct scheduler *scheduler, struct share_search search, uint32_t share)
 {
     return share != SCHEDULER_NO_SHARE &&
            ledger_outlook(scheduler->ledger, share) == search.outlook &&
@@ -37,7 +37,7 @@ static bool fits(struct scheduler *scheduler, struct search search, uint32_t sha
 }
 
 /* In the code's order, but the staged share is first for a local worker and last for a remote. */
-static uint32_t find_share(struct scheduler *scheduler, struct search search, bool local)
+static uint32_t find_share(struct scheduler *scheduler, struct share_search search, bool local)
 {
     const uint32_t staged = scheduler->staged.share;
 
@@ -55,7 +55,7 @@ static uint32_t needed_share(struct scheduler *scheduler, bool local)
 {
     if (ledger_count(scheduler->ledger, OUTLOOK_UNUSED) == 0 || !work_waits(scheduler))
         return SCHEDULER_NO_SHARE;
-    return find_share(scheduler, (struct search){OUTLOOK_UNUSED, OUTLOOK_EXPECTED, 1}, local);
+    return find_share(scheduler, (struct share_search){OUTLOOK_UNUSED, OUTLOOK_EXPECTED, 1}, local);
 }
 
 /* A share's last issue waits for a proven worker, for as long as one may yet be had. */
@@ -64,7 +64,7 @@ static uint32_t repeated_share(struct scheduler *scheduler, const struct survey 
 {
     const bool trusted =
         standing == STANDING_PROVEN || (standing >= survey->best && survey->busy_in_form == 0);
-    struct search search = {OUTLOOK_LOST, OUTLOOK_UNUSED, trusted ? 1 : 2};
+    struct share_search search = {OUTLOOK_LOST, OUTLOOK_UNUSED, trusted ? 1 : 2};
 
     if (ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED))
         return SCHEDULER_NO_SHARE;
@@ -81,7 +81,7 @@ static uint32_t spare_share(struct scheduler *scheduler, const struct survey *su
 
     if (competes && scheduler->pace.typical > 0)
         return SCHEDULER_NO_SHARE;
-    return find_share(scheduler, (struct search){OUTLOOK_UNUSED, OUTLOOK_RECEIVED, 1}, local);
+    return find_share(scheduler, (struct share_search){OUTLOOK_UNUSED, OUTLOOK_RECEIVED, 1}, local);
 }
 
 static void assign(struct scheduler *scheduler, struct member *member, uint32_t share,

@@ -16,7 +16,7 @@ enum relation {
  * The span of the shares with at least some outlook. Elimination is the scheduler's one real
  * cost, so a span is brought up to date only for a question that counting cannot answer.
  */
-struct span {
+struct share_span {
     struct decoder *decoder;
     uint8_t *relations;
     bool grew;   /* a share came in that the decoder has not seen */
@@ -38,7 +38,7 @@ struct ledger {
     uint32_t rank;
     struct entry *entries;
     uint32_t counts[OUTLOOK_COUNT];
-    struct span spans[OUTLOOK_COUNT];
+    struct share_span spans[OUTLOOK_COUNT];
 };
 
 static const enum outlook spanned[] = {OUTLOOK_LOST, OUTLOOK_UNUSED, OUTLOOK_EXPECTED,
@@ -56,7 +56,7 @@ static agdmm_status allocate(struct ledger *ledger)
     ledger->counts[OUTLOOK_UNUSED] = shares;
 
     for (size_t i = 0; i < COUNT_OF(spanned); i++) {
-        struct span *span = &ledger->spans[spanned[i]];
+        struct share_span *span = &ledger->spans[spanned[i]];
         span->grew = true;
         span->relations = memory_array(shares, sizeof *span->relations);
         if (!span->relations)
@@ -121,7 +121,7 @@ static void review(struct ledger *ledger, uint32_t share)
     ledger->counts[entry->outlook]++;
 
     for (size_t i = 0; i < COUNT_OF(spanned); i++) {
-        struct span *span = &ledger->spans[spanned[i]];
+        struct share_span *span = &ledger->spans[spanned[i]];
         if (entry->outlook >= spanned[i])
             span->grew |= before < spanned[i];
         else
@@ -129,9 +129,9 @@ static void review(struct ledger *ledger, uint32_t share)
     }
 }
 
-static struct span *current_span(struct ledger *ledger, enum outlook least)
+static struct share_span *current_span(struct ledger *ledger, enum outlook least)
 {
-    struct span *span = &ledger->spans[least];
+    struct share_span *span = &ledger->spans[least];
 
     if (span->shrank) {
         decoder_reset(span->decoder);
@@ -267,7 +267,7 @@ bool ledger_would_gain(struct ledger *ledger, enum outlook least, uint32_t share
     if (ledger->finish == FINISH_THRESHOLD || counting_decides(ledger->code))
         return ledger_count_from(ledger, least) < ledger->code->threshold;
 
-    struct span *span = current_span(ledger, least);
+    struct share_span *span = current_span(ledger, least);
     if (span->relations[share] == RELATION_UNKNOWN && !decoder_would_gain(span->decoder, share))
         span->relations[share] = RELATION_DEPENDENT;
     return span->relations[share] == RELATION_UNKNOWN;

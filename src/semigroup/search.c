@@ -25,7 +25,7 @@ struct set {
     uint32_t greatest;
 };
 
-struct search {
+struct degree_search {
     const struct semigroup *semigroup;
     struct degrees *best;
     struct set sets[2];
@@ -69,7 +69,8 @@ static agdmm_status best_of_paper(const struct semigroup *semigroup, uint32_t m,
     return AGDMM_OK;
 }
 
-static void mark_sums(struct search *search, uint32_t member, const struct set *other, bool mark)
+static void mark_sums(struct degree_search *search, uint32_t member, const struct set *other,
+                      bool mark)
 {
     for (uint32_t i = 0; i < other->count; i++)
         search->is_sum[member + other->members[i]] = mark;
@@ -77,7 +78,7 @@ static void mark_sums(struct search *search, uint32_t member, const struct set *
 }
 
 /* Adds a member to one set, unless one of its sums exists already. */
-static bool push(struct search *search, size_t side, uint32_t member)
+static bool push(struct degree_search *search, size_t side, uint32_t member)
 {
     struct set *set = &search->sets[side];
     const struct set *other = &search->sets[1 - side];
@@ -92,27 +93,27 @@ static bool push(struct search *search, size_t side, uint32_t member)
     return true;
 }
 
-static void pop(struct search *search, size_t side)
+static void pop(struct degree_search *search, size_t side)
 {
     struct set *set = &search->sets[side];
 
     mark_sums(search, set->members[--set->count], &search->sets[1 - side], false);
 }
 
-static void clear(struct search *search)
+static void clear(struct degree_search *search)
 {
     while (search->sets[0].count > 0)
         pop(search, 0);
     search->sets[1].count = 0;
 }
 
-static bool complete(const struct search *search)
+static bool complete(const struct degree_search *search)
 {
     return search->sets[0].count == search->sets[0].wanted &&
            search->sets[1].count == search->sets[1].wanted;
 }
 
-static void keep(struct search *search, bool as_depths)
+static void keep(struct degree_search *search, bool as_depths)
 {
     struct degrees *best = search->best;
 
@@ -128,7 +129,7 @@ static void keep(struct search *search, bool as_depths)
 }
 
 /* The least element from which `count` elements follow each other at this step. */
-static uint32_t progression_start(struct search *search, uint32_t count, uint32_t step)
+static uint32_t progression_start(struct degree_search *search, uint32_t count, uint32_t step)
 {
     for (uint32_t index = 0;; index++) {
         const uint32_t first = semigroup_element(search->semigroup, index);
@@ -143,7 +144,7 @@ static uint32_t progression_start(struct search *search, uint32_t count, uint32_
 }
 
 /* Gives one side an arithmetic progression, and the other the least elements that fit. */
-static void try_progression(struct search *search, size_t side, uint32_t step)
+static void try_progression(struct degree_search *search, size_t side, uint32_t step)
 {
     const uint32_t count = search->sets[side].wanted;
     const uint32_t first = progression_start(search, count, step);
@@ -162,7 +163,7 @@ static void try_progression(struct search *search, size_t side, uint32_t step)
     clear(search);
 }
 
-static void try_progressions(struct search *search)
+static void try_progressions(struct degree_search *search)
 {
     for (uint32_t step = 1; step < search->best->threshold && search->steps < search->step_limit;
          step++)
@@ -172,7 +173,7 @@ static void try_progressions(struct search *search)
 }
 
 /* Whether enough elements lie at this depth or deeper to fill the set. */
-static bool can_fill(const struct search *search, const struct set *set, uint32_t depth)
+static bool can_fill(const struct degree_search *search, const struct set *set, uint32_t depth)
 {
     return set->count == set->wanted ||
            (depth <= set->greatest &&
@@ -181,7 +182,7 @@ static bool can_fill(const struct search *search, const struct set *set, uint32_
 }
 
 /* Completes the sets with members at `depth` or deeper, wasting at most `slack` elements. */
-static bool descend(struct search *search, uint32_t depth, uint32_t slack)
+static bool descend(struct degree_search *search, uint32_t depth, uint32_t slack)
 {
     const uint32_t top = search->sets[0].greatest + search->sets[1].greatest;
 
@@ -211,7 +212,7 @@ static bool descend(struct search *search, uint32_t depth, uint32_t slack)
 }
 
 /* Returns whether there are sets with these greatest elements, as far as the step limit shows. */
-static bool try_greatest(struct search *search, uint32_t a, uint32_t b)
+static bool try_greatest(struct degree_search *search, uint32_t a, uint32_t b)
 {
     const uint32_t sums = search->sets[0].wanted * search->sets[1].wanted;
 
@@ -228,7 +229,7 @@ static bool try_greatest(struct search *search, uint32_t a, uint32_t b)
 }
 
 /* Tries every threshold below the best. Returns whether no attempt was cut short. */
-static bool pass(struct search *search, uint64_t allowance, uint64_t budget)
+static bool pass(struct degree_search *search, uint64_t allowance, uint64_t budget)
 {
     const struct semigroup *semigroup = search->semigroup;
     const uint32_t m = search->sets[0].wanted;
@@ -263,7 +264,7 @@ static agdmm_status improve(const struct semigroup *semigroup, uint64_t budget,
     struct degrees scratch;
 
     TRY(degrees_new(best->count_a, best->count_b, &scratch));
-    struct search search = {
+    struct degree_search search = {
         .semigroup = semigroup,
         .best = best,
         .sets = {{.members = scratch.a, .wanted = best->count_a},

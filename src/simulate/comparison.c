@@ -26,17 +26,19 @@ static uint32_t worker_count(const struct cluster *cluster)
 static agdmm_status choose_delay(const struct job_spec *spec, const char *stragglers,
                                  struct delay_model *delay)
 {
-    const struct drills *drills = &spec->drills;
-    const bool drilled = delay_has_time(&drills->delay) || drills->delay.dead_fraction > 0;
+    const struct injections *injections = &spec->injections;
+    const bool injected = delay_has_time(&injections->delay) || injections->delay.dead_fraction > 0;
 
-    if (drills->drop.count + drills->stall.count + drills->crash.count + drills->corrupt.count >
+    if (injections->drop.count + injections->stall.count + injections->crash.count +
+                injections->corrupt.count >
             0 &&
         !stragglers)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "of the drills, only delay= can be simulated; give --stragglers, such as "
-                    "dead:0.1, which takes the place of them all");
-    *delay = drills->delay;
-    if (drilled && !stragglers)
+        return FAIL(
+            AGDMM_BAD_INPUT,
+            "of the injected faults, only delay= can be simulated; give --stragglers, such as "
+            "dead:0.1, which takes the place of them all");
+    *delay = injections->delay;
+    if (injected && !stragglers)
         return AGDMM_OK;
 
     const agdmm_status status =

@@ -48,8 +48,8 @@ struct comparison {
 };
 
 /*
- * `stragglers` is a delay model that need not give a time, or NULL for the spec's delay= drill or
- * else a default. `runs` may be 0 for as many as take a few seconds. Only the operands' shapes
+ * `stragglers` is a delay model that need not give a time, or NULL for the spec's injected delay=
+ * or else a default. `runs` may be 0 for as many as take a few seconds. Only the operands' shapes
  * are read. Release the comparison even after a failure.
  */
 agdmm_status comparison_run(const struct job_spec *spec, const char *stragglers, uint32_t runs,

@@ -40,14 +40,14 @@ struct virtual_worker {
  * One direction of the tracker's link. Its agenda runs on a clock of its own, the seconds of the
  * link that each transfer under way has had, which goes slower the more of them there are.
  */
-struct link {
+struct simulated_link {
     struct agenda transfers; /* those that were cancelled stay, and are passed over */
     uint32_t under_way;
     double served;
     double transfer_seconds; /* with the link to itself */
 };
 
-struct run {
+struct simulated_run {
     const struct simulation *simulation;
     struct scheduler *scheduler;
     struct simulated_job job;
@@ -55,14 +55,15 @@ struct run {
     double now;
     double last_heartbeat;
     struct agenda agenda;
-    struct link out;
-    struct link back;
+    struct simulated_link out;
+    struct simulated_link back;
     struct virtual_worker *workers;
     size_t worker_capacity;
     uint32_t worker_count;
 };
 
-static agdmm_status report(struct run *run, enum report_kind kind, uint32_t worker, uint32_t task)
+static agdmm_status report(struct simulated_run *run, enum report_kind kind, uint32_t worker,
+                           uint32_t task)
 {
     const struct scheduler_report news = {
         .kind = kind, .worker = worker, .task = task, .local = run->workers[worker].local};
@@ -70,8 +71,8 @@ static agdmm_status report(struct run *run, enum report_kind kind, uint32_t work
     return scheduler_report(run->scheduler, run->now, news);
 }
 
-static agdmm_status expect(struct run *run, double seconds, enum happening kind, uint32_t worker,
-                           uint32_t task)
+static agdmm_status expect(struct simulated_run *run, double seconds, enum happening kind,
+                           uint32_t worker, uint32_t task)
 {
     const struct appointment appointment = {
         .time = run->now + seconds, .kind = kind, .worker = worker, .task = task};
@@ -79,7 +80,7 @@ static agdmm_status expect(struct run *run, double seconds, enum happening kind,
     return agenda_add(&run->agenda, appointment);
 }
 
-static agdmm_status link_send(struct link *link, enum happening kind, uint32_t worker,
+static agdmm_status link_send(struct simulated_link *link, enum happening kind, uint32_t worker,
                               uint32_t task)
 {
     const struct appointment arrival = {.time = link->served + link->transfer_seconds,
@@ -91,14 +92,14 @@ static agdmm_status link_send(struct link *link, enum happening kind, uint32_t w
     return agenda_add(&link->transfers, arrival);
 }
 
-static double link_next_time(const struct link *link, double now)
+static double link_next_time(const struct simulated_link *link, double now)
 {
     if (link->under_way == 0)
         return INFINITY;
     return now + fmax(agenda_next_time(&link->transfers) - link->served, 0) * link->under_way;
 }
 
-static void move_clock(struct run *run, double time)
+static void move_clock(struct simulated_run *run, double time)
 {
     if (run->out.under_way > 0)
         run->out.served += (time - run->now) / run->out.under_way;
@@ -107,7 +108,7 @@ static void move_clock(struct run *run, double time)
     run->now = time;
 }
 
-static agdmm_status add_worker(struct run *run, bool local)
+static agdmm_status add_worker(struct simulated_run *run, bool local)
 {
     struct virtual_worker *workers =
         memory_grow(run->workers, &run->worker_capacity, run->worker_count + 1, sizeof *workers);
@@ -128,7 +129,7 @@ static struct virtual_task *find_task(struct virtual_worker *worker, uint32_t nu
 }
 
 /* Takes the task out of the stage that it is in. */
-static void end_stage(struct run *run, const struct virtual_worker *worker,
+static void end_stage(struct simulated_run *run, const struct virtual_worker *worker,
                       const struct virtual_task *task)
 {
     if (task->stage == STAGE_RECEIVING)
@@ -139,13 +140,14 @@ static void end_stage(struct run *run, const struct virtual_worker *worker,
         run->back.under_way--;
 }
 
-static void drop_task(struct run *run, struct virtual_worker *worker, struct virtual_task *task)
+static void drop_task(struct simulated_run *run, struct virtual_worker *worker,
+                      struct virtual_task *task)
 {
     end_stage(run, worker, task);
     *task = worker->tasks[--worker->task_count];
 }
 
-static void drop_worker(struct run *run, struct virtual_worker *worker)
+static void drop_worker(struct simulated_run *run, struct virtual_worker *worker)
 {
     while (worker->task_count > 0)
         drop_task(run, worker, worker->tasks);
@@ -153,7 +155,7 @@ static void drop_worker(struct run *run, struct virtual_worker *worker)
 }
 
 /* Begins the worker's next product, if it has a share and is not multiplying already. */
-static agdmm_status begin_next(struct run *run, uint32_t number)
+static agdmm_status begin_next(struct simulated_run *run, uint32_t number)
 {
     const struct simulation *simulation = run->simulation;
     const struct split split = simulation->code->split;
@@ -176,7 +178,7 @@ static agdmm_status begin_next(struct run *run, uint32_t number)
     return report(run, REPORT_BEGAN, number, task->number);
 }
 
-static agdmm_status assign(struct run *run, uint32_t number, uint32_t task)
+static agdmm_status assign(struct simulated_run *run, uint32_t number, uint32_t task)
 {
     struct virtual_worker *worker = &run->workers[number];
 
@@ -189,7 +191,8 @@ static agdmm_status assign(struct run *run, uint32_t number, uint32_t task)
     return link_send(&run->out, HAPPENING_SHARE_ARRIVES, number, task);
 }
 
-static agdmm_status answer(struct run *run, enum report_kind kind, uint32_t number, uint32_t task)
+static agdmm_status answer(struct simulated_run *run, enum report_kind kind, uint32_t number,
+                           uint32_t task)
 {
     struct virtual_worker *worker = &run->workers[number];
 
@@ -198,7 +201,7 @@ static agdmm_status answer(struct run *run, enum report_kind kind, uint32_t numb
     return begin_next(run, number);
 }
 
-static agdmm_status carry_out(struct run *run, const struct scheduler_action *action)
+static agdmm_status carry_out(struct simulated_run *run, const struct scheduler_action *action)
 {
     switch (action->kind) {
     case ACTION_SPAWN:
@@ -226,7 +229,7 @@ static agdmm_status carry_out(struct run *run, const struct scheduler_action *ac
 }
 
 /* Heartbeats matter only when the scheduler looks at them, so no others are simulated. */
-static agdmm_status send_heartbeats(struct run *run)
+static agdmm_status send_heartbeats(struct simulated_run *run)
 {
     if (run->now < run->last_heartbeat + SCHEDULER_HEARTBEAT_SECONDS ||
         run->now < scheduler_deadline(run->scheduler) - SCHEDULER_EARLY_SECONDS)
@@ -242,7 +245,7 @@ static agdmm_status send_heartbeats(struct run *run)
     return AGDMM_OK;
 }
 
-static agdmm_status obey_scheduler(struct run *run)
+static agdmm_status obey_scheduler(struct simulated_run *run)
 {
     struct scheduler_action action;
 
@@ -255,7 +258,7 @@ static agdmm_status obey_scheduler(struct run *run)
     return AGDMM_OK;
 }
 
-static agdmm_status happen(struct run *run, struct appointment event)
+static agdmm_status happen(struct simulated_run *run, struct appointment event)
 {
     if (event.kind == HAPPENING_JOIN)
         return report(run, REPORT_JOINED, event.worker, 0);
@@ -282,7 +285,7 @@ static agdmm_status happen(struct run *run, struct appointment event)
 }
 
 /* Goes on to whatever comes next: an event, an arrival, or the scheduler's deadline. */
-static agdmm_status step(struct run *run)
+static agdmm_status step(struct simulated_run *run)
 {
     const double event = agenda_next_time(&run->agenda);
     const double share = link_next_time(&run->out, run->now);
@@ -301,7 +304,7 @@ static agdmm_status step(struct run *run)
     return obey_scheduler(run);
 }
 
-static agdmm_status play(struct run *run)
+static agdmm_status play(struct simulated_run *run)
 {
     const struct simulation *simulation = run->simulation;
     const struct scheduler_options options = {.code = simulation->code,
@@ -327,7 +330,7 @@ static agdmm_status play(struct run *run)
 agdmm_status simulation_run(const struct simulation *simulation, struct simulated_job *job)
 {
     const double link = simulation->link_bytes_per_second;
-    struct run run = {.simulation = simulation, .job.seconds = INFINITY};
+    struct simulated_run run = {.simulation = simulation, .job.seconds = INFINITY};
 
     /* A share is encoded as it is sent, so the slower of the two sets the pace. */
     run.out.transfer_seconds =

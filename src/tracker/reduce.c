@@ -40,8 +40,8 @@ agdmm_status reduce(const struct results *results, const struct decoder *decoder
 static agdmm_status encode_share(struct run *run, uint32_t share, struct matrix *a,
                                  struct matrix *b)
 {
-    TRY(matrix_new(run->field, run->share.rows, run->share.inner, a));
-    TRY(matrix_new(run->field, run->share.inner, run->share.cols, b));
+    TRY(matrix_new(run->field, run->share_shape.rows, run->share_shape.inner, a));
+    TRY(matrix_new(run->field, run->share_shape.inner, run->share_shape.cols, b));
     TRY(run_encode(run, share, SIDE_A, 0, 0, a));
     return run_encode(run, share, SIDE_B, 0, 0, b);
 }

@@ -107,7 +107,7 @@ bool results_restore(struct results *results, uint32_t share, struct matrix *res
     struct run *run = results->run;
 
     if (!checkpoint_has(directory(results), share) ||
-        matrix_new(run->field, run->share.rows, run->share.cols, result) != AGDMM_OK)
+        matrix_new(run->field, run->share_shape.rows, run->share_shape.cols, result) != AGDMM_OK)
         return false;
     if (checkpoint_load(directory(results), share, result) == AGDMM_OK)
         return true;

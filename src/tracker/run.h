@@ -11,7 +11,7 @@ struct run {
     const struct field *field; /* retained */
     struct shape shape;
     struct plan plan;
-    struct shape share; /* of one share's product */
+    struct shape share_shape; /* of one share's product */
     struct matrix operands[2];
     uint32_t processors;
     double began; /* on clock_seconds */

@@ -80,8 +80,8 @@ static agdmm_status tracker_init(struct tracker *tracker, const struct matrix *o
     struct cluster cluster = job_spec_cluster(spec);
     cluster.memory_bytes = size_add(cluster.memory_bytes, bytes_already_held(tracker));
     TRY(plan_new(run->field, run->shape, &spec->code, &cluster, &run->plan));
-    TRY(drills_check(&spec->drills, run->plan.code->shares, run->plan.local_workers));
-    run->share = share_shape(run->field, run->plan.code->split, run->shape);
+    TRY(injections_check(&spec->injections, run->plan.code->shares, run->plan.local_workers));
+    run->share_shape = share_shape(run->field, run->plan.code->split, run->shape);
 
     if (spec->output)
         TRY(output_open(spec->output, spec->format,

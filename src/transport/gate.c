@@ -20,7 +20,7 @@ enum {
 
 enum {
     BACKLOG = 4096,                     /* a launcher starts its workers all at once */
-    HANDSHAKE_MILLISECONDS = 300 * 1000 /* the doorman is away while the tracker decodes */
+    HANDSHAKE_MILLISECONDS = 300 * 1000 /* the zap_handler is away while the tracker decodes */
 };
 
 static const char DOMAIN[] = "agdmm";
@@ -56,9 +56,9 @@ static agdmm_status demand_key(struct gate *gate, void *context, const struct ke
     void *socket = gate->channel.socket;
 
     memcpy(gate->worker_key, key->worker.public_key, KEY_BYTES);
-    TRY(socket_new(context, ZMQ_REP, &gate->doorman));
+    TRY(socket_new(context, ZMQ_REP, &gate->zap_handler));
     socket_set(socket, ZMQ_CURVE_SERVER, 1);
-    if (zmq_bind(gate->doorman, "inproc://zeromq.zap.01") != 0 ||
+    if (zmq_bind(gate->zap_handler, "inproc://zeromq.zap.01") != 0 ||
         zmq_setsockopt(socket, ZMQ_ZAP_DOMAIN, DOMAIN, strlen(DOMAIN)) != 0 ||
         zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, key->tracker.secret_key, KEY_BYTES) != 0)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot set up CURVE");
@@ -121,9 +121,9 @@ agdmm_status gate_open_remote(struct gate *gate, void *context, const char *list
 void gate_close(struct gate *gate, int linger_milliseconds)
 {
     channel_close(&gate->channel, linger_milliseconds);
-    if (gate->doorman)
-        zmq_close(gate->doorman);
-    gate->doorman = NULL;
+    if (gate->zap_handler)
+        zmq_close(gate->zap_handler);
+    gate->zap_handler = NULL;
 }
 
 static bool frame_is(zmq_msg_t *frame, const void *bytes, size_t length)
@@ -137,14 +137,14 @@ static void reply(struct gate *gate, zmq_msg_t *request)
                        frame_is(&request[ZAP_PUBLIC_KEY], gate->worker_key, KEY_BYTES);
     const int more = ZMQ_SNDMORE | ZMQ_DONTWAIT;
 
-    zmq_msg_send(&request[ZAP_VERSION], gate->doorman, more);
-    zmq_msg_send(&request[ZAP_REQUEST_ID], gate->doorman, more);
-    zmq_send(gate->doorman, admit ? "200" : "400", 3, more);
+    zmq_msg_send(&request[ZAP_VERSION], gate->zap_handler, more);
+    zmq_msg_send(&request[ZAP_REQUEST_ID], gate->zap_handler, more);
+    zmq_send(gate->zap_handler, admit ? "200" : "400", 3, more);
 
     /* No explanation, user or metadata. */
-    zmq_send(gate->doorman, "", 0, more);
-    zmq_send(gate->doorman, "", 0, more);
-    zmq_send(gate->doorman, "", 0, ZMQ_DONTWAIT);
+    zmq_send(gate->zap_handler, "", 0, more);
+    zmq_send(gate->zap_handler, "", 0, more);
+    zmq_send(gate->zap_handler, "", 0, ZMQ_DONTWAIT);
 }
 
 bool gate_answer_request(struct gate *gate)
@@ -152,12 +152,12 @@ bool gate_answer_request(struct gate *gate)
     zmq_msg_t request[ZAP_FRAMES];
     size_t count = 0;
 
-    if (!gate->doorman)
+    if (!gate->zap_handler)
         return false;
 
     for (size_t i = 0; i < ZAP_FRAMES; i++)
         zmq_msg_init(&request[i]);
-    while (count < ZAP_FRAMES && socket_receive(gate->doorman, &request[count])) {
+    while (count < ZAP_FRAMES && socket_receive(gate->zap_handler, &request[count])) {
         if (!zmq_msg_more(&request[count++]))
             break;
     }
@@ -176,13 +176,14 @@ const char *gate_refusal(const struct gate *gate, struct connection_event event)
         (protocol && event.value == ZMQ_PROTOCOL_ERROR_ZMTP_CRYPTOGRAPHIC))
         return "a handshake failed: the peer has another key; copy this job's key file to it";
     if (protocol && event.value == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH)
-        return gate->doorman ? "a handshake failed: the peer has no key; give it this job's --key"
-                             : "a handshake failed: the peer uses a key, but this job is "
-                               "--insecure; give both the same option";
+        return gate->zap_handler
+                   ? "a handshake failed: the peer has no key; give it this job's --key"
+                   : "a handshake failed: the peer uses a key, but this job is "
+                     "--insecure; give both the same option";
     if (protocol || event.kind == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL)
-        return gate->doorman ? "a handshake failed: the peer broke it off; if it is a worker, "
-                               "check that it has this job's --key"
-                             : "a handshake failed: the peer broke it off; if it is a worker, "
-                               "check that it is --insecure too, and has no key";
+        return gate->zap_handler ? "a handshake failed: the peer broke it off; if it is a worker, "
+                                   "check that it has this job's --key"
+                                 : "a handshake failed: the peer broke it off; if it is a worker, "
+                                   "check that it is --insecure too, and has no key";
     return NULL;
 }

@@ -12,7 +12,7 @@
 /* {0} is closed. */
 struct gate {
     struct channel channel;
-    void *doorman; /* answers libzmq's requests for admission (ZAP); NULL without a key */
+    void *zap_handler; /* answers libzmq's requests for admission (ZAP); NULL without a key */
     uint8_t worker_key[KEY_BYTES];
     struct endpoint_text endpoint; /* as workers name it */
 };

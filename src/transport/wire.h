@@ -5,7 +5,7 @@
 #ifndef TRANSPORT_WIRE_H
 #define TRANSPORT_WIRE_H
 
-#include "codec/encoder.h"
+#include "matrix/matrix.h"
 
 #define WIRE_NO_NUMBER UINT32_MAX
 
@@ -47,14 +47,6 @@ enum ending {
     ENDING_OVER,      /* the job has ended */
     ENDING_DISMISSED, /* the worker may join again */
     ENDING_REFUSED    /* this job will not have the worker */
-};
-
-/* A rectangle of a matrix. */
-struct window {
-    size_t row;
-    size_t col;
-    size_t rows;
-    size_t cols;
 };
 
 struct message {

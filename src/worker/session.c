@@ -21,7 +21,7 @@ enum task_state {
     TASK_DONE /* the tracker has yet to fetch the result */
 };
 
-struct task {
+struct session_task {
     enum task_state state;
     uint32_t number;
     uint64_t turn;
@@ -29,7 +29,7 @@ struct task {
     struct cursor received[2];  /* by side */
 };
 
-struct shift {
+struct session {
     struct link *link;
     uint64_t job;
     const struct field *field;
@@ -39,24 +39,24 @@ struct shift {
     uint32_t threads;
     struct arena *arena; /* NULL in a remote worker */
     struct product *product;
-    struct task tasks[WIRE_MAX_TASKS];
+    struct session_task tasks[WIRE_MAX_TASKS];
     uint64_t turns;
     double heartbeat_at;
 };
 
-static agdmm_status check_memory(const struct shift *shift)
+static agdmm_status check_memory(const struct session *session)
 {
-    const struct shape share = shift->share;
-    size_t bytes = matrix_bytes(shift->field, share.rows, share.inner);
+    const struct shape share = session->share;
+    size_t bytes = matrix_bytes(session->field, share.rows, share.inner);
 
-    bytes = size_add(bytes, matrix_bytes(shift->field, share.inner, share.cols));
-    bytes = size_add(bytes, matrix_bytes(shift->field, share.rows, share.cols));
+    bytes = size_add(bytes, matrix_bytes(session->field, share.inner, share.cols));
+    bytes = size_add(bytes, matrix_bytes(session->field, share.rows, share.cols));
     bytes = size_multiply(bytes, WIRE_MAX_TASKS);
 
     const size_t available = memory_available();
     if (bytes < available)
-        bytes = size_add(bytes, multiply_scratch_bytes(shift->field, share.rows, share.inner,
-                                                       share.cols, shift->threads));
+        bytes = size_add(bytes, multiply_scratch_bytes(session->field, share.rows, share.inner,
+                                                       share.cols, session->threads));
     if (bytes >= available)
         return FAIL(AGDMM_NO_MEMORY,
                     "a worker needs %s for this job, but has only %s; use a finer --split",
@@ -65,39 +65,39 @@ static agdmm_status check_memory(const struct shift *shift)
 }
 
 /* Pages cost nothing until they are used, and a failure now spares the tracker a lost task. */
-static agdmm_status allocate_matrices(struct shift *shift)
+static agdmm_status allocate_matrices(struct session *session)
 {
-    const struct shape share = shift->share;
+    const struct shape share = session->share;
 
-    TRY(check_memory(shift));
+    TRY(check_memory(session));
     for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
-        struct arena_slot *matrices = &shift->tasks[i].order.matrices;
-        TRY(matrix_new(shift->field, share.rows, share.inner, &matrices->a));
-        TRY(matrix_new(shift->field, share.inner, share.cols, &matrices->b));
-        TRY(matrix_new(shift->field, share.rows, share.cols, &matrices->result));
+        struct arena_slot *matrices = &session->tasks[i].order.matrices;
+        TRY(matrix_new(session->field, share.rows, share.inner, &matrices->a));
+        TRY(matrix_new(session->field, share.inner, share.cols, &matrices->b));
+        TRY(matrix_new(session->field, share.rows, share.cols, &matrices->result));
     }
     return AGDMM_OK;
 }
 
-static agdmm_status prepare(struct shift *shift, const struct message *job, bool local)
+static agdmm_status prepare(struct session *session, const struct message *job, bool local)
 {
-    TRY(field_new(job->order, job->modulus, &shift->field));
-    TRY(multiply_kernel_name(shift->field, &shift->kernel));
-    TRY(product_new(&shift->product));
+    TRY(field_new(job->order, job->modulus, &session->field));
+    TRY(multiply_kernel_name(session->field, &session->kernel));
+    TRY(product_new(&session->product));
     if (!local)
-        return allocate_matrices(shift);
-    return arena_attach(LOCAL_WORKER_ARENA_DESCRIPTOR, shift->field, shift->share, shift->slots,
-                        &shift->arena);
+        return allocate_matrices(session);
+    return arena_attach(LOCAL_WORKER_ARENA_DESCRIPTOR, session->field, session->share,
+                        session->slots, &session->arena);
 }
 
-agdmm_status shift_new(struct link *link, const struct message *job, uint32_t threads, bool local,
-                       struct shift **shift)
+agdmm_status session_new(struct link *link, const struct message *job, uint32_t threads, bool local,
+                         struct session **session)
 {
-    struct shift *made = memory_array(1, sizeof *made);
+    struct session *made = memory_array(1, sizeof *made);
     if (!made)
         return AGDMM_NO_MEMORY;
 
-    *made = (struct shift){
+    *made = (struct session){
         .link = link,
         .job = job->job,
         .share = job->shape,
@@ -107,111 +107,112 @@ agdmm_status shift_new(struct link *link, const struct message *job, uint32_t th
     };
     const agdmm_status status = prepare(made, job, local);
     if (status == AGDMM_OK)
-        *shift = made;
+        *session = made;
     else
-        shift_free(made);
+        session_free(made);
     return status;
 }
 
-void shift_free(struct shift *shift)
+void session_free(struct session *session)
 {
-    if (!shift)
+    if (!session)
         return;
 
-    product_free(shift->product);
+    product_free(session->product);
     for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
-        struct arena_slot *matrices = &shift->tasks[i].order.matrices;
+        struct arena_slot *matrices = &session->tasks[i].order.matrices;
         matrix_free(&matrices->a);
         matrix_free(&matrices->b);
         matrix_free(&matrices->result);
     }
-    arena_free(shift->arena);
-    if (shift->field)
-        field_release(shift->field);
-    free(shift);
+    arena_free(session->arena);
+    if (session->field)
+        field_release(session->field);
+    free(session);
 }
 
-const struct field *shift_field(const struct shift *shift)
+const struct field *session_field(const struct session *session)
 {
-    return shift->field;
+    return session->field;
 }
 
-static void say(struct shift *shift, struct message message, const char *text)
+static void say(struct session *session, struct message message, const char *text)
 {
-    message.job = shift->job;
+    message.job = session->job;
     message_set_text(&message, text);
-    channel_send(&shift->link->channel, NULL, &message);
+    channel_send(&session->link->channel, NULL, &message);
 }
 
-static void give_up(struct shift *shift, struct task *task, const char *reason)
+static void give_up(struct session *session, struct session_task *task, const char *reason)
 {
     task->state = TASK_NONE;
-    say(shift, (struct message){.type = MESSAGE_GAVE_UP, .task = task->number}, reason);
+    say(session, (struct message){.type = MESSAGE_GAVE_UP, .task = task->number}, reason);
 }
 
-static struct task *task_by_number(struct shift *shift, uint32_t number)
+static struct session_task *task_by_number(struct session *session, uint32_t number)
 {
     for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
-        if (shift->tasks[i].state != TASK_NONE && shift->tasks[i].number == number)
-            return &shift->tasks[i];
+        if (session->tasks[i].state != TASK_NONE && session->tasks[i].number == number)
+            return &session->tasks[i];
     }
     return NULL;
 }
 
-static struct task *oldest_task(struct shift *shift, enum task_state state)
+static struct session_task *oldest_task(struct session *session, enum task_state state)
 {
-    struct task *oldest = NULL;
+    struct session_task *oldest = NULL;
 
     for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
-        struct task *task = &shift->tasks[i];
+        struct session_task *task = &session->tasks[i];
         if (task->state == state && (!oldest || task->turn < oldest->turn))
             oldest = task;
     }
     return oldest;
 }
 
-static agdmm_status on_task(struct shift *shift, const struct message *message)
+static agdmm_status on_task(struct session *session, const struct message *message)
 {
-    struct task *task = oldest_task(shift, TASK_NONE);
+    struct session_task *task = oldest_task(session, TASK_NONE);
 
-    if (!task || task_by_number(shift, message->task))
+    if (!task || task_by_number(session, message->task))
         return FAIL(AGDMM_BAD_INPUT, "a task too many");
-    if (shift->arena && (message->slot >= shift->slots || message->fault > HUB_FAULT_CORRUPT))
+    if (session->arena && (message->slot >= session->slots || message->fault > HUB_FAULT_CORRUPT))
         return FAIL(AGDMM_BAD_INPUT, "a task with no such slot or fault");
 
     task->state = TASK_WAITING;
     task->number = message->task;
-    task->turn = shift->turns++;
-    task->order.threads = shift->threads;
+    task->turn = session->turns++;
+    task->order.threads = session->threads;
     task->order.least_seconds = (double)message->microseconds * 1e-6;
-    if (shift->arena) {
-        task->order.matrices = arena_slot(shift->arena, message->slot);
-        task->order.arena = shift->arena;
+    if (session->arena) {
+        task->order.matrices = arena_slot(session->arena, message->slot);
+        task->order.arena = session->arena;
         task->order.slot = message->slot;
         task->order.fault = (enum hub_fault)message->fault;
     } else {
-        task->received[SIDE_A] = cursor_at_start(shift->share.rows, shift->share.inner);
-        task->received[SIDE_B] = cursor_at_start(shift->share.inner, shift->share.cols);
+        task->received[SIDE_A] = cursor_at_start(session->share.rows, session->share.inner);
+        task->received[SIDE_B] = cursor_at_start(session->share.inner, session->share.cols);
     }
     return AGDMM_OK;
 }
 
-static agdmm_status on_share(struct shift *shift, const struct message *chunk, enum side side)
+static agdmm_status on_share(struct session *session, const struct message *chunk, enum side side)
 {
-    struct task *task = task_by_number(shift, chunk->task);
+    struct session_task *task = task_by_number(session, chunk->task);
 
-    if (!task || task->state != TASK_WAITING || shift->arena)
+    if (!task || task->state != TASK_WAITING || session->arena)
         return FAIL(AGDMM_BAD_INPUT, "a chunk that no task needs");
 
     struct arena_slot *matrices = &task->order.matrices;
     TRY(chunk_store(chunk, side == SIDE_A ? &matrices->a : &matrices->b, &task->received[side]));
-    say(shift, (struct message){.type = MESSAGE_CREDIT, .bytes = (uint32_t)chunk->entry_bytes}, "");
+    say(session, (struct message){.type = MESSAGE_CREDIT, .bytes = (uint32_t)chunk->entry_bytes},
+        "");
     return AGDMM_OK;
 }
 
-static agdmm_status on_fetch(struct shift *shift, const struct message *request)
+static agdmm_status on_fetch(struct session *session, const struct message *request)
 {
-    const struct task *task = task_by_number(shift, request->task);
+    const struct session_task *task = task_by_number(session, request->task);
     const struct window window = request->window;
     struct message reply = *request;
     struct outgoing_chunk chunk;
@@ -221,17 +222,17 @@ static agdmm_status on_fetch(struct shift *shift, const struct message *request)
     TRY(window_check(&task->order.matrices.result, window));
 
     reply.type = MESSAGE_RESULT;
-    TRY(outgoing_chunk_new(shift->field, &reply, &chunk));
+    TRY(outgoing_chunk_new(session->field, &reply, &chunk));
     const struct matrix part =
         matrix_view(&task->order.matrices.result, window.row, window.col, window.rows, window.cols);
     matrix_copy(&chunk.entries, &part);
-    channel_send_chunk(&shift->link->channel, NULL, &chunk);
+    channel_send_chunk(&session->link->channel, NULL, &chunk);
     return AGDMM_OK;
 }
 
-static agdmm_status on_release(struct shift *shift, const struct message *message)
+static agdmm_status on_release(struct session *session, const struct message *message)
 {
-    struct task *task = task_by_number(shift, message->task);
+    struct session_task *task = task_by_number(session, message->task);
 
     if (!task || task->state != TASK_DONE)
         return FAIL(AGDMM_BAD_INPUT, "thanks for a result that there is not");
@@ -240,36 +241,36 @@ static agdmm_status on_release(struct shift *shift, const struct message *messag
 }
 
 /* The task may have ended while the message was under way. */
-static void on_cancel(struct shift *shift, const struct message *message)
+static void on_cancel(struct session *session, const struct message *message)
 {
-    struct task *task = task_by_number(shift, message->task);
+    struct session_task *task = task_by_number(session, message->task);
 
     if (!task || task->order.fault == HUB_FAULT_STALL)
         return;
     if (task->state == TASK_RUNNING)
-        product_cancel(shift->product);
+        product_cancel(session->product);
     else
-        give_up(shift, task, "cancelled");
+        give_up(session, task, "cancelled");
 }
 
-agdmm_status shift_handle(struct shift *shift, const struct message *message)
+agdmm_status session_handle(struct session *session, const struct message *message)
 {
-    if (message->job != shift->job)
+    if (message->job != session->job)
         return FAIL(AGDMM_BAD_INPUT, "a message of another job");
 
     switch (message->type) {
     case MESSAGE_TASK:
-        return on_task(shift, message);
+        return on_task(session, message);
     case MESSAGE_SHARE_A:
-        return on_share(shift, message, SIDE_A);
+        return on_share(session, message, SIDE_A);
     case MESSAGE_SHARE_B:
-        return on_share(shift, message, SIDE_B);
+        return on_share(session, message, SIDE_B);
     case MESSAGE_FETCH:
-        return on_fetch(shift, message);
+        return on_fetch(session, message);
     case MESSAGE_RELEASE:
-        return on_release(shift, message);
+        return on_release(session, message);
     case MESSAGE_CANCEL:
-        on_cancel(shift, message);
+        on_cancel(session, message);
         return AGDMM_OK;
     case MESSAGE_PROBE:
         return AGDMM_OK;
@@ -278,66 +279,67 @@ agdmm_status shift_handle(struct shift *shift, const struct message *message)
     }
 }
 
-static void finish_task(struct shift *shift, struct task *task)
+static void finish_task(struct session *session, struct session_task *task)
 {
     struct message done = {.type = MESSAGE_DONE, .task = task->number};
     double seconds;
 
-    if (product_finish(shift->product, &seconds) != AGDMM_OK) {
-        give_up(shift, task, error_message());
+    if (product_finish(session->product, &seconds) != AGDMM_OK) {
+        give_up(session, task, error_message());
         return;
     }
-    task->state = shift->arena ? TASK_NONE : TASK_DONE;
+    task->state = session->arena ? TASK_NONE : TASK_DONE;
     done.microseconds = wire_microseconds(seconds);
-    say(shift, done, "");
+    say(session, done, "");
 }
 
-static bool start_task(struct shift *shift)
+static bool start_task(struct session *session)
 {
-    struct task *task = oldest_task(shift, TASK_WAITING);
+    struct session_task *task = oldest_task(session, TASK_WAITING);
 
     if (!task || !cursor_at_end(&task->received[SIDE_A]) || !cursor_at_end(&task->received[SIDE_B]))
         return false;
 
-    if (product_start(shift->product, &task->order) == AGDMM_OK) {
+    if (product_start(session->product, &task->order) == AGDMM_OK) {
         task->state = TASK_RUNNING;
-        say(shift, (struct message){.type = MESSAGE_BEGAN, .task = task->number}, "");
+        say(session, (struct message){.type = MESSAGE_BEGAN, .task = task->number}, "");
     } else {
-        give_up(shift, task, error_message());
+        give_up(session, task, error_message());
     }
     return true;
 }
 
-static bool beat(struct shift *shift)
+static bool beat(struct session *session)
 {
     const double now = clock_seconds();
 
-    if (now < shift->heartbeat_at)
+    if (now < session->heartbeat_at)
         return false;
-    shift->heartbeat_at = now + HEARTBEAT_SECONDS;
-    say(shift,
-        (struct message){.type = MESSAGE_ALIVE, .progress = product_progress(shift->product)}, "");
+    session->heartbeat_at = now + HEARTBEAT_SECONDS;
+    say(session,
+        (struct message){.type = MESSAGE_ALIVE, .progress = product_progress(session->product)},
+        "");
     return true;
 }
 
-bool shift_advance(struct shift *shift)
+bool session_advance(struct session *session)
 {
-    struct task *running = oldest_task(shift, TASK_RUNNING);
+    struct session_task *running = oldest_task(session, TASK_RUNNING);
 
-    if (shift->kernel) {
-        say(shift, (struct message){.type = MESSAGE_READY}, shift->kernel);
-        shift->kernel = NULL;
+    if (session->kernel) {
+        say(session, (struct message){.type = MESSAGE_READY}, session->kernel);
+        session->kernel = NULL;
         return true;
     }
-    if (running && product_has_ended(shift->product)) {
-        finish_task(shift, running);
+    if (running && product_has_ended(session->product)) {
+        finish_task(session, running);
         return true;
     }
-    return (!running && start_task(shift)) || beat(shift);
+    return (!running && start_task(session)) || beat(session);
 }
 
-void shift_wait(struct shift *shift)
+void session_wait(struct session *session)
 {
-    link_wait(shift->link, product_descriptor(shift->product),
-              shift->heartbeat_at - clock_seconds());
+    link_wait(session->link, product_descriptor(session->product),
+              session->heartbeat_at - clock_seconds());
 }

@@ -10,24 +10,24 @@
 
 #include "transport/link.h"
 
-struct shift;
+struct session;
 
-/* `job` is the tracker's description of it. Only a `local` worker has an arena or obeys drills. */
-agdmm_status shift_new(struct link *link, const struct message *job, uint32_t threads, bool local,
-                       struct shift **shift);
+/* `job` describes the job. Only a `local` worker has an arena, or obeys injected faults. */
+agdmm_status session_new(struct link *link, const struct message *job, uint32_t threads, bool local,
+                         struct session **session);
 
 /* Drops all work. Takes NULL. */
-void shift_free(struct shift *shift);
+void session_free(struct session *session);
 
-const struct field *shift_field(const struct shift *shift);
+const struct field *session_field(const struct session *session);
 
 /* A step that acts on a message. Fails with AGDMM_BAD_INPUT if that breaks the protocol. */
-agdmm_status shift_handle(struct shift *shift, const struct message *message);
+agdmm_status session_handle(struct session *session, const struct message *message);
 
 /* A step that says what there is to say, or starts a product. False if there was nothing to do. */
-bool shift_advance(struct shift *shift);
+bool session_advance(struct session *session);
 
 /* Waits until another step may have something to do. */
-void shift_wait(struct shift *shift);
+void session_wait(struct session *session);
 
 #endif

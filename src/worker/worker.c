@@ -49,7 +49,7 @@ struct worker {
 
     /* Of the present connection. */
     struct link link;
-    struct shift *shift;
+    struct session *session;
     uint64_t job;
 };
 
@@ -103,14 +103,14 @@ static enum parting on_job(struct worker *worker, const struct message *job)
     const struct shape share = job->shape;
 
     worker->job = job->job;
-    if (shift_new(&worker->link, job, worker->options->threads, worker->number != WIRE_NO_NUMBER,
-                  &worker->shift) != AGDMM_OK) {
+    if (session_new(&worker->link, job, worker->options->threads, worker->number != WIRE_NO_NUMBER,
+                    &worker->session) != AGDMM_OK) {
         error_prepend("cannot take the job");
         return resign(worker);
     }
     note(worker, "joined a job at %s: shares of %zu x %zu by %zu x %zu over %s",
          worker->options->endpoint, share.rows, share.inner, share.inner, share.cols,
-         shift_field(worker->shift)->name);
+         session_field(worker->session)->name);
     return PARTING_NOT_YET;
 }
 
@@ -131,14 +131,14 @@ static enum parting on_parcel(struct worker *worker, struct parcel *parcel)
         return resign_over_breach(worker);
     if (message.type == MESSAGE_END)
         return on_end(&message);
-    if (!worker->shift && message.type == MESSAGE_JOB)
+    if (!worker->session && message.type == MESSAGE_JOB)
         return on_job(worker, &message);
-    if (!worker->shift) {
+    if (!worker->session) {
         error_set("work before any job");
         return resign_over_breach(worker);
     }
 
-    const agdmm_status status = shift_handle(worker->shift, &message);
+    const agdmm_status status = session_handle(worker->session, &message);
     if (status == AGDMM_OK)
         return PARTING_NOT_YET;
     return status == AGDMM_BAD_INPUT ? resign_over_breach(worker) : resign(worker);
@@ -167,7 +167,7 @@ static enum parting on_break(struct worker *worker)
         continue;
     if (parting != PARTING_NOT_YET)
         return parting;
-    if (!worker->shift)
+    if (!worker->session)
         return PARTING_UNANSWERED;
     return FAIL(PARTING_BROKEN, "lost the connection to %s", worker->options->endpoint);
 }
@@ -194,15 +194,15 @@ static enum parting converse(struct worker *worker, double calm_at)
             return on_break(worker);
 
         const bool has_room = link_has_room(&worker->link);
-        if (has_room && worker->shift && shift_advance(worker->shift))
+        if (has_room && worker->session && session_advance(worker->session))
             continue;
         if (has_room && receive(worker, &parting))
             continue;
 
-        if (!worker->shift)
+        if (!worker->session)
             parting = wait_for_job(worker, calm_at);
         else if (has_room)
-            shift_wait(worker->shift);
+            session_wait(worker->session);
         else
             link_wait(&worker->link, -1, INFINITY);
     }
@@ -223,9 +223,9 @@ static agdmm_status attend(struct worker *worker, enum parting *parting)
         *parting = converse(worker, eager ? calm_at : INFINITY);
     link_close(&worker->link);
 
-    if (worker->shift) {
-        shift_free(worker->shift);
-        worker->shift = NULL;
+    if (worker->session) {
+        session_free(worker->session);
+        worker->session = NULL;
         worker->has_joined = true;
         worker->idle_since = clock_seconds();
         worker->deadline =

@@ -22,7 +22,7 @@ static uint8_t *compute_result(const agdmm_coder *coder, uint32_t index, size_t 
     uint8_t *result = malloc(offset + result_size);
     assert_ok(agdmm_share_multiply(share + offset, size, 1, result + offset, result_size));
     if (wrong) {
-        struct message message;
+        struct coded_message message;
         assert_ok(message_read(MESSAGE_RESULT, result + offset, result_size, &message));
         naive_set(message.matrices, 0, 0, !naive_get(message.matrices, 0, 0));
         message_finish(&message, result + offset);

@@ -17,7 +17,7 @@ static struct plane *random_plane(const struct field *field, uint32_t a, uint32_
         for (uint32_t j = 0; status == AGDMM_OK && a * i + b * j <= a * b; j++) {
             const uint32_t least = a * i + b * j == a * b;
             const uint32_t coefficient = least + random_below(random, field->order - least);
-            status = plane_add_term(plane, (struct term){coefficient, i, j});
+            status = plane_add_term(plane, (struct plane_term){coefficient, i, j});
         }
     }
     assert_ok(status);
@@ -31,7 +31,7 @@ static uint32_t evaluate(const struct field *field, const struct plane *plane, u
     uint32_t sum = 0;
 
     for (size_t i = 0; i < plane->term_count; i++) {
-        const struct term term = plane->terms[i];
+        const struct plane_term term = plane->terms[i];
         const uint32_t times = (by_x ? term.x_power : 1) * (by_y ? term.y_power : 1);
         uint32_t value = field_multiply(field, term.coefficient, times % field->characteristic);
 

@@ -34,7 +34,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     mend_checksum(memcpy(share, data, size), size);
 
     if (agdmm_share_multiply(share, size, 1, result, result_size) == AGDMM_OK) {
-        struct message message;
+        struct coded_message message;
         FUZZ_REQUIRE(message_read(MESSAGE_RESULT, result, result_size, &message) == AGDMM_OK);
         message_close(&message);
     }

@@ -131,7 +131,7 @@ def test_wait_tells_why_a_job_failed():
     assert "timed out" in run("agdmm-job", "status", job["id"], "--wait", status=1).stderr
 
 
-def test_an_interrupted_job_resumes_from_anywhere_without_its_drills(start, product):
+def test_an_interrupted_job_resumes_from_anywhere_without_its_injected_faults(start, product):
     job = start(*STEADY, "--checkpoint", until=lambda job: job["results"]["received"] >= 2)
     run("agdmm-job", "kill", "--force", job["id"])
     with open(Path(job["directory"], "events.jsonl"), "a") as log:

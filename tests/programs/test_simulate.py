@@ -82,13 +82,13 @@ def test_a_thousand_workers_on_matrices_that_fit_no_memory():
     assert medians(schemes)["coded"] < medians(schemes)["uncoded"] / 2
 
 
-def test_a_seed_gives_one_answer_and_the_drill_is_the_same_model():
+def test_a_seed_gives_one_answer_and_an_injected_delay_is_the_same_model():
     model = "task:1,pareto:2,seed:5"
-    drilled = run_json("agdmm-job", "simulate", manifest(), "--workers", 8, "--runs", 20,
+    injected = run_json("agdmm-job", "simulate", manifest(), "--workers", 8, "--runs", 20,
                        "--inject", f"delay={model}")
-    assert drilled["stragglers"] == model
-    assert drilled["schemes"] == list(simulate(model, "--workers", 8).values())
-    assert drilled["schemes"] != list(simulate(model + "00", "--workers", 8).values())
+    assert injected["stragglers"] == model
+    assert injected["schemes"] == list(simulate(model, "--workers", 8).values())
+    assert injected["schemes"] != list(simulate(model + "00", "--workers", 8).values())
 
 
 def test_the_table_has_a_row_for_each_scheme():

@@ -203,8 +203,8 @@ static void print_runners_up(const struct planning *planning)
 static agdmm_status show_plans(struct planning *planning, const struct job_spec *spec, bool json)
 {
     TRY(make_plans(planning, &spec->code));
-    TRY(drills_check(&spec->drills, planning->plans[0].code->shares,
-                     planning->plans[0].local_workers));
+    TRY(injections_check(&spec->injections, planning->plans[0].code->shares,
+                         planning->plans[0].local_workers));
     TRY(count_results(planning, spec->finish));
     if (json)
         return print_json(planning_to_json(planning));

@@ -12,7 +12,7 @@
 #include "codec/verify.h"
 #include "store/atomic_file.h"
 
-struct product {
+struct multiplication {
     struct operands *operands;
     struct output *output;
     struct matrix a;
@@ -25,7 +25,7 @@ struct product {
     size_t cols;
 };
 
-static void free_product(struct product *product)
+static void free_product(struct multiplication *product)
 {
     matrix_free(&product->a);
     matrix_free(&product->b);
@@ -36,7 +36,7 @@ static void free_product(struct product *product)
 
 /* Opens A and B, and also C if it is given. */
 static agdmm_status open_product(const struct cli_arguments *arguments, const char *c_path,
-                                 struct product *product)
+                                 struct multiplication *product)
 {
     uint64_t threads = size_min(parallel_processors(), PARALLEL_MAX_THREADS);
     struct operand list[] = {
@@ -59,7 +59,7 @@ static agdmm_status open_product(const struct cli_arguments *arguments, const ch
 }
 
 /* Better a message now than the kernel's killer later. */
-static agdmm_status check_memory(const struct product *product)
+static agdmm_status check_memory(const struct multiplication *product)
 {
     const struct field *field = operands_field(product->operands);
     const size_t available = memory_available();
@@ -78,14 +78,14 @@ static agdmm_status check_memory(const struct product *product)
                 text_bytes(bytes).text, text_bytes(available).text);
 }
 
-static agdmm_status load_factors(struct product *product)
+static agdmm_status load_factors(struct multiplication *product)
 {
     TRY(check_memory(product));
     TRY(matrix_command_load(product->operands, 0, &product->a));
     return matrix_command_load(product->operands, 1, &product->b);
 }
 
-static json_t *describe(const struct product *product, json_t *more)
+static json_t *describe(const struct multiplication *product, json_t *more)
 {
     const struct field *field = operands_field(product->operands);
     json_t *document =
@@ -102,7 +102,8 @@ static json_t *describe(const struct product *product, json_t *more)
     return document;
 }
 
-static agdmm_status run_multiply(const struct cli_arguments *arguments, struct product *product)
+static agdmm_status run_multiply(const struct cli_arguments *arguments,
+                                 struct multiplication *product)
 {
     const double began = clock_seconds();
     const bool json = cli_has(arguments, "json");
@@ -136,7 +137,8 @@ static agdmm_status run_multiply(const struct cli_arguments *arguments, struct p
                                     "total", ended - began)));
 }
 
-static agdmm_status run_verify(const struct cli_arguments *arguments, struct product *product)
+static agdmm_status run_verify(const struct cli_arguments *arguments,
+                               struct multiplication *product)
 {
     const char *path;
     bool correct;
@@ -168,7 +170,7 @@ static agdmm_status run_verify(const struct cli_arguments *arguments, struct pro
 
 static agdmm_status multiply(const struct cli_arguments *arguments)
 {
-    struct product product = {0};
+    struct multiplication product = {0};
     const agdmm_status status = run_multiply(arguments, &product);
 
     free_product(&product);
@@ -177,7 +179,7 @@ static agdmm_status multiply(const struct cli_arguments *arguments)
 
 static agdmm_status verify(const struct cli_arguments *arguments)
 {
-    struct product product = {0};
+    struct multiplication product = {0};
     const agdmm_status status = run_verify(arguments, &product);
 
     free_product(&product);

@@ -123,7 +123,7 @@ static uint32_t list_pairs(const struct code *code, uint32_t k, uint32_t *poles)
     return count;
 }
 
-struct search {
+struct tight_search {
     struct drawing drawing;
     uint32_t *poles;
     size_t work;
@@ -132,7 +132,7 @@ struct search {
 };
 
 /* Gives every pair (a, k - a) one draw, then those that came close a second, and so on. */
-static agdmm_status search_pole_order(struct search *search, uint32_t k)
+static agdmm_status search_pole_order(struct tight_search *search, uint32_t k)
 {
     const struct code *code = search->drawing.code;
     const size_t products = split_products(code->split);
@@ -169,7 +169,7 @@ agdmm_status tight_search(struct code *code, uint32_t limit, bool *found)
     if (least > places)
         return AGDMM_OK;
 
-    struct search search = {.poles = memory_array(places, sizeof *search.poles)};
+    struct tight_search search = {.poles = memory_array(places, sizeof *search.poles)};
     agdmm_status status =
         search.poles ? drawing_new(code, places - 1, places, &search.drawing) : AGDMM_NO_MEMORY;
 

@@ -137,7 +137,7 @@ static void write_banner(struct writer *writer, const char *layout, const struct
     }
 }
 
-static void count_run(struct writer *writer, const struct run *run, void *context)
+static void count_run(struct writer *writer, const struct entry_run *run, void *context)
 {
     size_t nonzero = 0;
 

@@ -148,7 +148,7 @@ static agdmm_status measure(const struct field *field, size_t rows, size_t cols,
     return format_require_conway(field);
 }
 
-static void write_run(struct writer *writer, const struct run *run, void *context)
+static void write_run(struct writer *writer, const struct entry_run *run, void *context)
 {
     const uint32_t order = *(const uint32_t *)context;
     const size_t per_byte = entries_per_byte(order);

@@ -10,7 +10,7 @@
 #include "format/writer.h"
 
 /* The columns, or the rows. */
-struct side {
+struct alist_half {
     const char *name;
     const char *index_name; /* of what its lists hold */
     size_t count;
@@ -93,7 +93,7 @@ static agdmm_status scan_next(struct input *input, const char *what, size_t leas
 }
 
 /* The array grows as weights arrive, since a pipe's header may claim any number. */
-static agdmm_status read_weights(struct input *input, struct side *side, size_t other_count)
+static agdmm_status read_weights(struct input *input, struct alist_half *side, size_t other_count)
 {
     size_t capacity = 0;
 
@@ -148,7 +148,7 @@ static agdmm_status take_position(struct sink *sink, size_t row, size_t col, boo
     return AGDMM_OK;
 }
 
-static agdmm_status read_lists(struct reader *reader, struct side *side, bool of_rows)
+static agdmm_status read_lists(struct reader *reader, struct alist_half *side, bool of_rows)
 {
     struct input *input = &reader->input;
 
@@ -174,7 +174,8 @@ static agdmm_status read_lists(struct reader *reader, struct side *side, bool of
     return skip_padding(input, true);
 }
 
-static agdmm_status read_sides(struct reader *reader, struct side *cols, struct side *rows)
+static agdmm_status read_sides(struct reader *reader, struct alist_half *cols,
+                               struct alist_half *rows)
 {
     struct input *input = &reader->input;
 
@@ -194,8 +195,10 @@ static agdmm_status read_sides(struct reader *reader, struct side *cols, struct 
 
 static agdmm_status read_entries(struct reader *reader)
 {
-    struct side cols = {.name = "column", .index_name = "the row index", .count = reader->cols};
-    struct side rows = {.name = "row", .index_name = "the column index", .count = reader->rows};
+    struct alist_half cols = {
+        .name = "column", .index_name = "the row index", .count = reader->cols};
+    struct alist_half rows = {
+        .name = "row", .index_name = "the column index", .count = reader->rows};
     const agdmm_status status = read_sides(reader, &cols, &rows);
 
     free(cols.weights);
@@ -221,9 +224,9 @@ static void put_number(struct writer *writer, size_t number, bool is_last)
     writer_advance(writer, writer_put_number(to, (uint32_t)number, is_last ? '\n' : ' '));
 }
 
-static void weigh_run(struct writer *writer, const struct run *run, void *context)
+static void weigh_run(struct writer *writer, const struct entry_run *run, void *context)
 {
-    struct side *side = context;
+    struct alist_half *side = context;
 
     (void)writer;
     for (size_t i = 0; i < run->count; i++)
@@ -236,7 +239,7 @@ struct listing {
     size_t written;
 };
 
-static void list_run(struct writer *writer, const struct run *run, void *context)
+static void list_run(struct writer *writer, const struct entry_run *run, void *context)
 {
     struct listing *listing = context;
 
@@ -250,7 +253,8 @@ static void list_run(struct writer *writer, const struct run *run, void *context
     listing->written = 0;
 }
 
-static void write_sides(struct writer *writer, const struct matrix *matrix, struct side sides[2])
+static void write_sides(struct writer *writer, const struct matrix *matrix,
+                        struct alist_half sides[2])
 {
     static const unsigned walks[] = {WALK_COLUMNS | WALK_SPARSELY, WALK_ROWS | WALK_SPARSELY};
 
@@ -268,7 +272,7 @@ static void write_sides(struct writer *writer, const struct matrix *matrix, stru
 
 static void write_matrix(struct writer *writer, const struct matrix *matrix)
 {
-    struct side sides[] = {
+    struct alist_half sides[] = {
         {.count = matrix->cols, .weights = memory_array(matrix->cols, sizeof(uint32_t))},
         {.count = matrix->rows, .weights = memory_array(matrix->rows, sizeof(uint32_t))},
     };

@@ -69,7 +69,7 @@ static double task_end(const struct job_summary *run, const struct task_record *
     return left >= task->assigned ? left : job_summary_seconds(run);
 }
 
-static double span_end(const struct chart *chart, const struct span *span)
+static double span_end(const struct chart *chart, const struct time_span *span)
 {
     return span->end < 0 ? chart->now : span->end;
 }
@@ -194,7 +194,7 @@ static void write_tracker(const struct chart *chart)
 
     write_label(chart, "strong", TRACKER_TOP + TRACKER_HEIGHT / 2.0, "tracker");
     for (size_t i = 0; i < run->phases.count; i++) {
-        const struct span *span = &run->phases.spans[i];
+        const struct time_span *span = &run->phases.spans[i];
         const char *name = job_phase_name(span->phase);
         const double end = span_end(chart, span);
         const double left = x_of(chart, span->start);
@@ -212,7 +212,7 @@ static void write_tracker(const struct chart *chart)
 
     write_label(chart, "", ENCODER_TOP + ENCODER_HEIGHT / 2.0, "encode");
     for (size_t i = 0; i < run->encodings.count; i++) {
-        const struct span *span = &run->encodings.spans[i];
+        const struct time_span *span = &run->encodings.spans[i];
 
         open_bar(chart, "encode", span->start, span->end, ENCODER_TOP, ENCODER_HEIGHT);
         fprintf(chart->page, "encoding share %" PRIu32, span->share);

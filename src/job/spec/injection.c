@@ -79,15 +79,15 @@ static agdmm_status add_numbers(struct number_list *list, const char *fault, con
     return AGDMM_OK;
 }
 
-agdmm_status drills_add(struct drills *drills, const char *fault)
+agdmm_status injections_add(struct injections *injections, const char *fault)
 {
     const struct {
         const char *name;
         struct number_list *list;
-    } kinds[] = {{"drop", &drills->drop},
-                 {"stall", &drills->stall},
-                 {"crash", &drills->crash},
-                 {"corrupt", &drills->corrupt},
+    } kinds[] = {{"drop", &injections->drop},
+                 {"stall", &injections->stall},
+                 {"crash", &injections->crash},
+                 {"corrupt", &injections->corrupt},
                  {"delay", NULL}};
     const size_t length = strcspn(fault, "=");
     const char *value = fault + length + (fault[length] == '=');
@@ -98,7 +98,7 @@ agdmm_status drills_add(struct drills *drills, const char *fault)
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         if (strcasecmp(name, kinds[i].name) == 0)
             return kinds[i].list ? add_numbers(kinds[i].list, fault, value)
-                                 : delay_parse(value, &drills->delay);
+                                 : delay_parse(value, &injections->delay);
         suggestion_consider(&suggestion, kinds[i].name);
     }
     return FAIL(AGDMM_BAD_INPUT,
@@ -106,13 +106,13 @@ agdmm_status drills_add(struct drills *drills, const char *fault)
                 name, suggestion_phrase(&suggestion, "").text);
 }
 
-void drills_free(struct drills *drills)
+void injections_free(struct injections *injections)
 {
-    free(drills->drop.numbers);
-    free(drills->stall.numbers);
-    free(drills->crash.numbers);
-    free(drills->corrupt.numbers);
-    *drills = (struct drills){0};
+    free(injections->drop.numbers);
+    free(injections->stall.numbers);
+    free(injections->crash.numbers);
+    free(injections->corrupt.numbers);
+    *injections = (struct injections){0};
 }
 
 static agdmm_status check_list(const char *fault, const struct number_list *list, const char *noun,
@@ -126,10 +126,11 @@ static agdmm_status check_list(const char *fault, const struct number_list *list
     return AGDMM_OK;
 }
 
-agdmm_status drills_check(const struct drills *drills, uint32_t shares, uint32_t local_workers)
+agdmm_status injections_check(const struct injections *injections, uint32_t shares,
+                              uint32_t local_workers)
 {
-    TRY(check_list("drop", &drills->drop, "share", shares));
-    TRY(check_list("stall", &drills->stall, "local worker", local_workers));
-    TRY(check_list("crash", &drills->crash, "local worker", local_workers));
-    return check_list("corrupt", &drills->corrupt, "local worker", local_workers);
+    TRY(check_list("drop", &injections->drop, "share", shares));
+    TRY(check_list("stall", &injections->stall, "local worker", local_workers));
+    TRY(check_list("crash", &injections->crash, "local worker", local_workers));
+    return check_list("corrupt", &injections->corrupt, "local worker", local_workers);
 }

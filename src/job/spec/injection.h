@@ -15,7 +15,7 @@ struct number_list {
 };
 
 /* {0} injects nothing. */
-struct drills {
+struct injections {
     struct number_list drop;  /* shares */
     struct number_list stall; /* local workers, as are the next two */
     struct number_list crash;
@@ -24,11 +24,12 @@ struct drills {
 };
 
 /* Adds one fault, such as "drop=0,3,8-11". */
-agdmm_status drills_add(struct drills *drills, const char *fault);
-void drills_free(struct drills *drills);
+agdmm_status injections_add(struct injections *injections, const char *fault);
+void injections_free(struct injections *injections);
 
 /* Fails if a fault names a share or a worker that the job does not have. */
-agdmm_status drills_check(const struct drills *drills, uint32_t shares, uint32_t local_workers);
+agdmm_status injections_check(const struct injections *injections, uint32_t shares,
+                              uint32_t local_workers);
 
 bool number_list_has(const struct number_list *list, uint32_t number);
 

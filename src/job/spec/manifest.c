@@ -12,7 +12,7 @@
 #include "job/spec/loose_json.h"
 #include "job/spec/settings.h"
 
-struct reader {
+struct manifest_reader {
     struct job_spec *spec;
     const char *directory;
 };
@@ -164,7 +164,7 @@ static struct phrase scalar_text(const json_t *value)
     return json_is_number(value) ? number_text(value) : text;
 }
 
-static agdmm_status apply(const struct reader *reader, const struct setting *setting,
+static agdmm_status apply(const struct manifest_reader *reader, const struct setting *setting,
                           const char *text)
 {
     struct phrase what;
@@ -178,8 +178,8 @@ static agdmm_status apply(const struct reader *reader, const struct setting *set
     return setting_read(setting, reader->spec, what.text, text);
 }
 
-static agdmm_status apply_string(const struct reader *reader, const struct setting *setting,
-                                 const json_t *value)
+static agdmm_status apply_string(const struct manifest_reader *reader,
+                                 const struct setting *setting, const json_t *value)
 {
     if (!json_is_exact_text(value))
         return refuse_type(setting->key, setting->type->expected, value);
@@ -190,7 +190,7 @@ static agdmm_status apply_string(const struct reader *reader, const struct setti
     return status;
 }
 
-static agdmm_status apply_split(const struct reader *reader, const struct setting *setting,
+static agdmm_status apply_split(const struct manifest_reader *reader, const struct setting *setting,
                                 const json_t *list)
 {
     struct phrase parts[3];
@@ -205,7 +205,7 @@ static agdmm_status apply_split(const struct reader *reader, const struct settin
     return apply(reader, setting, text);
 }
 
-static agdmm_status read_value(const struct reader *reader, const struct setting *setting,
+static agdmm_status read_value(const struct manifest_reader *reader, const struct setting *setting,
                                const json_t *value)
 {
     const unsigned takes = setting->type->takes;
@@ -236,10 +236,11 @@ static agdmm_status check_group(const char *key, json_t *object)
     return AGDMM_OK;
 }
 
-static agdmm_status read_object(const struct reader *reader, const char *prefix, json_t *object);
+static agdmm_status read_object(const struct manifest_reader *reader, const char *prefix,
+                                json_t *object);
 
-static agdmm_status read_member(const struct reader *reader, const char *prefix, const char *name,
-                                json_t *value)
+static agdmm_status read_member(const struct manifest_reader *reader, const char *prefix,
+                                const char *name, json_t *value)
 {
     const struct phrase key = plain_key(prefix, name);
     const struct setting *setting = strchr(name, '.') ? NULL : setting_under(key.text);
@@ -264,7 +265,8 @@ static agdmm_status read_member(const struct reader *reader, const char *prefix,
     return check_group(key.text, value);
 }
 
-static agdmm_status read_object(const struct reader *reader, const char *prefix, json_t *object)
+static agdmm_status read_object(const struct manifest_reader *reader, const char *prefix,
+                                json_t *object)
 {
     const char *name;
     json_t *value;
@@ -297,7 +299,7 @@ static agdmm_status check_version(const json_t *value)
     return AGDMM_OK;
 }
 
-static agdmm_status read_manifest(const struct reader *reader, json_t *manifest)
+static agdmm_status read_manifest(const struct manifest_reader *reader, json_t *manifest)
 {
     if (!json_is_object(manifest))
         return FAIL(AGDMM_BAD_INPUT, "a manifest is one JSON object; see agdmm-manifest(5)");
@@ -315,7 +317,7 @@ agdmm_status manifest_parse(struct job_spec *spec, const char *bytes, size_t siz
                     text_bytes(MANIFEST_MAX_BYTES).text);
     TRY(loose_json_parse(bytes, size, &manifest));
 
-    const agdmm_status status = read_manifest(&(struct reader){spec, directory}, manifest);
+    const agdmm_status status = read_manifest(&(struct manifest_reader){spec, directory}, manifest);
     json_decref(manifest);
     return status;
 }

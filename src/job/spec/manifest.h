@@ -16,7 +16,7 @@ agdmm_status manifest_load(struct job_spec *spec, const char *path);
 agdmm_status manifest_parse(struct job_spec *spec, const char *bytes, size_t size,
                             const char *directory);
 
-/* A manifest that repeats the job from any directory, without its drills and its jobs_dir. */
+/* A manifest that repeats the job from any directory, without injected faults or jobs_dir. */
 agdmm_status manifest_resolve(const struct job_spec *spec, json_t **manifest);
 
 #endif

@@ -326,7 +326,7 @@ static agdmm_status read_no_checkpoint(struct job_spec *spec, void *member, cons
 static agdmm_status read_fault(struct job_spec *spec, void *member, const char *what,
                                const char *text)
 {
-    const agdmm_status status = drills_add(member, text);
+    const agdmm_status status = injections_add(member, text);
 
     (void)spec;
     return status == AGDMM_OK ? status : FAIL_WITHIN(status, "%s", what);
@@ -430,5 +430,5 @@ void settings_release(struct job_spec *spec)
     for (const struct setting *setting = job_settings; setting->type; setting++)
         if (setting->type->write == write_text)
             replace_text((const char **)((char *)spec + setting->offset), NULL);
-    drills_free(&spec->drills);
+    injections_free(&spec->injections);
 }

@@ -44,7 +44,7 @@ struct job_spec {
 
     enum checkpoint_mode checkpoint;
     const char *jobs_dir;
-    struct drills drills;
+    struct injections injections;
 };
 
 /* A spec with every default. */

@@ -56,9 +56,10 @@ static const char *keep_text(json_t *list, const char *text)
     return json_string_value(json_array_get(list, json_array_size(list) - 1));
 }
 
-static agdmm_status add_span(struct span_list *list, struct span span)
+static agdmm_status add_span(struct span_list *list, struct time_span span)
 {
-    struct span *spans = memory_grow(list->spans, &list->capacity, list->count + 1, sizeof span);
+    struct time_span *spans =
+        memory_grow(list->spans, &list->capacity, list->count + 1, sizeof span);
 
     if (!spans)
         return AGDMM_NO_MEMORY;
@@ -79,7 +80,7 @@ static agdmm_status begin_phase(struct job_summary *summary, enum job_phase phas
 {
     end_phase(summary);
     summary->phase = phase;
-    return add_span(&summary->phases, (struct span){summary->time, NOT_YET, phase, 0});
+    return add_span(&summary->phases, (struct time_span){summary->time, NOT_YET, phase, 0});
 }
 
 static agdmm_status set_rank(struct job_summary *summary, uint32_t rank)
@@ -322,8 +323,9 @@ agdmm_status job_summary_add(struct job_summary *summary, const struct job_event
     case EVENT_LEAVE:
         return add_leave(summary, event);
     case EVENT_ENCODE:
-        return add_span(&summary->encodings, (struct span){fmax(summary->time - event->seconds, 0),
-                                                           summary->time, PHASE_MAP, event->share});
+        return add_span(&summary->encodings,
+                        (struct time_span){fmax(summary->time - event->seconds, 0), summary->time,
+                                           PHASE_MAP, event->share});
     case EVENT_ASSIGN:
         return add_assignment(summary, event);
     case EVENT_RESULT:
@@ -380,7 +382,7 @@ double job_summary_phase_seconds(const struct job_summary *summary, enum job_pha
     double seconds = 0;
 
     for (size_t i = 0; i < summary->phases.count; i++) {
-        const struct span *span = &summary->phases.spans[i];
+        const struct time_span *span = &summary->phases.spans[i];
         if (span->phase == phase)
             seconds += (span->end < 0 ? job_summary_seconds(summary) : span->end) - span->start;
     }

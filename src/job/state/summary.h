@@ -56,7 +56,7 @@ struct worker_record {
 };
 
 /* A stretch of the tracker's own time: a phase, or the encoding of one share. */
-struct span {
+struct time_span {
     double start;
     double end; /* negative while it lasts */
     enum job_phase phase;
@@ -99,7 +99,7 @@ struct job_summary {
     size_t step_count;
     size_t step_capacity;
     struct span_list {
-        struct span *spans;
+        struct time_span *spans;
         size_t count;
         size_t capacity;
     } phases, encodings;

@@ -9,7 +9,7 @@
 #include "kernel/templates/rows_vector.h"
 
 /* For functions whose callers pass constants, each of which should get a loop of its own. */
-#define SPECIALISED static inline __attribute__((always_inline))
+#define SPECIALIZED static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 8")
 
 enum {
@@ -65,7 +65,7 @@ static inline void sum_bits(uint8_t *out, const uint8_t *buffer, const struct ro
  * of the quotients by p are summed beside it. Each leaves less than 2p, so after BYTE_BATCH terms
  * and what came before, sum - p quotient is below 257 p < 2^16, and is right in spite of the wraps.
  */
-SPECIALISED void sum_bytes(uint16_t p, uint8_t *out, const uint8_t *buffer,
+SPECIALIZED void sum_bytes(uint16_t p, uint8_t *out, const uint8_t *buffer,
                            const struct row_term *terms, size_t count, bool wraps)
 {
     const uint16_t inverse = (uint16_t)(65536 / p);
@@ -175,7 +175,7 @@ static void sum_rows(uint32_t p, uint8_t *out, const uint8_t *buffer, const stru
     }
 }
 
-SPECIALISED void resize_each(void *restrict to, size_t to_width, const void *restrict from,
+SPECIALIZED void resize_each(void *restrict to, size_t to_width, const void *restrict from,
                              size_t from_width, size_t count)
 {
     for (size_t i = 0; i < count; i++) {

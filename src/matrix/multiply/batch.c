@@ -78,8 +78,8 @@ void batch_cursor_init(struct batch_cursor *cursor, const struct recipe *recipe,
 }
 
 /* The window in a part of plane 0, with no rows if it is all padding. */
-static struct window window_in_part(const struct placement *placement,
-                                    const struct strassen_part *part)
+static struct plane_window window_in_part(const struct placement *placement,
+                                          const struct strassen_part *part)
 {
     const struct matrix *matrix = placement->matrix;
     const size_t row = part->row * placement->part_rows + placement->row;
@@ -88,8 +88,9 @@ static struct window window_in_part(const struct placement *placement,
     const size_t row_bytes = matrix_row_bytes(matrix->field, matrix->cols);
 
     if (row >= matrix->rows || byte >= row_bytes)
-        return (struct window){0};
-    return (struct window){matrix_row(matrix, 0, row) + byte, matrix->rows - row, row_bytes - byte};
+        return (struct plane_window){0};
+    return (struct plane_window){matrix_row(matrix, 0, row) + byte, matrix->rows - row,
+                                 row_bytes - byte};
 }
 
 /* The terms that the cursor's next leaf has in one matrix. Returns their number. */
@@ -109,7 +110,7 @@ static size_t list_terms(const struct batch_cursor *cursor, const struct placeme
     size_t count = 0;
 
     for (const struct strassen_part *part = parts; part < parts + part_count; part++) {
-        const struct window window = window_in_part(placement, part);
+        const struct plane_window window = window_in_part(placement, part);
 
         for (uint32_t plane = 0; plane < field->degree && window.rows > 0; plane++) {
             if (factors[plane] == 0)

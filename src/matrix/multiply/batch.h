@@ -16,14 +16,14 @@ enum {
 };
 
 /* A part of a plane. Beyond `rows` and `bytes` it reads as 0 and is not written. */
-struct window {
+struct plane_window {
     uint8_t *data;
     size_t rows;
     size_t bytes;
 };
 
 struct term {
-    struct window window;
+    struct plane_window window;
     uint32_t factor;
 };
 
@@ -40,7 +40,7 @@ struct leaf {
 
 /* A window of C, and the multiple of each leaf that it gains. */
 struct target {
-    struct window window;
+    struct plane_window window;
     bool fresh; /* it holds nothing yet, and is overwritten */
     uint32_t factors[SCHEDULE_MOST_IN_BATCH];
 };

@@ -26,7 +26,7 @@ struct patch {
     size_t bytes;
 };
 
-struct run {
+struct batch_run {
     const struct kernel *kernel;
     kernel_adder *add;
     const struct batch *batch;
@@ -82,7 +82,7 @@ size_t blocking_scratch_bytes(const struct schedule *schedule, uint32_t prime)
 }
 
 /* The part of the patch that the window has, with no rows if that is none. */
-static struct patch clip(struct patch patch, const struct window *window)
+static struct patch clip(struct patch patch, const struct plane_window *window)
 {
     if (patch.row >= window->rows || patch.byte >= window->bytes)
         return (struct patch){0};
@@ -91,18 +91,18 @@ static struct patch clip(struct patch patch, const struct window *window)
     return patch;
 }
 
-static bool covers(const struct window *window, struct patch patch)
+static bool covers(const struct plane_window *window, struct patch patch)
 {
     return patch.row + patch.rows <= window->rows && patch.byte + patch.bytes <= window->bytes;
 }
 
-static uint8_t *start_of(const struct window *window, size_t stride, struct patch patch)
+static uint8_t *start_of(const struct plane_window *window, size_t stride, struct patch patch)
 {
     return window->data + patch.row * stride + patch.byte;
 }
 
 /* The processor does not foresee short pieces of rows that lie far apart. */
-static void prefetch(const struct window *window, size_t stride, struct patch patch)
+static void prefetch(const struct plane_window *window, size_t stride, struct patch patch)
 {
     const struct patch part = clip(patch, window);
     const uint8_t *row = start_of(window, stride, part);
@@ -121,7 +121,7 @@ static struct summand summand_of(const struct term *term, size_t stride, struct 
 }
 
 /* The value of a sum on a patch: in the slab, or where it already stands in the matrix. */
-static const uint8_t *gather(const struct run *run, const struct sum *sum, struct patch patch,
+static const uint8_t *gather(const struct batch_run *run, const struct sum *sum, struct patch patch,
                              size_t *stride)
 {
     const struct term *end = sum->terms + sum->count;
@@ -161,7 +161,7 @@ static const uint8_t *gather(const struct run *run, const struct sum *sum, struc
     return run->slab;
 }
 
-static struct block block_of(const struct run *run, size_t leaf)
+static struct block block_of(const struct batch_run *run, size_t leaf)
 {
     struct block block = run->block;
 
@@ -170,7 +170,7 @@ static struct block block_of(const struct run *run, size_t leaf)
     return block;
 }
 
-static void pack_a(const struct run *run, size_t leaf)
+static void pack_a(const struct batch_run *run, size_t leaf)
 {
     const struct sum *a = &run->batch->leaves[leaf].a;
     const struct block block = block_of(run, leaf);
@@ -187,7 +187,7 @@ static void pack_a(const struct run *run, size_t leaf)
     }
 }
 
-static void pack_b(const struct run *run, size_t leaf)
+static void pack_b(const struct batch_run *run, size_t leaf)
 {
     const struct sum *b = &run->batch->leaves[leaf].b;
     const struct block block = block_of(run, leaf);
@@ -218,7 +218,7 @@ static bool gains_from(const struct target *target, size_t leaves)
 }
 
 /* Adds the tiles of `count` leaves, from `first` on, to a target in one pass. */
-static void add_tiles(const struct run *run, const struct target *target, size_t first,
+static void add_tiles(const struct batch_run *run, const struct target *target, size_t first,
                       size_t count, struct patch patch)
 {
     const size_t stride = run->batch->target_stride;
@@ -254,7 +254,8 @@ static void prefetch_targets(const struct batch *batch, size_t leaf, struct patc
 }
 
 /* Makes the tiles at (row, col) of `count` leaves, from `first` on, and adds them to C. */
-static void make_tiles(const struct run *run, size_t first, size_t count, size_t row, size_t col)
+static void make_tiles(const struct batch_run *run, size_t first, size_t count, size_t row,
+                       size_t col)
 {
     const struct kernel *kernel = run->kernel;
     const struct batch *batch = run->batch;
@@ -283,7 +284,7 @@ static void make_tiles(const struct run *run, size_t first, size_t count, size_t
 }
 
 /* A few columns of B stay in the second-level cache while all of A streams past them. */
-static bool sweep(const struct run *run, size_t first_col)
+static bool sweep(const struct batch_run *run, size_t first_col)
 {
     const struct kernel *kernel = run->kernel;
     const struct multiply_options *options = run->options;
@@ -308,7 +309,7 @@ bool blocking_multiply(const struct schedule *schedule, const struct batch *batc
     const struct kernel *kernel = schedule->kernel;
     const struct scratch_layout layout = lay_out_scratch(schedule, batch->prime);
     const struct extent whole = batch->extent;
-    struct run run = {
+    struct batch_run run = {
         .kernel = kernel,
         .add = schedule->add,
         .batch = batch,

@@ -24,13 +24,13 @@ enum {
 };
 
 /* The sums of coefficients, as bit masks, whose products determine a product of polynomials. */
-struct recipe {
+struct formula_recipe {
     uint32_t length;
     uint8_t masks[13];
 };
 
 /* By the number of terms: Karatsuba's formulas, and for five terms Montgomery's, modulo 2. */
-static const struct recipe whole_product[] = {
+static const struct formula_recipe whole_product[] = {
     [1] = {1, {1}},
     [2] = {3, {1, 2, 3}},
     [3] = {6, {1, 2, 4, 3, 5, 6}},
@@ -39,7 +39,7 @@ static const struct recipe whole_product[] = {
 };
 
 /* The same for the lowest terms of the product only. */
-static const struct recipe low_product[MAX_MULTIPLICITY + 1] = {
+static const struct formula_recipe low_product[MAX_MULTIPLICITY + 1] = {
     [1] = {1, {1}},
     [2] = {3, {1, 2, 3}},
     [3] = {5, {1, 2, 3, 4, 5}},
@@ -195,7 +195,7 @@ static void coefficient_forms(const struct subfield *subfield, uint32_t x, uint3
     }
 }
 
-static void follow_recipe(const struct field *field, const struct recipe *recipe,
+static void follow_recipe(const struct field *field, const struct formula_recipe *recipe,
                           const uint32_t *coefficients, struct forms *forms)
 {
     for (uint32_t r = 0; r < recipe->length; r++) {

@@ -32,21 +32,21 @@ static agdmm_status spawn(struct map *map)
     return map_report(map, (struct scheduler_report){.kind = REPORT_SPAWN_FAILED});
 }
 
-static void add_drills(struct map *map, uint32_t worker, struct hub_task *task)
+static void add_injections(struct map *map, uint32_t worker, struct hub_task *task)
 {
-    const struct drills *drills = &map->run->spec->drills;
+    const struct injections *injections = &map->run->spec->injections;
     const struct plan *plan = &map->run->plan;
     const struct split split = plan->code->split;
 
-    task->least_seconds =
-        delay_seconds(&drills->delay, worker, plan->local_workers + map->run->spec->remote_workers,
-                      map->workers[worker].tasks_given++, 1.0 / split.m / split.p / split.n);
+    task->least_seconds = delay_seconds(
+        &injections->delay, worker, plan->local_workers + map->run->spec->remote_workers,
+        map->workers[worker].tasks_given++, 1.0 / split.m / split.p / split.n);
 
-    if (isinf(task->least_seconds) || number_list_has(&drills->stall, worker))
+    if (isinf(task->least_seconds) || number_list_has(&injections->stall, worker))
         *task = (struct hub_task){task->task, task->share, task->slot, HUB_FAULT_STALL, 0};
-    else if (number_list_has(&drills->crash, worker))
+    else if (number_list_has(&injections->crash, worker))
         task->fault = HUB_FAULT_CRASH;
-    else if (number_list_has(&drills->corrupt, worker))
+    else if (number_list_has(&injections->corrupt, worker))
         task->fault = HUB_FAULT_CORRUPT;
 }
 
@@ -69,9 +69,9 @@ static agdmm_status assign(struct map *map, const struct scheduler_action *actio
     map->task_shares = shares;
     shares[task.task] = task.share;
 
-    add_drills(map, action->worker, &task);
-    event.bytes = matrix_bytes(run->field, run->share.rows, run->share.inner) +
-                  matrix_bytes(run->field, run->share.inner, run->share.cols);
+    add_injections(map, action->worker, &task);
+    event.bytes = matrix_bytes(run->field, run->share_shape.rows, run->share_shape.inner) +
+                  matrix_bytes(run->field, run->share_shape.inner, run->share_shape.cols);
     run_record(run, event);
     return hub_assign(map->hub, action->worker, &task);
 }
@@ -83,7 +83,7 @@ static void record_result(struct map *map, enum job_event_kind kind,
     struct run *run = map->run;
     struct job_event event = task_event(kind, action);
 
-    event.bytes = matrix_bytes(run->field, run->share.rows, run->share.cols);
+    event.bytes = matrix_bytes(run->field, run->share_shape.rows, run->share_shape.cols);
     event.seconds = map->event->seconds;
     event.rank = action->rank;
     event.useful = action->useful;

@@ -13,7 +13,7 @@ agdmm_status map_report(struct map *map, struct scheduler_report what)
 
 agdmm_status map_add_worker(struct map *map, uint32_t worker, bool local)
 {
-    struct worker *workers =
+    struct map_worker *workers =
         memory_grow(map->workers, &map->worker_capacity, (size_t)worker + 1, sizeof *workers);
 
     if (!workers)
@@ -98,7 +98,7 @@ static agdmm_status translate(struct map *map, struct hub_event *event)
                                                 .share = map->task_shares[event->task]});
         return report_task(map, REPORT_BEGAN, event);
     case HUB_RESULT:
-        if (!number_list_has(&map->run->spec->drills.drop, map->task_shares[event->task]))
+        if (!number_list_has(&map->run->spec->injections.drop, map->task_shares[event->task]))
             return report_task(map, REPORT_RESULT, event);
         event->kind = HUB_GAVE_UP;
         event->text = "dropped by --inject";

@@ -17,7 +17,7 @@ static const double LONGEST_TURN_SECONDS = 0.5;
 /* How many local workers can compute side by side; 0 if they sleep through an injected delay. */
 static uint32_t workers_at_once(const struct run *run)
 {
-    const struct delay_model *delay = &run->spec->drills.delay;
+    const struct delay_model *delay = &run->spec->injections.delay;
 
     if (delay->task_seconds > 0 || delay->product_seconds > 0)
         return 0;
@@ -33,7 +33,7 @@ static agdmm_status map_init(struct map *map)
 
     const struct hub_options hub_options = {
         .field = run->field,
-        .share = run->share,
+        .share = run->share_shape,
         .slots = run->plan.slots,
         .listen = spec->listen,
         .key = map->remote.key,
@@ -151,7 +151,7 @@ agdmm_status map_run(struct map *map)
     TRY(run_begin_phase(run, PHASE_MAP));
     results_review_saving(map->results);
     if (run->plan.slots > 0)
-        TRY(arena_new(run->field, run->share, run->plan.slots, &map->arena));
+        TRY(arena_new(run->field, run->share_shape, run->plan.slots, &map->arena));
 
     map->determined = false;
     map->last_turn = clock_seconds();

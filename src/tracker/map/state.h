@@ -9,7 +9,7 @@
 #include "tracker/map/preparation.h"
 #include "transport/hub/hub.h"
 
-struct worker {
+struct map_worker {
     enum {
         WORKER_ABSENT,
         WORKER_LOCAL,
@@ -28,7 +28,7 @@ struct map {
     struct remote remote;
     struct preparation preparation;
 
-    struct worker *workers; /* by number */
+    struct map_worker *workers; /* by number */
     size_t worker_capacity;
     uint32_t present;
     uint32_t *task_shares; /* by task */

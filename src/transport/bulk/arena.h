@@ -5,7 +5,7 @@
 #ifndef TRANSPORT_BULK_ARENA_H
 #define TRANSPORT_BULK_ARENA_H
 
-#include "codec/encoder.h"
+#include "matrix/matrix.h"
 
 struct arena;
 

@@ -132,7 +132,7 @@ static bool sleep_until_news(struct hub *hub, double seconds)
 {
     void *const sockets[WATCHED_SOCKETS] = {
         hub->local.channel.socket,   hub->local.channel.monitor, hub->remote.channel.socket,
-        hub->remote.channel.monitor, hub->remote.doorman,
+        hub->remote.channel.monitor, hub->remote.zap_handler,
     };
     zmq_pollitem_t items[WATCHED_SOCKETS];
     size_t count = 0;
@@ -171,7 +171,7 @@ agdmm_status hub_assign(struct hub *hub, uint32_t worker, const struct hub_task 
         return FAIL(AGDMM_FAILED, "worker %u cannot take task %u now", worker, task->task);
 
     const struct shape share = hub->options.share;
-    struct held_task held = {.task = task->task, .share = task->share};
+    struct assigned_task held = {.task = task->task, .share = task->share};
     struct message message = {
         .type = MESSAGE_TASK,
         .task = task->task,
@@ -192,7 +192,7 @@ agdmm_status hub_assign(struct hub *hub, uint32_t worker, const struct hub_task 
 void hub_cancel(struct hub *hub, uint32_t worker, uint32_t task)
 {
     struct peer *peer = roster_by_number(hub, worker);
-    struct held_task *held = peer ? peer_task(peer, task) : NULL;
+    struct assigned_task *held = peer ? peer_task(peer, task) : NULL;
 
     if (!held || held->cancelled)
         return;

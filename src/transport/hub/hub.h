@@ -5,7 +5,7 @@
 #ifndef TRANSPORT_HUB_HUB_H
 #define TRANSPORT_HUB_HUB_H
 
-#include "codec/encoder.h"
+#include "matrix/matrix.h"
 
 /* The text of HUB_LEFT for a worker that gave no reason. */
 #define HUB_CONNECTION_ENDED "its connection ended"

@@ -89,7 +89,7 @@ static agdmm_status on_result(struct hub *hub, struct peer *peer, const struct m
 static agdmm_status on_began(struct peer *peer, const struct message *message,
                              struct hub_event *event)
 {
-    struct held_task *held = peer_task(peer, message->task);
+    struct assigned_task *held = peer_task(peer, message->task);
 
     if (!held || held->began || !share_is_sent(held))
         return out_of_turn(message);
@@ -101,7 +101,7 @@ static agdmm_status on_began(struct peer *peer, const struct message *message,
 static agdmm_status on_done(struct hub *hub, struct peer *peer, const struct message *message,
                             struct hub_event *event)
 {
-    struct held_task *held = peer_task(peer, message->task);
+    struct assigned_task *held = peer_task(peer, message->task);
 
     if (!held || !held->began || held->done)
         return out_of_turn(message);
@@ -118,7 +118,7 @@ static agdmm_status on_done(struct hub *hub, struct peer *peer, const struct mes
 static agdmm_status on_gave_up(struct hub *hub, struct peer *peer, const struct message *message,
                                struct hub_event *event)
 {
-    struct held_task *held = peer_task(peer, message->task);
+    struct assigned_task *held = peer_task(peer, message->task);
 
     if (!held)
         return out_of_turn(message);

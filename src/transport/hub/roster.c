@@ -74,7 +74,7 @@ size_t roster_count(const struct hub *hub, const struct gate *gate, enum peer_st
     return count;
 }
 
-struct held_task *peer_task(struct peer *peer, uint32_t task)
+struct assigned_task *peer_task(struct peer *peer, uint32_t task)
 {
     for (size_t i = 0; i < peer->task_count; i++) {
         if (peer->tasks[i].task == task)
@@ -83,7 +83,7 @@ struct held_task *peer_task(struct peer *peer, uint32_t task)
     return NULL;
 }
 
-void peer_drop_task(struct peer *peer, struct held_task *held)
+void peer_drop_task(struct peer *peer, struct assigned_task *held)
 {
     if (peer->upload.task == held->task)
         upload_abandon(peer);

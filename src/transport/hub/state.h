@@ -17,7 +17,7 @@ enum peer_state {
     PEER_CLOSING /* it is no longer listened to */
 };
 
-struct held_task {
+struct assigned_task {
     uint32_t task;
     uint32_t share;
     struct cursor sent[2]; /* by side */
@@ -54,7 +54,7 @@ struct peer {
     char host[WIRE_TEXT_SIZE];
     char reason[WIRE_TEXT_SIZE]; /* for closing */
 
-    struct held_task tasks[WIRE_MAX_TASKS]; /* in order */
+    struct assigned_task tasks[WIRE_MAX_TASKS]; /* in order */
     size_t task_count;
     uint64_t progress;
     double progress_shown_at;
@@ -131,8 +131,8 @@ void peer_lose(struct hub *hub, struct peer *peer, const char *reason);
 /* Tells a peer why, and closes it. An event follows. */
 void peer_expel(struct hub *hub, struct peer *peer, enum ending ending, const char *reason);
 
-struct held_task *peer_task(struct peer *peer, uint32_t task);
-void peer_drop_task(struct peer *peer, struct held_task *held);
+struct assigned_task *peer_task(struct peer *peer, uint32_t task);
+void peer_drop_task(struct peer *peer, struct assigned_task *held);
 
 /* inbox.c */
 
@@ -147,7 +147,7 @@ agdmm_status transfers_advance(struct hub *hub, bool *busy);
 /* Sets *event if a result is complete. */
 void transfers_deliver(struct hub *hub, struct hub_event *event);
 
-bool share_is_sent(const struct held_task *held);
+bool share_is_sent(const struct assigned_task *held);
 
 /* Whether the peer could go on, if only the tracker had time or room for it. */
 bool transfer_waits_for_tracker(const struct peer *peer);

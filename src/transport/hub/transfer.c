@@ -21,17 +21,17 @@ enum {
 
 static const double DISPLACING_SECONDS = 1;
 
-bool share_is_sent(const struct held_task *held)
+bool share_is_sent(const struct assigned_task *held)
 {
     return cursor_at_end(&held->sent[SIDE_A]) && cursor_at_end(&held->sent[SIDE_B]);
 }
 
-static bool needs_share(const struct held_task *held)
+static bool needs_share(const struct assigned_task *held)
 {
     return !held->cancelled && !share_is_sent(held);
 }
 
-static agdmm_status send_chunk(struct hub *hub, struct peer *peer, struct held_task *held,
+static agdmm_status send_chunk(struct hub *hub, struct peer *peer, struct assigned_task *held,
                                size_t bytes)
 {
     const struct hub_options *options = &hub->options;
@@ -85,7 +85,7 @@ void upload_abandon(struct peer *peer)
 }
 
 /* The task whose result the peer could start to send, or NULL. */
-static const struct held_task *result_on_offer(const struct peer *peer)
+static const struct assigned_task *result_on_offer(const struct peer *peer)
 {
     if (peer->upload.active || peer->results.bytes_in_flight > 0)
         return NULL;
@@ -218,7 +218,7 @@ void transfers_deliver(struct hub *hub, struct hub_event *event)
         if (!peer->upload.active || !cursor_at_end(&peer->upload.stored))
             continue;
 
-        struct held_task *held = peer_task(peer, peer->upload.task);
+        struct assigned_task *held = peer_task(peer, peer->upload.task);
         *event = (struct hub_event){
             .kind = HUB_RESULT,
             .worker = peer->number,

@@ -47,11 +47,12 @@ Test(manifest, every_key_reaches_its_member_and_comes_back)
     assert_resolves_to(spec, everything);
 }
 
-Test(manifest, resolving_leaves_out_drills_and_the_jobs_directory)
+Test(manifest, resolving_leaves_out_injected_faults_and_the_jobs_directory)
 {
     struct job_spec *spec = spec_of("{'inject': ['stall=1', 'drop=2'], 'jobs_dir': '/jobs'}");
 
-    cr_assert(number_list_has(&spec->drills.stall, 1) && number_list_has(&spec->drills.drop, 2));
+    cr_assert(number_list_has(&spec->injections.stall, 1) &&
+              number_list_has(&spec->injections.drop, 2));
     assert_resolves_to(
         spec, "{'version': 1, 'threads': 1, 'finish': 'rank', 'retries': 3, 'remote_workers': 0}");
 }

@@ -55,24 +55,25 @@ Test(spec, link_rates_tell_bits_from_bytes)
     job_spec_free(spec);
 }
 
-Test(spec, drills_add_up_and_are_checked_against_the_job)
+Test(spec, injections_add_up_and_are_checked_against_the_job)
 {
     static const char *const wrong[] = {"drop",      "drop=",     "drop=3-1", "drop=-1",
                                         "drop=1,,2", "drop=4096", "drop=1 2", "drop=1-"};
     static const uint32_t dropped[] = {0, 3, 8, 9, 10};
-    struct drills drills = {0};
+    struct injections injections = {0};
 
-    assert_ok(drills_add(&drills, "drop=8-10, 3"));
-    assert_ok(drills_add(&drills, "drop=0,9"));
-    assert_ok(drills_add(&drills, "corrupt=2"));
+    assert_ok(injections_add(&injections, "drop=8-10, 3"));
+    assert_ok(injections_add(&injections, "drop=0,9"));
+    assert_ok(injections_add(&injections, "corrupt=2"));
     for (size_t i = 0; i < COUNT_OF(wrong); i++)
-        assert_fails(drills_add(&drills, wrong[i]), AGDMM_BAD_INPUT, "as in 0,3,8-11");
-    assert_fails(drills_add(&drills, "stal=1"), AGDMM_BAD_INPUT, "did you mean \"stall\"");
+        assert_fails(injections_add(&injections, wrong[i]), AGDMM_BAD_INPUT, "as in 0,3,8-11");
+    assert_fails(injections_add(&injections, "stal=1"), AGDMM_BAD_INPUT, "did you mean \"stall\"");
 
-    cr_assert_eq(drills.drop.count, COUNT_OF(dropped));
-    cr_assert_arr_eq(drills.drop.numbers, dropped, sizeof dropped);
-    assert_ok(drills_check(&drills, 11, 3));
-    assert_fails(drills_check(&drills, 10, 3), AGDMM_BAD_INPUT, "drop=10: the job has 10 shares");
-    assert_fails(drills_check(&drills, 11, 2), AGDMM_BAD_INPUT, "has 2 local workers");
-    drills_free(&drills);
+    cr_assert_eq(injections.drop.count, COUNT_OF(dropped));
+    cr_assert_arr_eq(injections.drop.numbers, dropped, sizeof dropped);
+    assert_ok(injections_check(&injections, 11, 3));
+    assert_fails(injections_check(&injections, 10, 3), AGDMM_BAD_INPUT,
+                 "drop=10: the job has 10 shares");
+    assert_fails(injections_check(&injections, 11, 2), AGDMM_BAD_INPUT, "has 2 local workers");
+    injections_free(&injections);
 }

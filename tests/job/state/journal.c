@@ -138,7 +138,7 @@ Test(journal, a_log_torn_anywhere_resumes)
         cr_assert(truncate(log.text, file.st_size - torn) == 0);
 
         assert_ok(journal_resume(NULL, id.text, &journal, &spec));
-        cr_assert(spec->drills.stall.count == 0 && *spec->output == '/');
+        cr_assert(spec->injections.stall.count == 0 && *spec->output == '/');
         journal_record(journal, (struct job_event){.kind = EVENT_END, .state = JOB_DONE});
         assert_ok(log_read(journal_path(journal), &read));
         cr_assert(read->state == JOB_DONE && read->received == 0);
