@@ -24,11 +24,11 @@ AC_SEARCH_LIBS([shm_open], [rt])
 AC_SEARCH_LIBS([log], [m])
 AGDMM_REQUIRE([ZMQ], [libzmq >= 4.3], [libzmq3-dev])
 AGDMM_REQUIRE([JANSSON], [jansson >= 2.12], [libjansson-dev])
-AGDMM_REQUIRE([OPENBLAS], [openblas], [libopenblas-dev])
 AGDMM_REQUIRE([ZLIB], [zlib], [zlib1g-dev])
 AGDMM_REQUIRE([XXHASH], [libxxhash >= 0.8], [libxxhash-dev])
 
 AGDMM_KERNELS
+AGDMM_OPENBLAS
 
 AC_ARG_ENABLE([tests],
   [AS_HELP_STRING([--disable-tests], [build without Criterion and without make check])],

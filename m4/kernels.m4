@@ -31,7 +31,4 @@ AC_DEFUN([AGDMM_KERNELS],
    AGDMM_TRY_INTRINSICS([AVX512], [$AVX512_GFNI_CFLAGS],
      [volatile __m512i x = _mm512_setzero_si512();
       x = _mm512_dpbusd_epi32(x, x, _mm512_gf2p8affine_epi64_epi8(x, x, 0));
-      return __builtin_cpu_supports("gfni");])
-
-   # Debian keeps several builds of OpenBLAS; this one is tried if the loader finds none.
-   PKG_CHECK_VAR([OPENBLAS_LIBDIR], [openblas], [libdir])])
+      return __builtin_cpu_supports("gfni");])])

@@ -5,18 +5,11 @@
 
 /* The order settles which format gets an extension, or a file, that several could claim. */
 const struct format *const formats[] = {
-    &format_npy,
-    &format_native,
-    &format_meataxe_text,
-    &format_meataxe_binary,
-    &format_matrix_market,
-    &format_matrix_market_array,
-    &format_mtxe,
-    &format_sms,
-    &format_alist,
-    &format_csv,
-    &format_tsv,
-    &format_table,
+#define FORMAT(name) &format_##name,
+#include "format/text_formats.def"
+
+#include "format/binary_formats.def"
+#undef FORMAT
     NULL,
 };
 

@@ -12,6 +12,7 @@ struct format {
     const char *name;
     const char *aliases;    /* other names, separated by blanks */
     const char *extensions; /* likewise */
+    const char *shape_hint; /* why such a file may not have the shape expected, or NULL */
     bool is_text;
     bool has_no_shape; /* until its entries are read */
     bool implies_gf2;  /* unless the user or another file names a field */
@@ -28,21 +29,13 @@ struct format {
     /* Fails if the format cannot hold such a matrix; else finds the least size of the file. */
     agdmm_status (*measure)(const struct field *field, size_t rows, size_t cols, size_t *bytes);
 
-    void (*write)(struct writer *writer, const struct matrix *matrix);
+    void (*write)(struct writer *writer);
 };
 
-extern const struct format format_npy;
-extern const struct format format_native;
-extern const struct format format_meataxe_text;
-extern const struct format format_meataxe_binary;
-extern const struct format format_matrix_market;
-extern const struct format format_matrix_market_array;
-extern const struct format format_mtxe;
-extern const struct format format_sms;
-extern const struct format format_alist;
-extern const struct format format_csv;
-extern const struct format format_tsv;
-extern const struct format format_table;
+#define FORMAT(name) extern const struct format format_##name;
+#include "format/binary_formats.def"
+#include "format/text_formats.def"
+#undef FORMAT
 
 /* Ends with NULL. */
 extern const struct format *const formats[];
@@ -61,6 +54,9 @@ const struct format *format_by_path(const char *path, const struct format *usual
 
 /* Moves a reader to its file's header, and finds the format from the content unless it has one. */
 agdmm_status format_detect(struct reader *reader);
+
+/* Fails, with the cure, if a file starts like one of a known kind that is not read. */
+agdmm_status format_refuse_foreign(struct span start);
 
 /* For a file that is also a plain table: fails unless the user or the file's name decides. */
 agdmm_status format_settle_doubt(const struct reader *reader, const char *reading);

@@ -1,29 +1,16 @@
+libcore_la_SOURCES += src/format/binary_formats.def
 libcore_la_SOURCES += src/format/detect.c
+libcore_la_SOURCES += src/format/file.c src/format/file.h
+libcore_la_SOURCES += src/format/foreign.c
 libcore_la_SOURCES += src/format/format.c src/format/format.h
 libcore_la_SOURCES += src/format/input.c src/format/input.h
+libcore_la_SOURCES += src/format/notes.c src/format/notes.h
 libcore_la_SOURCES += src/format/reader.c src/format/reader.h
 libcore_la_SOURCES += src/format/sink.c src/format/sink.h
+libcore_la_SOURCES += src/format/text_formats.def
 libcore_la_SOURCES += src/format/writer.c src/format/writer.h
-
-libcore_la_SOURCES += src/format/matrix_market/header.c src/format/matrix_market/header.h
-libcore_la_SOURCES += src/format/matrix_market/matrix_market.c
-
-libcore_la_SOURCES += src/format/meataxe/binary.c
-libcore_la_SOURCES += src/format/meataxe/header.c src/format/meataxe/header.h
-libcore_la_SOURCES += src/format/meataxe/text.c
 
 libcore_la_SOURCES += src/format/native/native.c
 
-libcore_la_SOURCES += src/format/numpy/npy.c
-libcore_la_SOURCES += src/format/numpy/npy_header.c src/format/numpy/npy_header.h
-
-libcore_la_SOURCES += src/format/sparse/alist.c
-libcore_la_SOURCES += src/format/sparse/sms.c
-
-libcore_la_SOURCES += src/format/table/layout.c src/format/table/layout.h
-libcore_la_SOURCES += src/format/table/table.c
-
-libcore_la_SOURCES += src/format/text/encoding.c src/format/text/encoding.h
-libcore_la_SOURCES += src/format/text/number.c src/format/text/number.h
-libcore_la_SOURCES += src/format/text/scan.c src/format/text/scan.h
-libcore_la_SOURCES += src/format/text/span.c src/format/text/span.h
+include src/format/binary.mk
+include src/format/text.mk

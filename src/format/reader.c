@@ -182,16 +182,15 @@ agdmm_status reader_scan_run(struct reader *reader, size_t first, bool one_per_l
 
 agdmm_status reader_add(struct reader *reader, size_t row, size_t col, uint32_t element)
 {
+    const bool may_repeat = reader->field->degree == 1;
+    uint32_t earlier;
+
     if (element == 0)
         return AGDMM_OK;
-
-    const uint32_t earlier = sink_get(&reader->sink, row, col);
-    if (earlier != 0 && reader->field->degree > 1)
+    if (!may_repeat && sink_peek(&reader->sink, row, col, &earlier) && earlier != 0)
         return FAIL(AGDMM_BAD_INPUT,
                     "this position is listed twice, which is ambiguous over %s: programs add the "
                     "numbers, add the elements or keep the last; list it once",
                     reader->field->name);
-    sink_set(&reader->sink, row, col,
-             earlier ? field_add(reader->field, earlier, element) : element);
-    return AGDMM_OK;
+    return sink_add(&reader->sink, row, col, element, may_repeat);
 }

@@ -1,12 +1,16 @@
 #include "format/sink.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/memory.h"
 
 enum {
     ALWAYS_FITS_BYTES = 16 << 20,
-    TILE = 64
+    TILE = 64,
+    SLAB_UNIT = 64,       /* rows, so that a transposed slab starts on a word */
+    SLAB_BYTES = 4 << 20, /* whole huge pages */
+    SMALL_SLABS = 4
 };
 
 static size_t result_rows(const struct sink_plan *plan)
@@ -64,6 +68,11 @@ void sink_close(struct sink *sink)
 {
     matrix_free(&sink->matrix);
     matrix_free(&sink->panel);
+    for (size_t i = 0; i < sink->slab_count; i++)
+        matrix_free(&sink->slabs[i]);
+    free(sink->slabs);
+    sink->slabs = NULL;
+    sink->slab_count = 0;
 }
 
 static agdmm_status put_in_panel(struct sink *sink, const void *elements, size_t count,
@@ -98,7 +107,7 @@ agdmm_status sink_put(struct sink *sink, const void *elements, size_t width)
     return AGDMM_OK;
 }
 
-agdmm_status sink_put_rows(struct sink *sink, size_t row, const struct matrix *rows)
+static agdmm_status sink_put_rows(struct sink *sink, size_t row, const struct matrix *rows)
 {
     if (sink->plan.transpose) {
         struct matrix to = matrix_view(&sink->matrix, 0, row, rows->cols, rows->rows);
@@ -110,7 +119,7 @@ agdmm_status sink_put_rows(struct sink *sink, size_t row, const struct matrix *r
     return AGDMM_OK;
 }
 
-uint32_t sink_get(const struct sink *sink, size_t row, size_t col)
+static uint32_t sink_get(const struct sink *sink, size_t row, size_t col)
 {
     if (sink->plan.discard)
         return 0;
@@ -118,7 +127,7 @@ uint32_t sink_get(const struct sink *sink, size_t row, size_t col)
                                 : matrix_get(&sink->matrix, row, col);
 }
 
-void sink_set(struct sink *sink, size_t row, size_t col, uint32_t element)
+static void sink_set(struct sink *sink, size_t row, size_t col, uint32_t element)
 {
     if (sink->plan.discard)
         return;
@@ -126,6 +135,72 @@ void sink_set(struct sink *sink, size_t row, size_t col, uint32_t element)
         matrix_set(&sink->matrix, col, row, element);
     else
         matrix_set(&sink->matrix, row, col, element);
+}
+
+bool sink_peek(const struct sink *sink, size_t row, size_t col, uint32_t *element)
+{
+    *element = sink_get(sink, row, col);
+    return !sink->plan.discard;
+}
+
+agdmm_status sink_add(struct sink *sink, size_t row, size_t col, uint32_t element, bool may_repeat)
+{
+    const uint32_t earlier = sink_get(sink, row, col);
+
+    if (earlier != 0 && !may_repeat)
+        return FAIL(AGDMM_BAD_INPUT, "row %zu, column %zu is listed twice; list it once", row, col);
+    sink_set(sink, row, col, earlier ? field_add(sink->plan.field, earlier, element) : element);
+    return AGDMM_OK;
+}
+
+/* A long table gets slabs so large that the system takes each back as soon as it is freed. */
+static agdmm_status add_slab(struct sink *sink)
+{
+    const struct sink_plan *plan = &sink->plan;
+    const size_t most = size_max(SLAB_BYTES / matrix_bytes(plan->field, SLAB_UNIT, plan->cols), 1);
+    const size_t rows = SLAB_UNIT * (sink->slab_count < SMALL_SLABS ? 1 : most);
+
+    TRY(sink_check_size(plan));
+
+    struct matrix *slabs =
+        memory_grow(sink->slabs, &sink->slab_capacity, sink->slab_count + 1, sizeof *slabs);
+    if (!slabs)
+        return AGDMM_NO_MEMORY;
+    sink->slabs = slabs;
+    sink->slab_row = 0;
+    return matrix_new(plan->field, rows, plan->cols, &slabs[sink->slab_count++]);
+}
+
+agdmm_status sink_append_row(struct sink *sink, const uint32_t *elements, size_t count)
+{
+    sink->plan.rows++;
+    sink->plan.cols = count;
+    if (sink->plan.discard)
+        return AGDMM_OK;
+    if (sink->slab_count == 0 || sink->slab_row == sink->slabs[sink->slab_count - 1].rows)
+        TRY(add_slab(sink));
+    matrix_pack_row(&sink->slabs[sink->slab_count - 1], sink->slab_row++, 0, count, elements,
+                    sizeof *elements);
+    return AGDMM_OK;
+}
+
+agdmm_status sink_finish(struct sink *sink)
+{
+    const struct sink_plan *plan = &sink->plan;
+    size_t row = 0;
+
+    matrix_free(&sink->panel);
+    if (sink->slab_count == 0)
+        return AGDMM_OK;
+    matrix_free(&sink->matrix);
+    TRY(matrix_new(plan->field, result_rows(plan), result_cols(plan), &sink->matrix));
+    for (size_t i = 0; i < sink->slab_count; i++) {
+        const struct matrix rows = matrix_view(&sink->slabs[i], 0, 0, plan->rows - row, plan->cols);
+        TRY(sink_put_rows(sink, row, &rows));
+        row += rows.rows;
+        matrix_free(&sink->slabs[i]);
+    }
+    return AGDMM_OK;
 }
 
 static agdmm_status mirror_tile(struct matrix *matrix, size_t row, size_t col, bool negate)

@@ -32,6 +32,11 @@ struct sink {
     size_t length;
     size_t line; /* where the next entry belongs */
     size_t position;
+
+    struct matrix *slabs; /* the rows appended so far */
+    size_t slab_count;
+    size_t slab_capacity;
+    size_t slab_row; /* the next, in the last slab */
 };
 
 /* Fails with AGDMM_BAD_INPUT if the matrix is larger than the memory that is left. */
@@ -50,12 +55,23 @@ static inline size_t sink_room(const struct sink *sink)
 /* Takes sink_room element numbers of `width` bytes. */
 agdmm_status sink_put(struct sink *sink, const void *elements, size_t width);
 
-/* Takes whole rows of the file that are packed already. `row` is a multiple of 64. */
-agdmm_status sink_put_rows(struct sink *sink, size_t row, const struct matrix *rows);
+/*
+ * For a format that has no shape: adds a row. All have the same positive length. The sink's shape
+ * is that of the rows appended so far.
+ */
+agdmm_status sink_append_row(struct sink *sink, const uint32_t *elements, size_t count);
 
-/* For formats that list positions. Rows and columns are the file's. */
-uint32_t sink_get(const struct sink *sink, size_t row, size_t col);
-void sink_set(struct sink *sink, size_t row, size_t col, uint32_t element);
+/*
+ * For formats that list positions; rows and columns are the file's. Unless `may_repeat`, a second
+ * element at one position is an error, which a later call may be the one to report.
+ */
+agdmm_status sink_add(struct sink *sink, size_t row, size_t col, uint32_t element, bool may_repeat);
+
+/* Gives the entry so far, or returns false if the sink does not have it at hand. */
+bool sink_peek(const struct sink *sink, size_t row, size_t col, uint32_t *element);
+
+/* Comes after the last entry. */
+agdmm_status sink_finish(struct sink *sink);
 
 /* Fills the file's upper triangle from its lower one. */
 agdmm_status sink_mirror(struct sink *sink, bool negate);

@@ -15,12 +15,17 @@ enum {
     PANEL_COLUMNS = 128
 };
 
-agdmm_status writer_new(struct atomic_file *file, bool compress, struct writer **writer)
+agdmm_status writer_new(const struct matrix *matrix, struct atomic_file *file, bool compress,
+                        struct writer **writer)
 {
     *writer = memory_array(1, sizeof **writer);
     if (!*writer)
         return AGDMM_NO_MEMORY;
     (*writer)->file = file;
+    (*writer)->matrix = matrix;
+    (*writer)->field = matrix->field;
+    (*writer)->rows = matrix->rows;
+    (*writer)->cols = matrix->cols;
 
     /* Higher levels are many times slower on matrices, and gain little. */
     if (compress && deflateInit2(&(*writer)->deflater, Z_BEST_SPEED, Z_DEFLATED, GZIP_WINDOW_BITS,
@@ -132,9 +137,9 @@ static void walk_rows(struct writer *writer, const struct matrix *matrix, size_t
     }
 }
 
-void writer_walk(struct writer *writer, const struct matrix *matrix, unsigned walk,
-                 run_visitor *visit, void *context)
+void writer_walk(struct writer *writer, unsigned walk, run_visitor *visit, void *context)
 {
+    const struct matrix *matrix = writer->matrix;
     struct matrix panel;
 
     if (matrix_is_empty(matrix) || writer->status != AGDMM_OK)
@@ -155,6 +160,20 @@ void writer_walk(struct writer *writer, const struct matrix *matrix, unsigned wa
     matrix_free(&panel);
 }
 
+void writer_raw_entries(struct writer *writer, size_t width)
+{
+    const struct matrix *matrix = writer->matrix;
+
+    for (size_t row = 0; row < matrix->rows && matrix->cols && writer->status == AGDMM_OK; row++) {
+        for (size_t col = 0; col < matrix->cols; col += SINK_RUN) {
+            const size_t count = size_min(matrix->cols - col, SINK_RUN);
+            uint8_t *to = writer_room(writer, count * width);
+            matrix_unpack_row(matrix, row, col, count, to, width);
+            writer_advance(writer, to + count * width);
+        }
+    }
+}
+
 static void separate_run(struct writer *writer, const struct entry_run *run, void *context)
 {
     const uint8_t separator = *(const uint8_t *)context;
@@ -167,10 +186,9 @@ static void separate_run(struct writer *writer, const struct entry_run *run, voi
     writer_advance(writer, to);
 }
 
-void writer_separate_entries(struct writer *writer, const struct matrix *matrix, unsigned walk,
-                             uint8_t separator)
+void writer_separate_entries(struct writer *writer, unsigned walk, uint8_t separator)
 {
-    writer_walk(writer, matrix, walk, separate_run, &separator);
+    writer_walk(writer, walk, separate_run, &separator);
 }
 
 static void list_run(struct writer *writer, const struct entry_run *run, void *context)
@@ -191,7 +209,7 @@ static void list_run(struct writer *writer, const struct entry_run *run, void *c
     writer_advance(writer, to);
 }
 
-void writer_list_entries(struct writer *writer, const struct matrix *matrix, const uint32_t *values)
+void writer_list_entries(struct writer *writer, const uint32_t *values)
 {
-    writer_walk(writer, matrix, WALK_ROWS | WALK_SPARSELY, list_run, &values);
+    writer_walk(writer, WALK_ROWS | WALK_SPARSELY, list_run, &values);
 }

@@ -16,6 +16,11 @@ enum {
 };
 
 struct writer {
+    const struct field *field;
+    size_t rows;
+    size_t cols;
+
+    const struct matrix *matrix;
     struct atomic_file *file;
     agdmm_status status;
     bool compress;
@@ -25,7 +30,8 @@ struct writer {
 };
 
 /* The file stays the caller's. */
-agdmm_status writer_new(struct atomic_file *file, bool compress, struct writer **writer);
+agdmm_status writer_new(const struct matrix *matrix, struct atomic_file *file, bool compress,
+                        struct writer **writer);
 agdmm_status writer_finish(struct writer *writer);
 void writer_free(struct writer *writer);
 
@@ -80,15 +86,15 @@ enum writer_walk {
 typedef void run_visitor(struct writer *writer, const struct entry_run *run, void *context);
 
 /* Visits the entries in order. `walk` combines the flags above. */
-void writer_walk(struct writer *writer, const struct matrix *matrix, unsigned walk,
-                 run_visitor *visit, void *context);
+void writer_walk(struct writer *writer, unsigned walk, run_visitor *visit, void *context);
+
+/* Every element number, row by row, as a little-endian integer of 1, 2 or 4 bytes. */
+void writer_raw_entries(struct writer *writer, size_t width);
 
 /* Every entry in decimal, with `separator` between those of a line, and a newline after it. */
-void writer_separate_entries(struct writer *writer, const struct matrix *matrix, unsigned walk,
-                             uint8_t separator);
+void writer_separate_entries(struct writer *writer, unsigned walk, uint8_t separator);
 
 /* Lines of "row column value", from 1, for the nonzero entries. `values` may translate them. */
-void writer_list_entries(struct writer *writer, const struct matrix *matrix,
-                         const uint32_t *values);
+void writer_list_entries(struct writer *writer, const uint32_t *values);
 
 #endif

@@ -7,8 +7,9 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "format/file.h"
 #include "format/format.h"
-#include "format/reader.h"
+#include "format/notes.h"
 
 struct source {
     struct operand operand; /* with our own copy of the path */
@@ -21,6 +22,7 @@ struct source {
 struct operands {
     const struct field *field;
     bool discard;
+    bool field_stands_in; /* nobody has named one */
     size_t count;
     struct source sources[];
 };
@@ -37,21 +39,6 @@ static agdmm_status fail_in(const struct source *source, agdmm_status status)
     if (source->reader && source->reader->input.line)
         return FAIL_WITHIN(status, "%s: line %zu", name_of(source), source->reader->input.line);
     return FAIL_WITHIN(status, "%s", name_of(source));
-}
-
-static agdmm_status open_file(struct source *source, const char *format_name)
-{
-    struct reader *reader = source->reader = memory_array(1, sizeof *reader);
-
-    if (!reader)
-        return AGDMM_NO_MEMORY;
-    reader->path = source->operand.path;
-    reader->format_was_named = format_name != NULL;
-    if (format_name)
-        TRY(format_by_name(format_name, &reader->format));
-    TRY(input_open(&reader->input, reader->path));
-    TRY(format_detect(reader));
-    return reader->format->read_header(reader);
 }
 
 static bool find_file(const char *path, struct stat *file)
@@ -92,7 +79,8 @@ static agdmm_status open_sources(struct operands *operands, const struct operand
         if (!source->operand.path)
             return AGDMM_NO_MEMORY;
 
-        const agdmm_status status = open_file(source, list[i].format);
+        const agdmm_status status =
+            format_file_open(source->operand.path, list[i].format, &source->reader);
         if (status != AGDMM_OK)
             return fail_in(source, status);
     }
@@ -185,39 +173,18 @@ static struct sink_plan plan_for(const struct operands *operands, const struct s
     };
 }
 
-static void write_note(struct source *source)
-{
-    const struct reader *reader = source->reader;
-    char reduction[128] = "";
-
-    if (reader->reduced)
-        snprintf(reduction, sizeof reduction, "%zu %s outside 0 to %u and reduced modulo %u%s",
-                 reader->reduced, reader->reduced == 1 ? "entry was" : "entries were",
-                 reader->label_limit - 1, reader->label_limit, reader->remark ? "; " : "");
-    if (reader->reduced || reader->remark)
-        snprintf(source->note, sizeof source->note, "%.600s: %s%s", name_of(source), reduction,
-                 reader->remark ? reader->remark : "");
-}
-
 static agdmm_status read_entries(const struct operands *operands, struct source *source)
 {
-    struct reader *reader = source->reader;
     const struct sink_plan plan = plan_for(operands, source);
+    const agdmm_status status = format_file_read(source->reader, &plan);
+    char notes[OPERANDS_NOTE_SIZE - 640];
 
-    reader->field = reader->stated ? reader->stated : operands->field;
-    reader->label_limit = reader->field->order;
-    reader->reduces = reader->field->degree == 1;
-
-    agdmm_status status = sink_open(&reader->sink, &plan);
-    if (status == AGDMM_OK)
-        status = reader->format->read_entries(reader);
     if (status != AGDMM_OK)
         return fail_in(source, status);
-
     source->is_read = true;
-    write_note(source);
-    input_close(&reader->input);
-    matrix_free(&reader->sink.panel);
+    notes_write(source->reader, !operands->field_stands_in, notes, sizeof notes);
+    if (notes[0])
+        snprintf(source->note, sizeof source->note, "%.600s: %s", name_of(source), notes);
     return AGDMM_OK;
 }
 
@@ -283,27 +250,14 @@ agdmm_status operands_open(const struct operand *list, size_t count, const char 
     return status;
 }
 
-static void close_source(struct source *source)
-{
-    struct reader *reader = source->reader;
-
-    free((char *)source->operand.path);
-    if (!reader)
-        return;
-    sink_close(&reader->sink);
-    input_close(&reader->input);
-    field_release(reader->stated);
-    free(reader->heading.text);
-    free(reader->details);
-    free(reader);
-}
-
 void operands_close(struct operands *operands)
 {
     if (!operands)
         return;
-    for (size_t i = 0; i < operands->count; i++)
-        close_source(&operands->sources[i]);
+    for (size_t i = 0; i < operands->count; i++) {
+        format_file_close(operands->sources[i].reader);
+        free((char *)operands->sources[i].operand.path);
+    }
     field_release(operands->field);
     free(operands);
 }
@@ -357,20 +311,29 @@ static const char *transposition_advice(const struct operands *operands)
     return "transposing would not help, so check the files";
 }
 
+static const char *shape_hint(const struct operands *operands)
+{
+    for (size_t i = 0; i < 2; i++)
+        if (operands_format(operands, i) && operands_format(operands, i)->shape_hint)
+            return operands_format(operands, i)->shape_hint;
+    return NULL;
+}
+
 agdmm_status operands_check_product(const struct operands *operands)
 {
     const struct source *a = &operands->sources[0];
     const struct source *b = &operands->sources[1];
+    const char *hint = shape_hint(operands);
 
     if (operands_cols(operands, 0) == operands_rows(operands, 1))
         return AGDMM_OK;
     return FAIL(AGDMM_BAD_INPUT,
                 "the shapes do not match: A (%s%s) is %zu x %zu and B (%s%s) is %zu x %zu, but A "
-                "needs as many columns as B has rows; %s",
+                "needs as many columns as B has rows; %s%s%s",
                 name_of(a), a->operand.transpose ? ", transposed" : "", operands_rows(operands, 0),
                 operands_cols(operands, 0), name_of(b), b->operand.transpose ? ", transposed" : "",
                 operands_rows(operands, 1), operands_cols(operands, 1),
-                transposition_advice(operands));
+                transposition_advice(operands), hint ? "; " : "", hint ? hint : "");
 }
 
 static agdmm_status draw(const struct sink_plan *plan, uint64_t seed, struct matrix *matrix)
@@ -426,6 +389,7 @@ static agdmm_status inspect(struct operands *operands, struct file_facts *facts)
     if (!has_field)
         TRY(field_new(INT32_MAX, NULL, &operands->field));
     operands->discard = true;
+    operands->field_stands_in = !has_field;
     TRY(read_entries(operands, source));
 
     *facts = (struct file_facts){
@@ -436,8 +400,7 @@ static agdmm_status inspect(struct operands *operands, struct file_facts *facts)
         .field = has_field ? field_retain(operands->field) : NULL,
         .states_field = reader->stated != NULL,
     };
-    if (has_field || !reader->reduced)
-        memcpy(facts->note, source->note, sizeof facts->note);
+    memcpy(facts->note, source->note, sizeof facts->note);
     return AGDMM_OK;
 }
 

@@ -18,7 +18,7 @@ struct operand {
 };
 
 enum {
-    OPERANDS_NOTE_SIZE = 1024
+    OPERANDS_NOTE_SIZE = 2048
 };
 
 struct format;

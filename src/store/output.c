@@ -56,8 +56,8 @@ agdmm_status output_commit(struct output *output, const struct matrix *matrix)
 {
     struct writer *writer;
 
-    TRY(writer_new(output->file, output->compress, &writer));
-    output->format->write(writer, matrix);
+    TRY(writer_new(matrix, output->file, output->compress, &writer));
+    output->format->write(writer);
     const agdmm_status status = writer_finish(writer);
     writer_free(writer);
     return status == AGDMM_OK ? atomic_file_commit(output->file) : status;

@@ -22,37 +22,9 @@ check_LTLIBRARIES += tests/fuzz/libmatrixfile.la
 tests_fuzz_libmatrixfile_la_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_libmatrixfile_la_SOURCES = tests/fuzz/matrix_file.c tests/fuzz/matrix_file.h
 
-check_PROGRAMS += tests/fuzz/alist
-tests_fuzz_alist_CFLAGS = $(FUZZ_CFLAGS)
-tests_fuzz_alist_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
-
-check_PROGRAMS += tests/fuzz/matrix_market
-tests_fuzz_matrix_market_CFLAGS = $(FUZZ_CFLAGS)
-tests_fuzz_matrix_market_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
-
-check_PROGRAMS += tests/fuzz/meataxe_binary
-tests_fuzz_meataxe_binary_CFLAGS = $(FUZZ_CFLAGS)
-tests_fuzz_meataxe_binary_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
-
-check_PROGRAMS += tests/fuzz/meataxe_text
-tests_fuzz_meataxe_text_CFLAGS = $(FUZZ_CFLAGS)
-tests_fuzz_meataxe_text_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
-
 check_PROGRAMS += tests/fuzz/native
 tests_fuzz_native_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_native_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
-
-check_PROGRAMS += tests/fuzz/npy
-tests_fuzz_npy_CFLAGS = $(FUZZ_CFLAGS)
-tests_fuzz_npy_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
-
-check_PROGRAMS += tests/fuzz/sms
-tests_fuzz_sms_CFLAGS = $(FUZZ_CFLAGS)
-tests_fuzz_sms_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
-
-check_PROGRAMS += tests/fuzz/table
-tests_fuzz_table_CFLAGS = $(FUZZ_CFLAGS)
-tests_fuzz_table_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
 
 check_PROGRAMS += tests/fuzz/share
 tests_fuzz_share_CFLAGS = $(FUZZ_CFLAGS)
@@ -73,3 +45,6 @@ tests_fuzz_log_LDADD = $(FUZZ_LDADD)
 check_PROGRAMS += tests/fuzz/wire
 tests_fuzz_wire_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_wire_LDADD = $(FUZZ_LDADD)
+
+include tests/fuzz/binary.mk
+include tests/fuzz/text.mk

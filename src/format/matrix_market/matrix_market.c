@@ -147,31 +147,31 @@ static void count_run(struct writer *writer, const struct entry_run *run, void *
     *(size_t *)context += nonzero;
 }
 
-static void write_list(struct writer *writer, const struct matrix *matrix, bool exponents)
+static void write_list(struct writer *writer, bool exponents)
 {
     size_t entries = 0;
 
-    writer_walk(writer, matrix, WALK_ROWS | WALK_SPARSELY, count_run, &entries);
-    write_banner(writer, "coordinate", matrix->field, exponents);
-    writer_printf(writer, "%zu %zu %zu\n", matrix->rows, matrix->cols, entries);
-    writer_list_entries(writer, matrix, exponents ? matrix->field->log : NULL);
+    writer_walk(writer, WALK_ROWS | WALK_SPARSELY, count_run, &entries);
+    write_banner(writer, "coordinate", writer->field, exponents);
+    writer_printf(writer, "%zu %zu %zu\n", writer->rows, writer->cols, entries);
+    writer_list_entries(writer, exponents ? writer->field->log : NULL);
 }
 
-static void write_elements(struct writer *writer, const struct matrix *matrix)
+static void write_elements(struct writer *writer)
 {
-    write_list(writer, matrix, false);
+    write_list(writer, false);
 }
 
-static void write_exponents(struct writer *writer, const struct matrix *matrix)
+static void write_exponents(struct writer *writer)
 {
-    write_list(writer, matrix, matrix->field->degree > 1);
+    write_list(writer, writer->field->degree > 1);
 }
 
-static void write_array(struct writer *writer, const struct matrix *matrix)
+static void write_array(struct writer *writer)
 {
-    write_banner(writer, "array", matrix->field, false);
-    writer_printf(writer, "%zu %zu\n", matrix->rows, matrix->cols);
-    writer_separate_entries(writer, matrix, WALK_COLUMNS, '\n');
+    write_banner(writer, "array", writer->field, false);
+    writer_printf(writer, "%zu %zu\n", writer->rows, writer->cols);
+    writer_separate_entries(writer, WALK_COLUMNS, '\n');
 }
 
 static agdmm_status measure_exponents(const struct field *field, size_t rows, size_t cols,

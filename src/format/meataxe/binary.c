@@ -163,12 +163,12 @@ static void write_run(struct writer *writer, const struct entry_run *run, void *
     writer_advance(writer, to);
 }
 
-static void write_matrix(struct writer *writer, const struct matrix *matrix)
+static void write_matrix(struct writer *writer)
 {
-    uint32_t header[] = {matrix->field->order, (uint32_t)matrix->rows, (uint32_t)matrix->cols};
+    uint32_t header[] = {writer->field->order, (uint32_t)writer->rows, (uint32_t)writer->cols};
 
     writer_bytes(writer, header, sizeof header);
-    writer_walk(writer, matrix, WALK_ROWS, write_run, &header[0]);
+    writer_walk(writer, WALK_ROWS, write_run, &header[0]);
 }
 
 const struct format format_meataxe_binary = {

@@ -100,7 +100,7 @@ static agdmm_status read_positions(struct reader *reader)
         size_t col;
         TRY(scan_skip_to_word(&reader->input));
         TRY(scan_count(&reader->input, "the column index", 1, reader->cols, &col));
-        sink_set(&reader->sink, row, col - 1, 1);
+        TRY(reader_add(reader, row, col - 1, 1));
     }
     return AGDMM_OK;
 }
@@ -178,13 +178,13 @@ static void write_run(struct writer *writer, const struct entry_run *run, void *
 }
 
 /* The keyword header is the only one that every MeatAxe and AtlasRep read. */
-static void write_matrix(struct writer *writer, const struct matrix *matrix)
+static void write_matrix(struct writer *writer)
 {
-    size_t width = width_for(matrix->field);
+    size_t width = width_for(writer->field);
 
-    writer_printf(writer, "matrix field=%u rows=%zu cols=%zu\n", matrix->field->order, matrix->rows,
-                  matrix->cols);
-    writer_walk(writer, matrix, WALK_ROWS, write_run, &width);
+    writer_printf(writer, "matrix field=%u rows=%zu cols=%zu\n", writer->field->order, writer->rows,
+                  writer->cols);
+    writer_walk(writer, WALK_ROWS, write_run, &width);
 }
 
 const struct format format_meataxe_text = {

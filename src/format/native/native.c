@@ -189,8 +189,9 @@ static void write_planes(struct writer *writer, const struct matrix *matrix, XXH
     }
 }
 
-static void write_matrix(struct writer *writer, const struct matrix *matrix)
+static void write_matrix(struct writer *writer)
 {
+    const struct matrix *matrix = writer->matrix;
     XXH3_state_t *hash;
     struct native_header header = {
         .version = VERSION,

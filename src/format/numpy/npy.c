@@ -243,27 +243,19 @@ static agdmm_status measure(const struct field *field, size_t rows, size_t cols,
     return AGDMM_OK;
 }
 
-static void write_matrix(struct writer *writer, const struct matrix *matrix)
+static void write_matrix(struct writer *writer)
 {
-    const size_t width = width_for(matrix->field);
+    const size_t width = width_for(writer->field);
     const uint8_t version_and_length[] = {1, 0, WRITTEN_HEADER_BYTES - MAGIC_BYTES - 4, 0};
     char dictionary[WRITTEN_HEADER_BYTES];
 
     snprintf(dictionary, sizeof dictionary,
              "{'descr': '%cu%zu', 'fortran_order': False, 'shape': (%zu, %zu), }",
-             width == 1 ? '|' : '<', width, matrix->rows, matrix->cols);
+             width == 1 ? '|' : '<', width, writer->rows, writer->cols);
     writer_bytes(writer, magic, MAGIC_BYTES);
     writer_bytes(writer, version_and_length, sizeof version_and_length);
     writer_printf(writer, "%-*s\n", version_and_length[2] - 1, dictionary);
-
-    for (size_t row = 0; row < matrix->rows && matrix->cols && writer->status == AGDMM_OK; row++) {
-        for (size_t col = 0; col < matrix->cols; col += SINK_RUN) {
-            const size_t count = size_min(matrix->cols - col, SINK_RUN);
-            uint8_t *to = writer_room(writer, count * width);
-            matrix_unpack_row(matrix, row, col, count, to, width);
-            writer_advance(writer, to + count * width);
-        }
-    }
+    writer_raw_entries(writer, width);
 }
 
 const struct format format_npy = {

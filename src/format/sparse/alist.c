@@ -137,15 +137,15 @@ static uint64_t mix_position(size_t row, size_t col)
 /* The columns' lists make the matrix, and the rows' lists must repeat it. */
 static agdmm_status take_position(struct sink *sink, size_t row, size_t col, bool is_repeat)
 {
-    if (!sink->plan.discard && (sink_get(sink, row, col) != 0) != is_repeat)
+    uint32_t entry;
+
+    if (sink_peek(sink, row, col, &entry) && (entry != 0) != is_repeat)
         return is_repeat ? FAIL(AGDMM_BAD_INPUT,
                                 "the halves of the alist disagree: the list of column %zu lacks "
                                 "row %zu",
                                 col + 1, row + 1)
                          : FAIL(AGDMM_BAD_INPUT, "row %zu is listed twice", row + 1);
-    if (!is_repeat)
-        sink_set(sink, row, col, 1);
-    return AGDMM_OK;
+    return is_repeat ? AGDMM_OK : sink_add(sink, row, col, 1, false);
 }
 
 static agdmm_status read_lists(struct reader *reader, struct alist_half *side, bool of_rows)
@@ -253,32 +253,31 @@ static void list_run(struct writer *writer, const struct entry_run *run, void *c
     listing->written = 0;
 }
 
-static void write_sides(struct writer *writer, const struct matrix *matrix,
-                        struct alist_half sides[2])
+static void write_sides(struct writer *writer, struct alist_half sides[2])
 {
     static const unsigned walks[] = {WALK_COLUMNS | WALK_SPARSELY, WALK_ROWS | WALK_SPARSELY};
 
     for (size_t side = 0; side < 2; side++)
-        writer_walk(writer, matrix, walks[side], weigh_run, &sides[side]);
-    writer_printf(writer, "%zu %zu\n%zu %zu\n", matrix->cols, matrix->rows, sides[0].largest_weight,
+        writer_walk(writer, walks[side], weigh_run, &sides[side]);
+    writer_printf(writer, "%zu %zu\n%zu %zu\n", writer->cols, writer->rows, sides[0].largest_weight,
                   sides[1].largest_weight);
     for (size_t side = 0; side < 2; side++)
         for (size_t i = 0; i < sides[side].count; i++)
             put_number(writer, sides[side].weights[i], i + 1 == sides[side].count);
     for (size_t side = 0; side < 2; side++)
-        writer_walk(writer, matrix, walks[side], list_run,
+        writer_walk(writer, walks[side], list_run,
                     &(struct listing){.length = size_max(sides[side].largest_weight, 1)});
 }
 
-static void write_matrix(struct writer *writer, const struct matrix *matrix)
+static void write_matrix(struct writer *writer)
 {
     struct alist_half sides[] = {
-        {.count = matrix->cols, .weights = memory_array(matrix->cols, sizeof(uint32_t))},
-        {.count = matrix->rows, .weights = memory_array(matrix->rows, sizeof(uint32_t))},
+        {.count = writer->cols, .weights = memory_array(writer->cols, sizeof(uint32_t))},
+        {.count = writer->rows, .weights = memory_array(writer->rows, sizeof(uint32_t))},
     };
 
     if (sides[0].weights && sides[1].weights)
-        write_sides(writer, matrix, sides);
+        write_sides(writer, sides);
     else
         writer->status = AGDMM_NO_MEMORY;
     free(sides[0].weights);

@@ -68,10 +68,10 @@ static agdmm_status read_entries(struct reader *reader)
     }
 }
 
-static void write_matrix(struct writer *writer, const struct matrix *matrix)
+static void write_matrix(struct writer *writer)
 {
-    writer_printf(writer, "%zu %zu M\n", matrix->rows, matrix->cols);
-    writer_list_entries(writer, matrix, NULL);
+    writer_printf(writer, "%zu %zu M\n", writer->rows, writer->cols);
+    writer_list_entries(writer, NULL);
     writer_printf(writer, "0 0 0\n");
 }
 

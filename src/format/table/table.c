@@ -1,6 +1,6 @@
 /*
  * Plain tables: a row of numbers on each line, as numpy.savetxt, MATLAB, R or a spreadsheet save
- * them. The shape is known only at the end, so rows are packed into slabs and joined afterwards.
+ * them. The shape is known only at the end.
  */
 #include <stdlib.h>
 
@@ -10,9 +10,6 @@
 #include "format/writer.h"
 
 enum {
-    SLAB_UNIT = 64,       /* rows, so that a transposed slab starts on a word */
-    SLAB_BYTES = 4 << 20, /* whole huge pages */
-    SMALL_SLABS = 4,
     LARGEST_DIGIT_FIELD = 9
 };
 
@@ -24,11 +21,6 @@ struct table {
     uint32_t *cells; /* of the row being read */
     size_t cell_count;
     size_t cell_capacity;
-
-    struct matrix *slabs;
-    size_t slab_count;
-    size_t slab_capacity;
-    size_t slab_row; /* the next, in the last slab */
 
     size_t first_name;       /* of numbered rows */
     size_t reduced_in_first; /* entries of the first row */
@@ -232,27 +224,6 @@ static agdmm_status read_row(struct table *table)
     }
 }
 
-/* A long table gets slabs so large that the system takes each back as soon as it is freed. */
-static agdmm_status add_slab(struct table *table)
-{
-    const struct reader *reader = table->reader;
-    struct sink_plan plan = reader->sink.plan;
-    const size_t most = size_max(SLAB_BYTES / matrix_bytes(plan.field, SLAB_UNIT, reader->cols), 1);
-    const size_t rows = SLAB_UNIT * (table->slab_count < SMALL_SLABS ? 1 : most);
-
-    plan.rows = reader->rows + 1;
-    plan.cols = reader->cols;
-    TRY(sink_check_size(&plan));
-
-    struct matrix *slabs =
-        memory_grow(table->slabs, &table->slab_capacity, table->slab_count + 1, sizeof *slabs);
-    if (!slabs)
-        return AGDMM_NO_MEMORY;
-    table->slabs = slabs;
-    table->slab_row = 0;
-    return matrix_new(plan.field, rows, reader->cols, &slabs[table->slab_count++]);
-}
-
 static agdmm_status keep_row(struct table *table)
 {
     struct reader *reader = table->reader;
@@ -268,12 +239,7 @@ static agdmm_status keep_row(struct table *table)
                     "row %zu has %zu %s, but the first has %zu; every row of a table needs as many",
                     reader->rows, table->cell_count, table->cell_count == 1 ? "entry" : "entries",
                     reader->cols);
-    if (!reader->sink.plan.discard) {
-        if (table->slab_count == 0 || table->slab_row == table->slabs[table->slab_count - 1].rows)
-            TRY(add_slab(table));
-        matrix_pack_row(&table->slabs[table->slab_count - 1], table->slab_row++, 0, reader->cols,
-                        table->cells, sizeof *table->cells);
-    }
+    TRY(sink_append_row(&reader->sink, table->cells, table->cell_count));
     input_allow(&reader->input, reader->cols);
     return reader_set_shape(reader, reader->rows + 1, reader->cols);
 }
@@ -333,25 +299,6 @@ static agdmm_status settle_doubts(const struct table *table)
     return AGDMM_OK;
 }
 
-static agdmm_status join_slabs(struct table *table)
-{
-    struct sink *sink = &table->reader->sink;
-    struct sink_plan plan = sink->plan;
-    size_t row = 0;
-
-    plan.rows = table->reader->rows;
-    plan.cols = table->reader->cols;
-    sink_close(sink);
-    TRY(sink_open(sink, &plan));
-    for (size_t i = 0; i < table->slab_count; i++) {
-        const struct matrix rows = matrix_view(&table->slabs[i], 0, 0, plan.rows - row, plan.cols);
-        TRY(sink_put_rows(sink, row, &rows));
-        row += rows.rows;
-        matrix_free(&table->slabs[i]);
-    }
-    return AGDMM_OK;
-}
-
 static agdmm_status read_table(struct table *table)
 {
     struct reader *reader = table->reader;
@@ -364,8 +311,7 @@ static agdmm_status read_table(struct table *table)
                     reader->field->order);
     TRY(read_rows(table));
     reader->input.line = 0;
-    TRY(settle_doubts(table));
-    return join_slabs(table);
+    return settle_doubts(table);
 }
 
 static agdmm_status read_entries(struct reader *reader)
@@ -378,9 +324,6 @@ static agdmm_status read_entries(struct reader *reader)
     };
     const agdmm_status status = read_table(&table);
 
-    for (size_t i = 0; i < table.slab_count; i++)
-        matrix_free(&table.slabs[i]);
-    free(table.slabs);
     free(table.cells);
     return status;
 }
@@ -397,19 +340,19 @@ static agdmm_status measure(const struct field *field, size_t rows, size_t cols,
     return AGDMM_OK;
 }
 
-static void write_commas(struct writer *writer, const struct matrix *matrix)
+static void write_commas(struct writer *writer)
 {
-    writer_separate_entries(writer, matrix, WALK_ROWS, ',');
+    writer_separate_entries(writer, WALK_ROWS, ',');
 }
 
-static void write_tabs(struct writer *writer, const struct matrix *matrix)
+static void write_tabs(struct writer *writer)
 {
-    writer_separate_entries(writer, matrix, WALK_ROWS, '\t');
+    writer_separate_entries(writer, WALK_ROWS, '\t');
 }
 
-static void write_blanks(struct writer *writer, const struct matrix *matrix)
+static void write_blanks(struct writer *writer)
 {
-    writer_separate_entries(writer, matrix, WALK_ROWS, ' ');
+    writer_separate_entries(writer, WALK_ROWS, ' ');
 }
 
 const struct format format_csv = {

@@ -1,0 +1,2 @@
+libcore_la_SOURCES += src/format/numpy/npy.c
+libcore_la_SOURCES += src/format/numpy/npy_header.c src/format/numpy/npy_header.h

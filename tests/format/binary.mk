@@ -1,0 +1,1 @@
+python_tests += tests/format/test_binary.py

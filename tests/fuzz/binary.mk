@@ -1,0 +1,7 @@
+check_PROGRAMS += tests/fuzz/meataxe_binary
+tests_fuzz_meataxe_binary_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_meataxe_binary_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
+
+check_PROGRAMS += tests/fuzz/npy
+tests_fuzz_npy_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_npy_LDADD = tests/fuzz/libmatrixfile.la $(FUZZ_LDADD)
