@@ -5,8 +5,8 @@
 #include "format/reader.h"
 
 /*
- * Opens a file ("-" is standard input) and reads its header. `format_name` is NULL to tell the
- * format from the content. The path is borrowed. Close the reader even if this fails.
+ * Opens FILE or FILE:NAME ("-" is standard input) and reads its header. `format_name` is NULL to
+ * tell the format from the content. The path is borrowed. Close the reader even if this fails.
  */
 agdmm_status format_file_open(const char *path, const char *format_name, struct reader **opened);
 

@@ -16,6 +16,7 @@ struct format {
     bool is_text;
     bool has_no_shape; /* until its entries are read */
     bool implies_gf2;  /* unless the user or another file names a field */
+    bool has_names;    /* a file may hold several matrices; see choice.h */
 
     /* Whether a file starts like this. Text starts at the line in question. NULL in a variant. */
     bool (*recognise)(struct span start);
@@ -25,6 +26,9 @@ struct format {
 
     /* Gives the entries to the reader's sink, and checks that nothing follows. */
     agdmm_status (*read_entries)(struct reader *reader);
+
+    /* Releases what the reader's details point to, before they are freed. May be NULL. */
+    void (*release_details)(void *details);
 
     /* Fails if the format cannot hold such a matrix; else finds the least size of the file. */
     agdmm_status (*measure)(const struct field *field, size_t rows, size_t cols, size_t *bytes);

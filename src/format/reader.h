@@ -5,6 +5,7 @@
 #ifndef FORMAT_READER_H
 #define FORMAT_READER_H
 
+#include "format/choice.h"
 #include "format/sink.h"
 #include "format/text/scan.h"
 
@@ -20,7 +21,8 @@ struct heading {
 };
 
 struct reader {
-    const char *path;
+    char *path; /* of the file, without any ":NAME"; owned */
+    struct choice choice;
     struct input input;
     const struct format *format;
     bool format_was_named; /* by the user, so that no doubt about it remains */
@@ -31,7 +33,7 @@ struct reader {
     size_t cols;
     bool by_columns;
     const struct field *stated; /* owned; NULL if the file does not say */
-    void *details;              /* the format's own; released with free() */
+    void *details;              /* the format's own; see release_details in format.h */
 
     /* For the entries. */
     struct sink sink;
