@@ -41,7 +41,7 @@ static struct {
     const void *context;
     struct job_progress progress;
     bool line_is_drawn;
-} watch = {.lock = PTHREAD_MUTEX_INITIALIZER, .stop_asked = PTHREAD_COND_INITIALIZER};
+} watch = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 static void erase_line(void)
 {
@@ -108,7 +108,7 @@ static void await_tick(void)
     until.tv_nsec += TICK_NANOSECONDS;
     until.tv_sec += until.tv_nsec / 1000000000;
     until.tv_nsec %= 1000000000;
-    pthread_cond_clockwait(&watch.stop_asked, &watch.lock, CLOCK_MONOTONIC, &until);
+    pthread_cond_timedwait(&watch.stop_asked, &watch.lock, &until);
 }
 
 static void *keep_watch(void *unused)
@@ -148,13 +148,30 @@ static void catch_signals(void)
         sigaction(SIGHUP, &action, NULL);
 }
 
+/* Timed waits then use the monotonic clock, which a change of the date does not move. */
+static int monotonic_condition_init(pthread_cond_t *condition)
+{
+    pthread_condattr_t attributes;
+    int error = pthread_condattr_init(&attributes);
+
+    if (error)
+        return error;
+    error = pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
+    if (!error)
+        error = pthread_cond_init(condition, &attributes);
+    pthread_condattr_destroy(&attributes);
+    return error;
+}
+
 agdmm_status watch_start(double timeout_seconds)
 {
     watch.began = clock_seconds();
     watch.timeout_seconds = timeout_seconds;
     watch.deadline = timeout_seconds > 0 ? watch.began + timeout_seconds + GRACE_SECONDS : INFINITY;
 
-    errno = pthread_create(&watch.thread, NULL, keep_watch, NULL);
+    errno = monotonic_condition_init(&watch.stop_asked);
+    if (!errno)
+        errno = pthread_create(&watch.thread, NULL, keep_watch, NULL);
     if (errno)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot start a thread");
     catch_signals();

@@ -93,14 +93,28 @@ agdmm_status job_wait(const char *jobs_dir, const char *id, struct job_summary *
     return await_end(directory.text, INFINITY, summary);
 }
 
-/* `handle` is a pidfd, or negative on a kernel that has none. */
-static bool send_signal(long handle, pid_t pid, int signal_number)
+/* Gives a pidfd, or -1 if the kernel or the C library's headers are too old to have them. */
+static int open_process(pid_t pid)
 {
-    const long outcome = handle >= 0
-                             ? syscall(SYS_pidfd_send_signal, handle, signal_number, NULL, 0)
-                             : kill(pid, signal_number);
+#if defined(SYS_pidfd_open) && defined(SYS_pidfd_send_signal)
+    return (int)syscall(SYS_pidfd_open, pid, 0);
+#else
+    (void)pid;
+    return -1;
+#endif
+}
 
-    return outcome == 0 || errno == ESRCH;
+/* `handle` comes from open_process. A process that has already ended is no failure. */
+static bool send_signal(int handle, pid_t pid, int signal_number)
+{
+#ifdef SYS_pidfd_send_signal
+    if (handle >= 0)
+        return syscall(SYS_pidfd_send_signal, handle, signal_number, NULL, 0) == 0 ||
+               errno == ESRCH;
+#else
+    (void)handle;
+#endif
+    return kill(pid, signal_number) == 0 || errno == ESRCH;
 }
 
 static agdmm_status signal_holder(const char *directory, const char *id, int signal_number)
@@ -117,7 +131,7 @@ static agdmm_status signal_holder(const char *directory, const char *id, int sig
                     id);
 
     /* The handle pins one process. If the pid holds the lock afterwards, it is the right one. */
-    const long handle = syscall(SYS_pidfd_open, pid, 0);
+    const int handle = open_process(pid);
     agdmm_status status = AGDMM_OK;
 
     /* A tracker that was suspended acts on the signal only when it is continued. */
@@ -125,7 +139,7 @@ static agdmm_status signal_holder(const char *directory, const char *id, int sig
         !(send_signal(handle, pid, signal_number) && send_signal(handle, pid, SIGCONT)))
         status = FAIL_ERRNO(AGDMM_FAILED, "cannot signal job %s (process %d)", id, (int)pid);
     if (handle >= 0)
-        close((int)handle);
+        close(handle);
     return status;
 }
 
