@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 
-json_t *job_json_text(const char *text)
+json_t *json_from_text(const char *text)
 {
     json_t *value = text ? json_string(text) : json_null();
     if (value || !text)
@@ -20,12 +20,12 @@ json_t *job_json_text(const char *text)
     return value;
 }
 
-json_t *job_json_seconds(double seconds)
+json_t *json_from_seconds(double seconds)
 {
-    return json_real(seconds > 0 ? round(fmin(seconds, JOB_LONGEST_SECONDS) * 1e6) / 1e6 : 0);
+    return json_real(seconds > 0 ? round(fmin(seconds, JSON_LONGEST_SECONDS) * 1e6) / 1e6 : 0);
 }
 
-json_t *job_json_append(json_t *list, json_t *item)
+json_t *json_list_add(json_t *list, json_t *item)
 {
     if (json_array_append_new(list, item) == 0)
         return list;
@@ -33,7 +33,7 @@ json_t *job_json_append(json_t *list, json_t *item)
     return NULL;
 }
 
-json_t *job_json_object(const struct job_member *members)
+json_t *json_from_members(const struct json_member *members)
 {
     json_t *object = json_object();
     int failed = 0;

@@ -5,23 +5,23 @@
 #include <jansson.h>
 
 /* Longer than any job, and short enough to keep microseconds in a double. */
-#define JOB_LONGEST_SECONDS 1e9
+#define JSON_LONGEST_SECONDS 1e9
 
 /* As json_string, but bytes that are not UTF-8 become '?', and NULL becomes null. */
-json_t *job_json_text(const char *text);
+json_t *json_from_text(const char *text);
 
 /* A time, to the microsecond. */
-json_t *job_json_seconds(double seconds);
+json_t *json_from_seconds(double seconds);
 
 /* Takes both, and returns the list. */
-json_t *job_json_append(json_t *list, json_t *item);
+json_t *json_list_add(json_t *list, json_t *item);
 
-struct job_member {
+struct json_member {
     const char *key;
     json_t *value;
 };
 
 /* Takes the values of a list that ends with {0}. */
-json_t *job_json_object(const struct job_member *members);
+json_t *json_from_members(const struct json_member *members);
 
 #endif

@@ -152,7 +152,7 @@ static agdmm_status record_plan(struct tracker *tracker)
         "modulus", run->field->modulus_text, "shape", (json_int_t)run->shape.rows,
         (json_int_t)run->shape.inner, (json_int_t)run->shape.cols, "code", code_to_json(code),
         "kernel", tracker->kernel, "workers", (json_int_t)run->plan.local_workers, "needed",
-        (json_int_t)needed, "output", run->spec->output ? job_json_text(run->spec->output) : NULL);
+        (json_int_t)needed, "output", run->spec->output ? json_from_text(run->spec->output) : NULL);
     if (!detail)
         return FAIL(AGDMM_NO_MEMORY, "out of memory while logging the plan");
     run_record(run, (struct job_event){.kind = EVENT_PLAN, .detail = detail});

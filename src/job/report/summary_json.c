@@ -27,7 +27,7 @@ static json_t *numbers_of(const struct job_summary *summary, enum worker_standin
 
     for (size_t i = 0; i < summary->worker_count; i++)
         if (summary->workers[i].standing == standing)
-            list = job_json_append(list, json_integer(summary->workers[i].number));
+            list = json_list_add(list, json_integer(summary->workers[i].number));
     return list;
 }
 
@@ -37,7 +37,7 @@ static json_t *members_of(const struct job_summary *summary)
 
     for (size_t i = 0; i < summary->worker_count; i++) {
         const struct worker_record *worker = &summary->workers[i];
-        list = job_json_append(
+        list = json_list_add(
             list, json_pack("{sI ss? sb ss? sI ss?}", "worker", (json_int_t)worker->number, "host",
                             worker->host, "local", worker->local, "kernel", worker->kernel,
                             "results", (json_int_t)worker->results, "left", worker->reason));
@@ -49,7 +49,7 @@ static json_t *workers_json(const struct job_summary *summary)
 {
     const bool running = summary->state == JOB_RUNNING;
 
-    return job_json_object((struct job_member[]){
+    return json_from_members((struct json_member[]){
         {"planned", detail_or_null(summary, "workers")},
         {"waiting_for", running ? numbers_of(summary, WORKER_BUSY) : json_array()},
         {"left_behind", numbers_of(summary, WORKER_BEHIND)},
@@ -62,7 +62,7 @@ static json_t *workers_json(const struct job_summary *summary)
 
 static json_t *results_json(const struct job_summary *summary)
 {
-    return job_json_object((struct job_member[]){
+    return json_from_members((struct json_member[]){
         {"received", json_integer(summary->received)},
         {"rejected", json_integer(summary->rejected)},
         {"restored", json_integer(summary->restored)},
@@ -77,7 +77,7 @@ static json_t *results_json(const struct job_summary *summary)
 
 static json_t *bytes_json(const struct job_summary *summary)
 {
-    return job_json_object((struct job_member[]){
+    return json_from_members((struct json_member[]){
         {"sent", json_integer((json_int_t)summary->bytes_sent)},
         {"received", json_integer((json_int_t)summary->bytes_received)},
         {0},
@@ -86,19 +86,19 @@ static json_t *bytes_json(const struct job_summary *summary)
 
 static json_t *phase_json(const struct job_summary *summary, enum job_phase phase)
 {
-    return job_json_seconds(job_summary_phase_seconds(summary, phase));
+    return json_from_seconds(job_summary_phase_seconds(summary, phase));
 }
 
 static json_t *seconds_json(const struct job_summary *summary)
 {
-    return job_json_object((struct job_member[]){
+    return json_from_members((struct json_member[]){
         {"read", phase_json(summary, PHASE_READ)},
-        {"encode", job_json_seconds(job_summary_encode_seconds(summary))},
+        {"encode", json_from_seconds(job_summary_encode_seconds(summary))},
         {"map", phase_json(summary, PHASE_MAP)},
         {"decode", phase_json(summary, PHASE_DECODE)},
         {"verify", phase_json(summary, PHASE_VERIFY)},
         {"write", phase_json(summary, PHASE_WRITE)},
-        {"total", job_json_seconds(job_summary_seconds(summary))},
+        {"total", json_from_seconds(job_summary_seconds(summary))},
         {0},
     });
 }
@@ -109,13 +109,13 @@ json_t *job_summary_json(const struct job_summary *summary)
 
     for (const struct job_summary *run = summary->earlier; run; run = run->earlier)
         runs++;
-    return job_json_object((struct job_member[]){
+    return json_from_members((struct json_member[]){
         {"id", detail_or_null(summary, "id")},
         {"name", detail_or_null(summary, "name")},
         {"state", json_string(job_state_name(summary->state))},
         {"phase", json_string(job_phase_name(summary->phase))},
         {"verified", json_boolean(summary->state == JOB_DONE)},
-        {"error", job_json_text(summary->error)},
+        {"error", json_from_text(summary->error)},
         {"field", detail_or_null(summary, "field")},
         {"modulus", detail_or_null(summary, "modulus")},
         {"shape", detail_or_null(summary, "shape")},
@@ -131,7 +131,7 @@ json_t *job_summary_json(const struct job_summary *summary)
         {"runs", json_integer(runs)},
         {"host", detail_or_null(summary, "host")},
         {"pid", detail_or_null(summary, "pid")},
-        {"directory", job_json_text(summary->directory)},
+        {"directory", json_from_text(summary->directory)},
         {0},
     });
 }

@@ -208,7 +208,7 @@ static agdmm_status visit_each(const char *jobs_dir, const struct job_id *ids, s
         if (status == AGDMM_NO_MEMORY)
             return status;
         if (status != AGDMM_OK)
-            json_array_append_new(list->problems, job_json_text(error_message()));
+            json_array_append_new(list->problems, json_from_text(error_message()));
         if (summary)
             list->jobs[list->count++] = summary;
     }
@@ -268,7 +268,7 @@ json_t *job_list_json(const struct job_list *list)
     json_t *array = json_array();
 
     for (size_t i = 0; i < list->count; i++)
-        array = job_json_append(array, job_summary_json(list->jobs[i]));
+        array = json_list_add(array, job_summary_json(list->jobs[i]));
     return array;
 }
 

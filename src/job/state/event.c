@@ -58,7 +58,7 @@ const char *job_phase_name(enum job_phase phase)
 json_t *job_event_to_json(const struct job_event *event)
 {
     const unsigned members = kinds[event->kind].members;
-    json_t *record = json_pack("{so ss}", "time", job_json_seconds(event->time), "event",
+    json_t *record = json_pack("{so ss}", "time", json_from_seconds(event->time), "event",
                                kinds[event->kind].name);
     int failed = 0;
 
@@ -79,9 +79,9 @@ json_t *job_event_to_json(const struct job_event *event)
     if (members & HAS_BYTES)
         failed |= json_object_set_new(record, "bytes", json_integer((json_int_t)event->bytes));
     if (members & HAS_SECONDS)
-        failed |= json_object_set_new(record, "seconds", job_json_seconds(event->seconds));
+        failed |= json_object_set_new(record, "seconds", json_from_seconds(event->seconds));
     if (event->text)
-        failed |= json_object_set_new(record, "text", job_json_text(event->text));
+        failed |= json_object_set_new(record, "text", json_from_text(event->text));
     if (event->detail)
         failed |= json_object_set(record, "detail", event->detail);
 
@@ -111,7 +111,7 @@ static uint64_t count_at(const json_t *record, const char *key, uint64_t most)
 
 static double seconds_at(const json_t *record, const char *key)
 {
-    return fmin(fmax(json_number_value(json_object_get(record, key)), 0), JOB_LONGEST_SECONDS);
+    return fmin(fmax(json_number_value(json_object_get(record, key)), 0), JSON_LONGEST_SECONDS);
 }
 
 bool job_event_from_json(json_t *record, struct job_event *event)

@@ -104,22 +104,22 @@ static json_t *output_json(const char *output)
     struct path absolute;
 
     if (output && strcmp(output, "-") != 0 && path_absolute(output, &absolute) == AGDMM_OK)
-        return job_json_text(absolute.text);
-    return job_json_text(output);
+        return json_from_text(absolute.text);
+    return json_from_text(output);
 }
 
 static agdmm_status record_start(struct journal *journal, const struct job_spec *spec)
 {
     const struct host_identity host = host_identity();
-    json_t *detail = job_json_object((struct job_member[]){
+    json_t *detail = json_from_members((struct json_member[]){
         {"version", json_integer(LOG_VERSION)},
         {"release", json_string(AGDMM_RELEASE)},
         {"id", json_string(journal->id.text)},
-        {"name", job_json_text(spec->name)},
+        {"name", json_from_text(spec->name)},
         {"output", output_json(spec->output)},
         {"calendar", json_real(clock_calendar_seconds())},
-        {"host", job_json_text(host.name)},
-        {"boot", job_json_text(host.boot)},
+        {"host", json_from_text(host.name)},
+        {"boot", json_from_text(host.boot)},
         {"pid", json_integer(getpid())},
         {0},
     });

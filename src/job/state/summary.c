@@ -51,7 +51,7 @@ void job_summary_free(struct job_summary *summary)
 /* A copy that lives as long as `list`. NULL for no text, and also if memory ran out. */
 static const char *keep_text(json_t *list, const char *text)
 {
-    if (!text || json_array_append_new(list, job_json_text(text)) != 0)
+    if (!text || json_array_append_new(list, json_from_text(text)) != 0)
         return NULL;
     return json_string_value(json_array_get(list, json_array_size(list) - 1));
 }
