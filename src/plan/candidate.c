@@ -12,23 +12,21 @@
 static const double STRAGGLER_CHANCE = 0.25;
 static const uint32_t WORKERS_PER_STRAGGLER = 8;
 
-/* How often the wrong shares arrive first, so that a job needs its whole threshold. */
-static const double BAD_LUCK_CHANCE = 0.15;
+/* How often results arrive in so bad an order that a job needs its whole threshold. */
+static const double WORST_ORDER_CHANCE = 0.15;
 
-/* A plan that survives nothing is a last resort. */
-static const double HELPLESSNESS_FACTOR = 100;
+/* Penalties: factors on a plan's time, for weaknesses that the time does not show. */
+static const double NO_REDUNDANCY_PENALTY = 100;     /* it survives no loss, and should */
+static const double LEAST_LOW_TOLERANCE_PENALTY = 2; /* it survives almost enough losses */
+static const double MOST_LOW_TOLERANCE_PENALTY = 4;  /* it survives almost none */
+static const double IDLE_WORKERS_PENALTY = 2; /* if all were idle; fewer cost in proportion */
+static const double MEMORY_PENALTY = 1.25;
 
-/* One that survives too little has to be from 2 to this many times faster to be chosen. */
-static const double FRAGILITY_FACTOR = 4;
-
-/* So has one that takes more memory than a multiple of A, B and C, plus some spare bytes. */
-static const double GREED_FACTOR = 1.25;
+/* Memory is penalised above this multiple of A, B and C, plus these spare bytes. */
 static const double MODEST_MULTIPLE = 2;
 static const double SPARE_BYTES = 64 << 20;
 
-/* And one that leaves all workers idle; for fewer, in proportion. */
-static const double IDLENESS_FACTOR = 2;
-
+/* Idle remote workers get spare shares, up to this many shares for each block product. */
 static const size_t MOST_REMOTE_REDUNDANCY = 3;
 
 static bool asks_for_coding(const struct code_request *request)
@@ -37,7 +35,10 @@ static bool asks_for_coding(const struct code_request *request)
            (request->scheme && strcmp(request->scheme, "uncoded") != 0);
 }
 
-/* A split that the planner chooses can be made finer for more workers. Any other needs spares. */
+/*
+ * How many shares keep every worker busy, where the split is given or the product is tiny.
+ * Otherwise 0: the planner then employs more workers by choosing a finer split.
+ */
 static uint32_t shares_for_idle_workers(const struct goal *goal, size_t products)
 {
     const struct code_request *request = goal->request;
@@ -53,7 +54,7 @@ static uint32_t shares_for_idle_workers(const struct goal *goal, size_t products
     return (uint32_t)size_min(local + remote, CODE_MAX_SHARES);
 }
 
-static void turn_to_split(struct goal *goal, struct split split)
+static void select_split(struct goal *goal, struct split split)
 {
     const struct code_request *request = goal->request;
     const size_t workers = workload_workers(&goal->workload);
@@ -101,7 +102,7 @@ static size_t required_shares(const struct goal *goal, size_t threshold)
     return threshold + (goal->request->has_tolerate ? goal->request->tolerate : 0);
 }
 
-/* The shares of a code that grants the tolerance with `tolerant` and can have `most`; or 0. */
+/* How many shares a code gets, if `tolerant` give the tolerance and `most` exist. 0 if too few. */
 static uint32_t choose_shares(const struct goal *goal, size_t tolerant, size_t most)
 {
     const size_t asked = goal->request->shares;
@@ -111,13 +112,13 @@ static uint32_t choose_shares(const struct goal *goal, size_t tolerant, size_t m
     return (uint32_t)(asked ? asked : size_min(size_max(tolerant, goal->least_shares), most));
 }
 
-static bool grants_wishes(const struct goal *goal, const struct profile *profile)
+static bool meets_preferences(const struct goal *goal, const struct profile *profile)
 {
     return profile->shares - profile->threshold >= goal->tolerance &&
            profile->shares >= goal->least_shares;
 }
 
-static struct verdict judge(const struct goal *goal, const struct profile *profile)
+static struct verdict score_profile(const struct goal *goal, const struct profile *profile)
 {
     const struct workload *workload = &goal->workload;
     const uint32_t workers = workload_workers(workload);
@@ -129,17 +130,19 @@ static struct verdict judge(const struct goal *goal, const struct profile *profi
     double score =
         (1 - STRAGGLER_CHANCE) * estimate.seconds + STRAGGLER_CHANCE * estimate.straggled_seconds;
     if (tolerance == 0 && goal->tolerance > 0)
-        score *= HELPLESSNESS_FACTOR;
+        score *= NO_REDUNDANCY_PENALTY;
     else if (tolerance < goal->tolerance)
-        score *= FRAGILITY_FACTOR - (FRAGILITY_FACTOR - 2) * tolerance / goal->tolerance;
+        score *= MOST_LOW_TOLERANCE_PENALTY -
+                 (MOST_LOW_TOLERANCE_PENALTY - LEAST_LOW_TOLERANCE_PENALTY) * tolerance /
+                     goal->tolerance;
     if (profile->shares < workers)
-        score *= IDLENESS_FACTOR - (IDLENESS_FACTOR - 1) * profile->shares / workers;
+        score *= IDLE_WORKERS_PENALTY - (IDLE_WORKERS_PENALTY - 1) * profile->shares / workers;
     if ((double)estimate.peak_bytes >
         MODEST_MULTIPLE * (double)workload_bytes(workload) + SPARE_BYTES)
-        score *= GREED_FACTOR;
+        score *= MEMORY_PENALTY;
 
     score *=
-        1 + BAD_LUCK_CHANCE * (profile->threshold / (double)split_products(profile->split) - 1);
+        1 + WORST_ORDER_CHANCE * (profile->threshold / (double)split_products(profile->split) - 1);
     return (struct verdict){.score = score, .estimate = estimate};
 }
 
@@ -182,7 +185,7 @@ static agdmm_status consider_off_curves(const struct goal *goal, const struct sc
     }
     const struct profile profile =
         profile_of(scheme, NULL, NULL, split, shares, shares - (uint32_t)tolerance);
-    *best = judge(goal, &profile);
+    *best = score_profile(goal, &profile);
     best->outline = outline;
     return AGDMM_OK;
 }
@@ -200,7 +203,7 @@ static size_t guess_threshold(const struct scheme *scheme, const struct semigrou
                     step * (split.m * split.n - 1) + degrees_matdot_bound(semigroup, split.p));
 }
 
-/* Sets *enough if the curve grants every wish, so that one of higher genus has nothing to add. */
+/* Sets *enough if the code meets every preference, so that no higher genus need be tried. */
 static agdmm_status consider_curve(const struct goal *goal, const struct scheme *scheme,
                                    struct split split, const struct curve *curve, bool exact,
                                    struct verdict *best, bool *enough)
@@ -231,10 +234,10 @@ static agdmm_status consider_curve(const struct goal *goal, const struct scheme 
 
     const struct profile profile =
         profile_of(scheme, construction, curve->semigroup, split, shares, (uint32_t)threshold);
-    struct verdict trial = judge(goal, &profile);
+    struct verdict trial = score_profile(goal, &profile);
     trial.outline = outline;
     keep_better(best, trial);
-    *enough = goal->request->shares != 0 || grants_wishes(goal, &profile);
+    *enough = goal->request->shares != 0 || meets_preferences(goal, &profile);
     return AGDMM_OK;
 }
 
@@ -266,7 +269,7 @@ static agdmm_status consider(struct goal *goal, const struct scheme *scheme, str
                              bool exact, struct verdict *verdict)
 {
     *verdict = (struct verdict){.score = INFINITY};
-    turn_to_split(goal, split);
+    select_split(goal, split);
 
     const agdmm_status status = scheme->outline_on_curve
                                     ? consider_curves(goal, scheme, split, exact, verdict)

@@ -4,16 +4,16 @@
 
 #include "plan/cost.h"
 
-/* What the planner is after. Start with the workload and the request. */
+/* What is to be planned. The caller sets the workload and the request, and zeroes the rest. */
 struct goal {
     struct workload workload;
     const struct code_request *request;
 
-    /* For the split that was considered last. Unlike the request, the two wishes do not bind. */
+    /* For the split that was considered last. The two counts are preferences, not demands. */
     struct split split;
     struct prices prices;
-    uint32_t tolerance;    /* to survive this many losses */
-    uint32_t least_shares; /* to be lengthened for workers that would else be idle */
+    uint32_t tolerance;    /* the losses that the code should survive */
+    uint32_t least_shares; /* the shares that would keep every worker busy */
 
     /* The curves to try, in order. They are listed, and each is opened, on first need. */
     struct curve_entry *catalogue;

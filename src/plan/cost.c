@@ -125,51 +125,51 @@ struct prices price_split(const struct workload *workload, struct split split)
         .term_seconds = combine_seconds(field, share.rows, share.cols)};
 }
 
-/* How a map stage goes. */
-struct course {
+/* How many shares a map stage uses. */
+struct share_counts {
     uint32_t stragglers;
     uint32_t needed; /* results */
     uint32_t issued; /* shares */
     uint32_t coded;  /* of those */
 };
 
-static struct course plot_course(const struct profile *profile, uint32_t workers,
-                                 uint32_t stragglers)
+static struct share_counts count_shares(const struct profile *profile, uint32_t workers,
+                                        uint32_t stragglers)
 {
-    struct course course = {.stragglers = stragglers, .needed = profile->dimension};
+    struct share_counts counts = {.stragglers = stragglers, .needed = profile->dimension};
 
     /*
      * A share that is issued late is chosen to be useful. Spares that were issued at the start
      * need not be, and then only the threshold is safe.
      */
     if (stragglers == 0 && profile->uncoded > 0)
-        course.needed = profile->uncoded;
+        counts.needed = profile->uncoded;
     else if (!profile->on_curve && workers > profile->dimension)
-        course.needed = (profile->dimension + profile->threshold) / 2;
+        counts.needed = (profile->dimension + profile->threshold) / 2;
 
-    course.issued =
-        (uint32_t)size_max(course.needed + stragglers, size_min(workers, profile->shares));
-    course.coded = profile->repeats ? 0 : course.issued - profile->uncoded;
-    return course;
+    counts.issued =
+        (uint32_t)size_max(counts.needed + stragglers, size_min(workers, profile->shares));
+    counts.coded = profile->repeats ? 0 : counts.issued - profile->uncoded;
+    return counts;
 }
 
-static double encode_seconds(const struct prices *prices, const struct course *course)
+static double encode_seconds(const struct prices *prices, const struct share_counts *counts)
 {
     return COPY_SECONDS * (double)prices->share_bytes +
-           prices->mix_seconds * course->coded / course->issued;
+           prices->mix_seconds * counts->coded / counts->issued;
 }
 
 static double decode_seconds(const struct workload *workload, const struct profile *profile,
-                             const struct prices *prices, const struct course *course)
+                             const struct prices *prices, const struct share_counts *counts)
 {
     const double blocks = profile->split.m * profile->split.n;
     const double bytes = (double)product_bytes(workload->field, workload->shape);
 
     /* With uncoded shares, a block is a sum of p results unless one of those is missing. */
-    double terms = blocks * course->needed;
+    double terms = blocks * counts->needed;
     if (profile->uncoded > 0)
         terms = (profile->uncoded - blocks) +
-                (profile->repeats ? 0 : fmin(course->stragglers, blocks) * course->needed);
+                (profile->repeats ? 0 : fmin(counts->stragglers, blocks) * counts->needed);
     return (terms * prices->term_seconds + (COPY_SECONDS + PRIVATE_TOUCH_SECONDS) * bytes) /
            workload->cluster.processors;
 }
@@ -181,14 +181,14 @@ static double worker_speed(const struct cluster *cluster)
 
 /* The map stage waits for the slowest of three: the workers, the tracker's thread, its host. */
 static double map_seconds(const struct workload *workload, const struct prices *prices,
-                          const struct course *course, uint32_t slots)
+                          const struct share_counts *counts, uint32_t slots)
 {
     const struct cluster *cluster = &workload->cluster;
     const double present = fmin(cluster->local_workers, slots);
     const double all = fmax(present + cluster->remote_workers, 1);
-    const double working = fmax(fmin(all, course->issued) - course->stragglers, 1);
+    const double working = fmax(fmin(all, counts->issued) - counts->stragglers, 1);
     const double local_part = present / all;
-    const double rounds = ceil(course->needed / working);
+    const double rounds = ceil(counts->needed / working);
 
     /* Workers move between slots, and pay for each slot once. */
     const double bytes = (double)prices->share_bytes + (double)prices->result_bytes;
@@ -199,19 +199,19 @@ static double map_seconds(const struct workload *workload, const struct prices *
     const double threads = local_threads + working * (1 - local_part) * cluster->threads;
     const double share = prices->multiply_seconds * working / threads;
 
-    double feed = DISPATCH_SECONDS + encode_seconds(prices, course) +
+    double feed = DISPATCH_SECONDS + encode_seconds(prices, counts) +
                   (COPY_SECONDS + PRIVATE_TOUCH_SECONDS) * (double)prices->result_bytes;
     if (cluster->remote_workers > 0 && cluster->link_bytes_per_second > 0)
         feed += (1 - local_part) * bytes / cluster->link_bytes_per_second;
 
-    const double first_round = fmin(working, course->needed);
+    const double first_round = fmin(working, counts->needed);
     const double workers_seconds = first_round * (feed + local_part * touch) + rounds * share +
                                    (rounds - 1) * HANDOVER_SECONDS + worker_touch;
     const double tracker_seconds =
-        course->issued * feed + slots * touch + prices->multiply_seconds / worker_speed(cluster);
+        counts->issued * feed + slots * touch + prices->multiply_seconds / worker_speed(cluster);
     const double host_seconds =
-        (course->issued * feed + slots * touch + working * worker_touch +
-         (course->issued - course->stragglers) * local_part * prices->multiply_seconds) /
+        (counts->issued * feed + slots * touch + working * worker_touch +
+         (counts->issued - counts->stragglers) * local_part * prices->multiply_seconds) /
         cluster->processors;
     return fmax(workers_seconds, fmax(tracker_seconds, host_seconds));
 }
@@ -219,14 +219,15 @@ static double map_seconds(const struct workload *workload, const struct prices *
 static double job_seconds(const struct workload *workload, const struct profile *profile,
                           const struct prices *prices, uint32_t slots, uint32_t stragglers)
 {
-    const struct course course = plot_course(profile, workload_workers(workload), stragglers);
+    const struct share_counts counts =
+        count_shares(profile, workload_workers(workload), stragglers);
     const double dimension = profile->dimension;
     const double building = profile->on_curve ? 2 * dimension * dimension * profile->shares : 0;
 
     return SCALAR_SECONDS * building +
            PROCESS_SECONDS * workload->cluster.local_workers / workload->cluster.processors +
-           map_seconds(workload, prices, &course, slots) +
-           decode_seconds(workload, profile, prices, &course);
+           map_seconds(workload, prices, &counts, slots) +
+           decode_seconds(workload, profile, prices, &counts);
 }
 
 /* The operands, the kept results and the code, which are there from the map stage to the end. */
@@ -299,11 +300,11 @@ struct costs plan_costs(const struct code *code, struct shape shape, const struc
     const struct workload workload = workload_settle(code->field, shape, cluster);
     const struct profile profile = profile_of_code(code);
     const struct prices prices = price_split(&workload, code->split);
-    const struct course course = plot_course(&profile, workload_workers(&workload), 0);
+    const struct share_counts counts = count_shares(&profile, workload_workers(&workload), 0);
 
     return (struct costs){.share_seconds = prices.multiply_seconds / workload.cluster.threads,
-                          .encode_seconds = encode_seconds(&prices, &course),
-                          .decode_seconds = decode_seconds(&workload, &profile, &prices, &course),
+                          .encode_seconds = encode_seconds(&prices, &counts),
+                          .decode_seconds = decode_seconds(&workload, &profile, &prices, &counts),
                           .share_bytes = prices.share_bytes,
                           .result_bytes = prices.result_bytes};
 }

@@ -23,14 +23,14 @@ enum {
     COARSE_STEPS = 2
 };
 
-/* A guess has to promise this gain to be outlined, once there is a code in hand. */
+/* Once a code is found, another guess is outlined only if it promises this much better a score. */
 static const double WORTHWHILE_GAIN = 1.03;
 
 struct guess {
     double score;
     struct split split;
     enum scheme_id scheme;
-    bool spent;
+    bool dismissed; /* already chosen, or found impossible */
 };
 
 struct plan_search {
@@ -163,7 +163,7 @@ static agdmm_status make_guesses(struct plan_search *search)
     return AGDMM_OK;
 }
 
-/* Outlines the best code among the guesses that are not spent, and spends its guess. */
+/* Outlines the best code among the guesses that are not dismissed, and dismisses its guess. */
 static agdmm_status take_best(struct plan_search *search, struct verdict *best)
 {
     struct guess *winner = NULL;
@@ -173,15 +173,15 @@ static agdmm_status take_best(struct plan_search *search, struct verdict *best)
         struct guess *guess = &search->guesses[index];
         if (guess->score * WORTHWHILE_GAIN >= best->score)
             break;
-        if (guess->spent)
+        if (guess->dismissed)
             continue;
 
         struct verdict trial;
         TRY(candidate_outline(&search->goal, &schemes[guess->scheme], guess->split, &trial));
-        guess->spent = !trial.outline || !trial.estimate.fits;
+        guess->dismissed = !trial.outline || !trial.estimate.fits;
         if (trial.outline && !trial.estimate.fits)
             note_unfit(search, &trial);
-        if (guess->spent || trial.score >= best->score) {
+        if (guess->dismissed || trial.score >= best->score) {
             code_free(trial.outline);
             continue;
         }
@@ -190,12 +190,12 @@ static agdmm_status take_best(struct plan_search *search, struct verdict *best)
         winner = guess;
     }
     if (winner)
-        winner->spent = true;
+        winner->dismissed = true;
     return AGDMM_OK;
 }
 
 /* So that the next runner-up has another scheme, if there are several to choose from. */
-static void spend_scheme(struct plan_search *search, const struct code *code)
+static void dismiss_scheme(struct plan_search *search, const struct code *code)
 {
     const enum scheme_id scheme = scheme_named(code->scheme)->id;
     bool several = false;
@@ -204,7 +204,7 @@ static void spend_scheme(struct plan_search *search, const struct code *code)
         several = several || search->guesses[index].scheme != scheme;
     for (size_t index = 0; several && index < search->count; index++)
         if (search->guesses[index].scheme == scheme)
-            search->guesses[index].spent = true;
+            search->guesses[index].dismissed = true;
 }
 
 static agdmm_status refuse_memory(const struct plan_search *search)
@@ -284,7 +284,7 @@ static agdmm_status rank(struct plan_search *search, struct plan *plans, size_t 
         TRY(status);
         if (!best.outline)
             break;
-        spend_scheme(search, best.outline);
+        dismiss_scheme(search, best.outline);
     }
     return *count > 0 ? code_complete(plans[0].code) : refuse(search);
 }

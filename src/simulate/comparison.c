@@ -16,7 +16,7 @@ enum {
     MOST_RUNS = 1000
 };
 
-static const char *const rival_names[] = {"uncoded", "speculative", "replicated", "coded"};
+static const char *const strategy_names[] = {"uncoded", "speculative", "replicated", "coded"};
 
 static uint32_t worker_count(const struct cluster *cluster)
 {
@@ -36,7 +36,7 @@ static agdmm_status choose_delay(const struct job_spec *spec, const char *stragg
         return FAIL(
             AGDMM_BAD_INPUT,
             "of the injected faults, only delay= can be simulated; give --stragglers, such as "
-            "dead:0.1, which takes the place of them all");
+            "dead:0.1, which replaces them all");
     *delay = injections->delay;
     if (injected && !stragglers)
         return AGDMM_OK;
@@ -90,7 +90,7 @@ static double task_seconds(const struct simulation *simulation)
 }
 
 /*
- * The time, decoding included, of a job in which every share has a sound worker to itself.
+ * The time, decoding included, of a job in which every share has a healthy worker to itself.
  * Near ties go to the split that moves less: half the bytes are worth about 1% of the time.
  */
 static double split_score(const struct comparison *comparison, const struct code *code)
@@ -148,21 +148,21 @@ static agdmm_status choose_codes(const struct job_spec *spec, const struct field
     struct plan plan;
 
     TRY(plan_new(field, comparison->shape, &spec->code, &comparison->cluster, &plan));
-    forecasts[RIVAL_CODED].code = plan.code;
-    forecasts[RIVAL_CODED].retries = spec->retries;
+    forecasts[STRATEGY_CODED].code = plan.code;
+    forecasts[STRATEGY_CODED].retries = spec->retries;
     plan.code = NULL;
     plan_free(&plan);
 
-    TRY(baseline_code(comparison, field, "uncoded", workers, &forecasts[RIVAL_UNCODED].code));
-    const struct code_request again = code_to_request(forecasts[RIVAL_UNCODED].code);
-    TRY(code_new(field, &again, &forecasts[RIVAL_SPECULATIVE].code));
-    forecasts[RIVAL_SPECULATIVE].retries = spec->retries > 0 ? spec->retries : 1;
+    TRY(baseline_code(comparison, field, "uncoded", workers, &forecasts[STRATEGY_UNCODED].code));
+    const struct code_request again = code_to_request(forecasts[STRATEGY_UNCODED].code);
+    TRY(code_new(field, &again, &forecasts[STRATEGY_SPECULATIVE].code));
+    forecasts[STRATEGY_SPECULATIVE].retries = spec->retries > 0 ? spec->retries : 1;
 
     return baseline_code(comparison, field, "replicated", workers / 2,
-                         &forecasts[RIVAL_REPLICATED].code);
+                         &forecasts[STRATEGY_REPLICATED].code);
 }
 
-static agdmm_status study_operands(const struct job_spec *spec, struct comparison *comparison)
+static agdmm_status plan_operands(const struct job_spec *spec, struct comparison *comparison)
 {
     struct operands *operands;
 
@@ -245,7 +245,7 @@ static agdmm_status make_forecast(const struct comparison *comparison, enum fini
 static uint32_t default_runs(const struct comparison *comparison)
 {
     const size_t tasks = size_max(worker_count(&comparison->cluster),
-                                  comparison->forecasts[RIVAL_CODED].code->shares);
+                                  comparison->forecasts[STRATEGY_CODED].code->shares);
 
     return (uint32_t)size_min(size_max(TASKS_BY_DEFAULT / tasks / 100 * 100, FEWEST_RUNS),
                               MOST_RUNS);
@@ -259,21 +259,21 @@ agdmm_status comparison_run(const struct job_spec *spec, const char *stragglers,
     TRY(choose_delay(spec, stragglers, &comparison->delay));
     TRY(choose_cluster(spec, &comparison->cluster));
     comparison->cluster.product_seconds = comparison->delay.product_seconds;
-    TRY(study_operands(spec, comparison));
+    TRY(plan_operands(spec, comparison));
 
     comparison->runs = runs > 0 ? runs : default_runs(comparison);
-    for (size_t rival = 0; rival < RIVAL_COUNT; rival++) {
-        comparison->forecasts[rival].name = rival_names[rival];
-        TRY(make_forecast(comparison, rival == RIVAL_CODED ? spec->finish : FINISH_RANK,
-                          &comparison->forecasts[rival]));
+    for (size_t strategy = 0; strategy < STRATEGY_COUNT; strategy++) {
+        comparison->forecasts[strategy].name = strategy_names[strategy];
+        TRY(make_forecast(comparison, strategy == STRATEGY_CODED ? spec->finish : FINISH_RANK,
+                          &comparison->forecasts[strategy]));
     }
     return AGDMM_OK;
 }
 
 void comparison_free(struct comparison *comparison)
 {
-    for (size_t rival = 0; rival < RIVAL_COUNT; rival++)
-        code_free(comparison->forecasts[rival].code);
+    for (size_t strategy = 0; strategy < STRATEGY_COUNT; strategy++)
+        code_free(comparison->forecasts[strategy].code);
     *comparison = (struct comparison){0};
 }
 
@@ -301,7 +301,7 @@ json_t *comparison_to_json(const struct comparison *comparison)
     const struct cluster *cluster = &comparison->cluster;
 
     return json_pack("{s:I, s:[I,I,I], s:I, s:I, s:f, s:s, s:I, s:[o,o,o,o]}", "field",
-                     (json_int_t)forecasts[RIVAL_CODED].code->field->order, "shape",
+                     (json_int_t)forecasts[STRATEGY_CODED].code->field->order, "shape",
                      (json_int_t)shape.rows, (json_int_t)shape.inner, (json_int_t)shape.cols,
                      "workers", (json_int_t)cluster->local_workers, "remote_workers",
                      (json_int_t)cluster->remote_workers, "link_bytes_per_second",

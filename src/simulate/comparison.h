@@ -13,19 +13,19 @@ enum {
     COMPARISON_MOST_WORKERS = 1000
 };
 
-enum rival {
-    RIVAL_UNCODED,     /* no retries */
-    RIVAL_SPECULATIVE, /* uncoded, with overdue shares issued again */
-    RIVAL_REPLICATED,  /* every block product twice, and no retries */
-    RIVAL_CODED,       /* the planner's code, with the job's own settings */
-    RIVAL_COUNT
+enum strategy {
+    STRATEGY_UNCODED,     /* no retries */
+    STRATEGY_SPECULATIVE, /* uncoded, with overdue shares issued again */
+    STRATEGY_REPLICATED,  /* every block product twice, and no retries */
+    STRATEGY_CODED,       /* the planner's code, with the job's own settings */
+    STRATEGY_COUNT
 };
 
 struct forecast {
     const char *name;
     struct code *code;
     uint32_t retries;
-    double task_seconds;   /* on a sound worker, before any random part */
+    double task_seconds;   /* on a healthy worker, before any random part */
     double decode_seconds; /* after the map stage */
 
     /* Of the map stage. A run that fails, or would wait for ever, counts as INFINITY. */
@@ -44,7 +44,7 @@ struct comparison {
     struct cluster cluster; /* every worker has processors of its own */
     struct delay_model delay;
     uint32_t runs;
-    struct forecast forecasts[RIVAL_COUNT];
+    struct forecast forecasts[STRATEGY_COUNT];
 };
 
 /*

@@ -6,52 +6,53 @@
 
 #include "base/memory.h"
 
-static bool earlier(const struct appointment *a, const struct appointment *b)
+static bool earlier(const struct queued_event *a, const struct queued_event *b)
 {
     return a->time < b->time || (a->time == b->time && a->order < b->order);
 }
 
-agdmm_status agenda_add(struct agenda *agenda, struct appointment appointment)
+agdmm_status event_queue_add(struct event_queue *queue, struct queued_event event)
 {
-    struct appointment *heap =
-        memory_grow(agenda->heap, &agenda->capacity, agenda->count + 1, sizeof *heap);
+    struct queued_event *heap =
+        memory_grow(queue->heap, &queue->capacity, queue->count + 1, sizeof *heap);
     if (!heap)
         return AGDMM_NO_MEMORY;
-    agenda->heap = heap;
-    appointment.order = agenda->entered++;
+    queue->heap = heap;
+    event.order = queue->added++;
 
-    size_t place = agenda->count++;
-    for (; place > 0 && earlier(&appointment, &heap[(place - 1) / 2]); place = (place - 1) / 2)
-        heap[place] = heap[(place - 1) / 2];
-    heap[place] = appointment;
+    size_t position = queue->count++;
+    for (; position > 0 && earlier(&event, &heap[(position - 1) / 2]);
+         position = (position - 1) / 2)
+        heap[position] = heap[(position - 1) / 2];
+    heap[position] = event;
     return AGDMM_OK;
 }
 
-double agenda_next_time(const struct agenda *agenda)
+double event_queue_next_time(const struct event_queue *queue)
 {
-    return agenda->count > 0 ? agenda->heap[0].time : INFINITY;
+    return queue->count > 0 ? queue->heap[0].time : INFINITY;
 }
 
-struct appointment agenda_take(struct agenda *agenda)
+struct queued_event event_queue_take(struct event_queue *queue)
 {
-    struct appointment *heap = agenda->heap;
-    const struct appointment first = heap[0];
-    const struct appointment last = heap[--agenda->count];
-    size_t place = 0;
+    struct queued_event *heap = queue->heap;
+    const struct queued_event first = heap[0];
+    const struct queued_event last = heap[--queue->count];
+    size_t position = 0;
 
-    for (size_t child = 1; child < agenda->count; child = 2 * place + 1) {
-        child += child + 1 < agenda->count && earlier(&heap[child + 1], &heap[child]);
+    for (size_t child = 1; child < queue->count; child = 2 * position + 1) {
+        child += child + 1 < queue->count && earlier(&heap[child + 1], &heap[child]);
         if (!earlier(&heap[child], &last))
             break;
-        heap[place] = heap[child];
-        place = child;
+        heap[position] = heap[child];
+        position = child;
     }
-    heap[place] = last;
+    heap[position] = last;
     return first;
 }
 
-void agenda_free(struct agenda *agenda)
+void event_queue_free(struct event_queue *queue)
 {
-    free(agenda->heap);
-    *agenda = (struct agenda){0};
+    free(queue->heap);
+    *queue = (struct event_queue){0};
 }

@@ -1,4 +1,4 @@
-/* Things that will happen on a virtual clock, earliest first, and in order of entry if they tie. */
+/* Future events on a virtual clock: the earliest first, and ties in the order they were added. */
 #ifndef SIMULATE_EVENT_QUEUE_H
 #define SIMULATE_EVENT_QUEUE_H
 
@@ -7,30 +7,30 @@
 
 #include "base/error.h"
 
-struct appointment {
+struct queued_event {
     double time;
-    uint64_t order; /* the agenda sets it */
+    uint64_t order; /* the queue sets it */
     uint32_t kind;
     uint32_t worker;
     uint32_t task;
 };
 
 /* {0} is empty. */
-struct agenda {
-    struct appointment *heap;
+struct event_queue {
+    struct queued_event *heap;
     size_t count;
     size_t capacity;
-    uint64_t entered;
+    uint64_t added;
 };
 
-agdmm_status agenda_add(struct agenda *agenda, struct appointment appointment);
+agdmm_status event_queue_add(struct event_queue *queue, struct queued_event event);
 
 /* INFINITY if it is empty. */
-double agenda_next_time(const struct agenda *agenda);
+double event_queue_next_time(const struct event_queue *queue);
 
-/* The agenda is not empty. */
-struct appointment agenda_take(struct agenda *agenda);
+/* The queue is not empty. */
+struct queued_event event_queue_take(struct event_queue *queue);
 
-void agenda_free(struct agenda *agenda);
+void event_queue_free(struct event_queue *queue);
 
 #endif

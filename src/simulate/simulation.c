@@ -6,12 +6,12 @@
 #include "base/memory.h"
 #include "simulate/event_queue.h"
 
-enum happening {
-    HAPPENING_JOIN,
-    HAPPENING_PREPARED, /* `task` is the slot */
-    HAPPENING_SHARE_ARRIVES,
-    HAPPENING_PRODUCT_DONE,
-    HAPPENING_RESULT_ARRIVES
+enum simulated_event {
+    SIMULATED_JOIN,
+    SIMULATED_PREPARED, /* `task` is the slot */
+    SIMULATED_SHARE_ARRIVES,
+    SIMULATED_PRODUCT_DONE,
+    SIMULATED_RESULT_ARRIVES
 };
 
 enum stage {
@@ -37,11 +37,11 @@ struct virtual_worker {
 };
 
 /*
- * One direction of the tracker's link. Its agenda runs on a clock of its own, the seconds of the
+ * One direction of the tracker's link. Its queue runs on a clock of its own, the seconds of the
  * link that each transfer under way has had, which goes slower the more of them there are.
  */
 struct simulated_link {
-    struct agenda transfers; /* those that were cancelled stay, and are passed over */
+    struct event_queue transfers; /* those that were cancelled stay, and are passed over */
     uint32_t under_way;
     double served;
     double transfer_seconds; /* with the link to itself */
@@ -54,7 +54,7 @@ struct simulated_run {
     bool over;
     double now;
     double last_heartbeat;
-    struct agenda agenda;
+    struct event_queue events;
     struct simulated_link out;
     struct simulated_link back;
     struct virtual_worker *workers;
@@ -65,38 +65,38 @@ struct simulated_run {
 static agdmm_status report(struct simulated_run *run, enum report_kind kind, uint32_t worker,
                            uint32_t task)
 {
-    const struct scheduler_report news = {
+    const struct scheduler_report message = {
         .kind = kind, .worker = worker, .task = task, .local = run->workers[worker].local};
 
-    return scheduler_report(run->scheduler, run->now, news);
+    return scheduler_report(run->scheduler, run->now, message);
 }
 
-static agdmm_status expect(struct simulated_run *run, double seconds, enum happening kind,
-                           uint32_t worker, uint32_t task)
+static agdmm_status add_event(struct simulated_run *run, double seconds, enum simulated_event kind,
+                              uint32_t worker, uint32_t task)
 {
-    const struct appointment appointment = {
+    const struct queued_event event = {
         .time = run->now + seconds, .kind = kind, .worker = worker, .task = task};
 
-    return agenda_add(&run->agenda, appointment);
+    return event_queue_add(&run->events, event);
 }
 
-static agdmm_status link_send(struct simulated_link *link, enum happening kind, uint32_t worker,
-                              uint32_t task)
+static agdmm_status link_send(struct simulated_link *link, enum simulated_event kind,
+                              uint32_t worker, uint32_t task)
 {
-    const struct appointment arrival = {.time = link->served + link->transfer_seconds,
-                                        .kind = kind,
-                                        .worker = worker,
-                                        .task = task};
+    const struct queued_event arrival = {.time = link->served + link->transfer_seconds,
+                                         .kind = kind,
+                                         .worker = worker,
+                                         .task = task};
 
     link->under_way++;
-    return agenda_add(&link->transfers, arrival);
+    return event_queue_add(&link->transfers, arrival);
 }
 
 static double link_next_time(const struct simulated_link *link, double now)
 {
     if (link->under_way == 0)
         return INFINITY;
-    return now + fmax(agenda_next_time(&link->transfers) - link->served, 0) * link->under_way;
+    return now + fmax(event_queue_next_time(&link->transfers) - link->served, 0) * link->under_way;
 }
 
 static void move_clock(struct simulated_run *run, double time)
@@ -117,7 +117,7 @@ static agdmm_status add_worker(struct simulated_run *run, bool local)
 
     run->workers = workers;
     workers[run->worker_count] = (struct virtual_worker){.present = true, .local = local};
-    return expect(run, 0, HAPPENING_JOIN, run->worker_count++, 0);
+    return add_event(run, 0, SIMULATED_JOIN, run->worker_count++, 0);
 }
 
 static struct virtual_task *find_task(struct virtual_worker *worker, uint32_t number)
@@ -174,7 +174,7 @@ static agdmm_status begin_next(struct simulated_run *run, uint32_t number)
     worker->busy_since = run->now;
     worker->stalled = isinf(seconds);
     if (!worker->stalled)
-        TRY(expect(run, seconds, HAPPENING_PRODUCT_DONE, number, task->number));
+        TRY(add_event(run, seconds, SIMULATED_PRODUCT_DONE, number, task->number));
     return report(run, REPORT_BEGAN, number, task->number);
 }
 
@@ -188,7 +188,7 @@ static agdmm_status assign(struct simulated_run *run, uint32_t number, uint32_t 
         (struct virtual_task){task, worker->local ? STAGE_READY : STAGE_RECEIVING};
     if (worker->local)
         return begin_next(run, number);
-    return link_send(&run->out, HAPPENING_SHARE_ARRIVES, number, task);
+    return link_send(&run->out, SIMULATED_SHARE_ARRIVES, number, task);
 }
 
 static agdmm_status answer(struct simulated_run *run, enum report_kind kind, uint32_t number,
@@ -208,7 +208,7 @@ static agdmm_status carry_out(struct simulated_run *run, const struct scheduler_
         TRY(add_worker(run, true));
         return report(run, REPORT_SPAWNED, run->worker_count - 1, 0);
     case ACTION_PREPARE:
-        return expect(run, run->simulation->encode_seconds, HAPPENING_PREPARED, 0, action->slot);
+        return add_event(run, run->simulation->encode_seconds, SIMULATED_PREPARED, 0, action->slot);
     case ACTION_ASSIGN:
         return assign(run, action->worker, action->task);
     case ACTION_CANCEL:
@@ -245,7 +245,7 @@ static agdmm_status send_heartbeats(struct simulated_run *run)
     return AGDMM_OK;
 }
 
-static agdmm_status obey_scheduler(struct simulated_run *run)
+static agdmm_status carry_out_actions(struct simulated_run *run)
 {
     struct scheduler_action action;
 
@@ -258,11 +258,11 @@ static agdmm_status obey_scheduler(struct simulated_run *run)
     return AGDMM_OK;
 }
 
-static agdmm_status happen(struct simulated_run *run, struct appointment event)
+static agdmm_status handle_event(struct simulated_run *run, struct queued_event event)
 {
-    if (event.kind == HAPPENING_JOIN)
+    if (event.kind == SIMULATED_JOIN)
         return report(run, REPORT_JOINED, event.worker, 0);
-    if (event.kind == HAPPENING_PREPARED)
+    if (event.kind == SIMULATED_PREPARED)
         return scheduler_report(
             run->scheduler, run->now,
             (struct scheduler_report){.kind = REPORT_PREPARED, .slot = event.task});
@@ -271,23 +271,23 @@ static agdmm_status happen(struct simulated_run *run, struct appointment event)
     struct virtual_task *task = find_task(worker, event.task);
     if (!task)
         return AGDMM_OK;
-    if (event.kind == HAPPENING_RESULT_ARRIVES ||
-        (event.kind == HAPPENING_PRODUCT_DONE && worker->local)) {
+    if (event.kind == SIMULATED_RESULT_ARRIVES ||
+        (event.kind == SIMULATED_PRODUCT_DONE && worker->local)) {
         run->job.bytes += (double)run->simulation->result_bytes;
         return answer(run, REPORT_RESULT, event.worker, event.task);
     }
 
     end_stage(run, worker, task);
-    task->stage = event.kind == HAPPENING_SHARE_ARRIVES ? STAGE_READY : STAGE_RETURNING;
+    task->stage = event.kind == SIMULATED_SHARE_ARRIVES ? STAGE_READY : STAGE_RETURNING;
     if (task->stage == STAGE_RETURNING)
-        TRY(link_send(&run->back, HAPPENING_RESULT_ARRIVES, event.worker, event.task));
+        TRY(link_send(&run->back, SIMULATED_RESULT_ARRIVES, event.worker, event.task));
     return begin_next(run, event.worker);
 }
 
 /* Goes on to whatever comes next: an event, an arrival, or the scheduler's deadline. */
 static agdmm_status step(struct simulated_run *run)
 {
-    const double event = agenda_next_time(&run->agenda);
+    const double event = event_queue_next_time(&run->events);
     const double share = link_next_time(&run->out, run->now);
     const double result = link_next_time(&run->back, run->now);
     const double time = fmin(fmin(event, scheduler_deadline(run->scheduler)), fmin(share, result));
@@ -298,10 +298,11 @@ static agdmm_status step(struct simulated_run *run)
     move_clock(run, fmax(time, run->now));
 
     if (time == event)
-        TRY(happen(run, agenda_take(&run->agenda)));
+        TRY(handle_event(run, event_queue_take(&run->events)));
     else if (time == share || time == result)
-        TRY(happen(run, agenda_take(time == share ? &run->out.transfers : &run->back.transfers)));
-    return obey_scheduler(run);
+        TRY(handle_event(
+            run, event_queue_take(time == share ? &run->out.transfers : &run->back.transfers)));
+    return carry_out_actions(run);
 }
 
 static agdmm_status play(struct simulated_run *run)
@@ -318,7 +319,7 @@ static agdmm_status play(struct simulated_run *run)
     for (uint32_t i = 0; i < simulation->remote_workers; i++)
         TRY(add_worker(run, false));
 
-    TRY(obey_scheduler(run));
+    TRY(carry_out_actions(run));
     while (!run->over)
         TRY(step(run));
 
@@ -340,9 +341,9 @@ agdmm_status simulation_run(const struct simulation *simulation, struct simulate
     const agdmm_status status = play(&run);
     *job = run.job;
     scheduler_free(run.scheduler);
-    agenda_free(&run.agenda);
-    agenda_free(&run.out.transfers);
-    agenda_free(&run.back.transfers);
+    event_queue_free(&run.events);
+    event_queue_free(&run.out.transfers);
+    event_queue_free(&run.back.transfers);
     free(run.workers);
     return status;
 }

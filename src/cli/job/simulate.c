@@ -23,7 +23,7 @@ static struct phrase time_phrase(double seconds)
 static void print_setting(const struct comparison *comparison)
 {
     const struct cluster *cluster = &comparison->cluster;
-    const struct code *code = comparison->forecasts[RIVAL_CODED].code;
+    const struct code *code = comparison->forecasts[STRATEGY_CODED].code;
 
     printf("product     %zu x %zu by %zu x %zu over %s\n", comparison->shape.rows,
            comparison->shape.inner, comparison->shape.inner, comparison->shape.cols,
@@ -61,16 +61,16 @@ static agdmm_status print_table(const struct comparison *comparison)
     print_setting(comparison);
     printf(ROW_FORMAT, "SCHEME", "SPLIT", "SHARES", "MEDIAN", "99%", "DECODE", "WORK", "TASKS",
            "BYTES");
-    for (size_t rival = 0; rival < RIVAL_COUNT; rival++)
-        print_row(&forecasts[rival]);
+    for (size_t strategy = 0; strategy < STRATEGY_COUNT; strategy++)
+        print_row(&forecasts[strategy]);
 
     printf("\nMEDIAN and 99%% are times of the map stage, over %" PRIu32
            " run%s; DECODE follows it.\n",
            comparison->runs, text_plural(comparison->runs));
-    for (size_t rival = 0; rival < RIVAL_COUNT; rival++)
-        if (forecasts[rival].unfinished > 0)
-            printf("The %s job did not finish in %" PRIu32 " of them.\n", forecasts[rival].name,
-                   forecasts[rival].unfinished);
+    for (size_t strategy = 0; strategy < STRATEGY_COUNT; strategy++)
+        if (forecasts[strategy].unfinished > 0)
+            printf("The %s job did not finish in %" PRIu32 " of them.\n", forecasts[strategy].name,
+                   forecasts[strategy].unfinished);
     return print_flush();
 }
 
