@@ -1,11 +1,7 @@
 #include "format/input.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "base/memory.h"
 #include "base/sizes.h"
@@ -22,25 +18,10 @@ enum {
 
 static agdmm_status read_bytes(struct input *input, void *bytes, size_t size, size_t *taken)
 {
-    int code;
+    const agdmm_status status = stream_read(input->stream, bytes, size, taken);
 
-    *taken = gzfread(bytes, 1, size, input->file);
-    const char *words = gzerror(input->file, &code);
     input->ended = *taken < size;
-    switch (code) {
-    case Z_OK:
-        return AGDMM_OK;
-    case Z_ERRNO:
-        return FAIL_ERRNO(AGDMM_BAD_INPUT, "cannot read");
-    case Z_MEM_ERROR:
-        return FAIL(AGDMM_NO_MEMORY, "out of memory while reading");
-    case Z_BUF_ERROR:
-        return FAIL(AGDMM_BAD_INPUT, "the gzip stream is truncated at byte %jd; copy it again",
-                    (intmax_t)gzoffset(input->file));
-    default:
-        return FAIL(AGDMM_BAD_INPUT, "the gzip stream is damaged (%s); copy it again",
-                    strchr(words, ' ') ? strchr(words, ' ') + 1 : words);
-    }
+    return status;
 }
 
 static agdmm_status read_text(struct input *input, uint8_t *text, size_t *length)
@@ -95,44 +76,19 @@ agdmm_status input_fill(struct input *input, size_t bytes)
     return AGDMM_OK;
 }
 
-static agdmm_status measure(struct input *input, int descriptor)
-{
-    struct stat status;
-
-    if (fstat(descriptor, &status) != 0)
-        return FAIL_ERRNO(AGDMM_BAD_INPUT, "cannot read");
-    if (S_ISDIR(status.st_mode))
-        return FAIL(AGDMM_BAD_INPUT, "is a directory; name a matrix file in it");
-    if (S_ISREG(status.st_mode) && status.st_size > 0)
-        input->file_bytes = (size_t)status.st_size;
-    return AGDMM_OK;
-}
-
 agdmm_status input_open(struct input *input, const char *path)
 {
     *input = (struct input){.file_bytes = SIZE_MAX, .allowance = FREE_ALLOWANCE};
 
-    const int descriptor = strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                                                  : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-    if (descriptor < 0)
-        return FAIL_ERRNO(AGDMM_BAD_INPUT, "cannot open");
-
-    /* zlib passes anything but gzip straight through. */
-    input->file = gzdopen(descriptor, "rb");
-    if (!input->file) {
-        close(descriptor);
-        return FAIL(AGDMM_NO_MEMORY, "out of memory while opening");
-    }
-    TRY(measure(input, descriptor));
-    TRY(read_piece(input));
-    input->compressed = !gzdirect(input->file);
-    return AGDMM_OK;
+    TRY(stream_open(path, &input->stream));
+    input->file_bytes = input->stream->file_bytes;
+    input->compressed = input->stream->compression != STREAM_PLAIN;
+    return read_piece(input);
 }
 
 void input_close(struct input *input)
 {
-    if (input->file)
-        gzclose_r(input->file);
+    stream_close(input->stream);
     free(input->buffer);
     *input = (struct input){0};
 }

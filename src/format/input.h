@@ -2,8 +2,7 @@
 #ifndef FORMAT_INPUT_H
 #define FORMAT_INPUT_H
 
-#include <zlib.h>
-
+#include "format/stream.h"
 #include "format/text/encoding.h"
 
 struct input {
@@ -13,7 +12,7 @@ struct input {
     size_t line;         /* of `next`, from 1; 0 unless the input is text */
     bool compressed;
 
-    gzFile file;
+    struct stream *stream;
     size_t file_bytes; /* SIZE_MAX for a pipe */
     uint8_t *buffer;
     size_t capacity;

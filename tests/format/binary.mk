@@ -1,1 +1,3 @@
 python_tests += tests/format/test_binary.py
+python_tests += tests/format/test_paths.py
+tests_format_unit_SOURCES += tests/format/stream.c
