@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/sizes.h"
+
 /* The order settles which format gets an extension, or a file, that several could claim. */
 const struct format *const formats[] = {
 #define FORMAT(name) &format_##name,
@@ -26,7 +28,7 @@ static bool is_listed(const char *list, struct span wanted)
 agdmm_status format_by_name(const char *name, const struct format **format)
 {
     struct suggestion suggestion = {.word = name};
-    char names[256] = "";
+    char names[512] = "";
 
     for (const struct format *const *each = formats; (*format = *each); each++) {
         if (span_is(span_of(name), (*each)->name) || is_listed((*each)->aliases, span_of(name)))
@@ -57,23 +59,77 @@ bool format_path_is_gzip(const char *path)
     return span_is(take_extension(&rest), "gz");
 }
 
-bool format_claims_path(const struct format *format, const char *path)
+static struct span extension_before_gz(const char *path)
 {
     struct span rest = span_of(path);
 
     if (format_path_is_gzip(path))
         take_extension(&rest);
-    return is_listed(format->extensions, take_extension(&rest));
+    return take_extension(&rest);
 }
 
-const struct format *format_by_path(const char *path, const struct format *usual)
+bool format_claims_path(const struct format *format, const char *path)
 {
+    return is_listed(format->extensions, extension_before_gz(path));
+}
+
+static const struct format *written_format_by_path(const char *path, const struct format *usual)
+{
+    if (usual && !usual->write)
+        usual = usual->is_text ? &format_table : NULL;
     if (usual && format_claims_path(usual, path))
         return usual;
     for (const struct format *const *format = formats; *format; format++)
-        if (format_claims_path(*format, path))
+        if ((*format)->write && format_claims_path(*format, path))
             return *format;
-    return usual;
+    return usual ? usual : &format_npy;
+}
+
+static agdmm_status refuse_foreign_extension(struct span extension)
+{
+    static const struct {
+        const char *extensions;
+        const char *cure;
+    } kinds[] = {
+        {"mat", "write .csv, which MATLAB's readmatrix and Octave's csvread load"},
+        {"xlsx xlsm xlsb xls ods", "write .csv, which a spreadsheet opens"},
+        {"bz2 xz lzma zst lz4 7z rar zip tar tgz", "end the name in .gz to compress the output"},
+        {"h5 hdf hdf5 nc jld jld2 zarr pkl pickle sobj pt pth safetensors", "write .npy or .npz"},
+        {"rds rda rdata parquet feather arrow json xml yaml yml", "write .csv"},
+        {"pchk", "write .alist, which alist-to-pchk converts"},
+        {"qc smf pbm pgm png pdf", "see agdmm-formats(5) for those that it writes"},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (is_listed(kinds[i].extensions, extension))
+            return FAIL(AGDMM_BAD_INPUT, "agdmm does not write .%s files; %s",
+                        span_phrase(extension).text, kinds[i].cure);
+    return AGDMM_OK;
+}
+
+agdmm_status format_for_output(const char *path, const char *name, const struct format *usual,
+                               const struct format **format)
+{
+    if (!name) {
+        *format = written_format_by_path(path, usual);
+        return refuse_foreign_extension(extension_before_gz(path));
+    }
+    TRY(format_by_name(name, format));
+    if (!(*format)->write)
+        return FAIL(AGDMM_BAD_INPUT,
+                    "agdmm reads the %s format, but does not write it; use --format csv or "
+                    "--format table",
+                    (*format)->name);
+    return AGDMM_OK;
+}
+
+const char *format_output_note(const char *path, const char *name, const struct format *usual)
+{
+    if (name || usual == &format_meataxe_text || !span_is(extension_before_gz(path), "txt") ||
+        written_format_by_path(path, usual) != &format_meataxe_text)
+        return NULL;
+    return "a .txt output is MeatAxe text, which numpy.loadtxt cannot read; for plain rows of "
+           "numbers, add --format table";
 }
 
 agdmm_status format_require_conway(const struct field *field)

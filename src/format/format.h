@@ -33,6 +33,7 @@ struct format {
     /* Fails if the format cannot hold such a matrix; else finds the least size of the file. */
     agdmm_status (*measure)(const struct field *field, size_t rows, size_t cols, size_t *bytes);
 
+    /* NULL in a format that is only read. */
     void (*write)(struct writer *writer);
 };
 
@@ -52,9 +53,16 @@ bool format_path_is_gzip(const char *path);
 /* Whether the path, less any ".gz", ends in one of the format's extensions. */
 bool format_claims_path(const struct format *format, const char *path);
 
-/* The format that the extension stands for, else `usual`, which also wins if it is one of several.
+/*
+ * The format for an output: the one named, else that of its extension, else `usual`, else .npy.
+ * `usual` also wins if the extension stands for several. `name` and `usual` may be NULL.
+ * Fails if the name or the extension is that of a format which is not written.
  */
-const struct format *format_by_path(const char *path, const struct format *usual);
+agdmm_status format_for_output(const char *path, const char *name, const struct format *usual,
+                               const struct format **format);
+
+/* What the user should hear about that choice, or NULL. */
+const char *format_output_note(const char *path, const char *name, const struct format *usual);
 
 /* Moves a reader to its file's header, and finds the format from the content unless it has one. */
 agdmm_status format_detect(struct reader *reader);

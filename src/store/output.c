@@ -26,13 +26,13 @@ agdmm_status output_open(const char *path, const char *format_name, const struct
                          const struct field *field, size_t rows, size_t cols,
                          struct output **output)
 {
-    const struct format *format = format_by_path(path, fallback ? fallback : &format_npy);
+    const struct format *format;
     size_t bytes = 0;
 
     *output = NULL;
-    if (format_name)
-        TRY(format_by_name(format_name, &format));
-    agdmm_status status = measure(format, field, rows, cols, &bytes);
+    agdmm_status status = format_for_output(path, format_name, fallback, &format);
+    if (status == AGDMM_OK)
+        status = measure(format, field, rows, cols, &bytes);
     if (status != AGDMM_OK)
         return FAIL_WITHIN(status, "%s", path);
 

@@ -10,6 +10,18 @@
 
 FILE_SUITE(round_trip);
 
+/* The formats that agdmm writes. Ends with NULL. */
+static const struct format *const *written_formats(void)
+{
+    static const struct format *written[64];
+    size_t count = 0;
+
+    for (const struct format *const *format = formats; *format; format++)
+        if ((*format)->write)
+            written[count++] = *format;
+    return written;
+}
+
 /* False if the format cannot hold the matrix. */
 static bool save_matrix(const char *path, const struct format *format, const struct matrix *matrix)
 {
@@ -74,7 +86,7 @@ Test(round_trip, random_matrices)
 {
     struct random random = random_seeded(1);
 
-    for (const struct format *const *format = formats; *format; format++) {
+    for (const struct format *const *format = written_formats(); *format; format++) {
         unsigned written = 0;
         for (unsigned round = 0; round < test_rounds(60); round++) {
             const struct field *field = round % 4 ? test_random_field(&random) : test_field(2);
@@ -105,7 +117,7 @@ Test(round_trip, long_and_tall_matrices)
 
         assert_ok(matrix_new(field, cases[i].rows, cases[i].cols, &matrix));
         matrix_randomize(&matrix, i);
-        for (const struct format *const *format = formats; *format; format++)
+        for (const struct format *const *format = written_formats(); *format; format++)
             cr_assert(check_round_trip(*format, &matrix, false) || field->order > 2);
         matrix_free(&matrix);
         field_release(field);
@@ -118,7 +130,7 @@ Test(round_trip, views_are_written_without_their_surroundings)
     struct matrix whole = test_constant_matrix(field, 9, 200, 1);
     const struct matrix view = matrix_view(&whole, 1, 64, 5, 64);
 
-    for (const struct format *const *format = formats; *format; format++)
+    for (const struct format *const *format = written_formats(); *format; format++)
         cr_assert(check_round_trip(*format, &view, false));
     matrix_free(&whole);
     field_release(field);
@@ -154,7 +166,7 @@ Test(round_trip, no_cut_gives_another_matrix)
 
     assert_ok(matrix_new(field, 3, 11, &matrix));
     matrix_randomize(&matrix, 7);
-    for (const struct format *const *format = formats; *format; format++) {
+    for (const struct format *const *format = written_formats(); *format; format++) {
         /* Nothing marks the end of a plain table. */
         const char *path = (*format)->has_no_shape ? "matrix.gz" : "matrix";
         cr_assert(save_matrix(path, *format, &matrix));
