@@ -26,6 +26,7 @@ enum {
 struct atomic_file {
     char path[PATH_MAX];   /* as the user gave it */
     char target[PATH_MAX]; /* with links followed */
+    char parent[PATH_MAX]; /* the directory of the target */
     const char *name;      /* the last part of the target */
     char temporary[32];    /* our name in the directory, while we have one */
     unsigned flags;
@@ -137,18 +138,18 @@ static void discard(struct atomic_file *file)
 
 static agdmm_status open_in_directory(struct atomic_file *file)
 {
-    char directory[PATH_MAX] = ".";
     const char *slash = strrchr(file->target, '/');
 
     file->name = slash ? slash + 1 : file->target;
     if (slash)
-        snprintf(directory, sizeof directory, "%.*s", (int)(file->name - file->target),
-                 file->target);
-    file->directory = open(directory, O_PATH | O_DIRECTORY | O_CLOEXEC);
+        memcpy(file->parent, file->target, (size_t)(file->name - file->target));
+    else
+        file->parent[0] = '.';
+    file->directory = open(file->parent, O_PATH | O_DIRECTORY | O_CLOEXEC);
     if (file->directory < 0 && errno == ENOENT)
         return FAIL(AGDMM_BAD_INPUT,
                     "%s: cannot write: the directory %s does not exist; create it first",
-                    file->path, directory);
+                    file->path, file->parent);
     if (file->directory < 0)
         return cannot_write(file, AGDMM_BAD_INPUT);
 
@@ -222,6 +223,11 @@ agdmm_status atomic_file_open(const char *path, unsigned flags, struct atomic_fi
     else
         atomic_file_close(made);
     return status;
+}
+
+const char *atomic_file_directory(const struct atomic_file *file)
+{
+    return file->directory >= 0 ? file->parent : NULL;
 }
 
 agdmm_status atomic_file_check_room(const struct atomic_file *file, size_t bytes)

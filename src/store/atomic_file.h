@@ -22,6 +22,9 @@ struct atomic_file;
 /* Proves that `path` can be written, or fails with AGDMM_BAD_INPUT. Nothing is visible yet. */
 agdmm_status atomic_file_open(const char *path, unsigned flags, struct atomic_file **file);
 
+/* The directory in which the file will lie, or NULL for a stream. The text is the file's. */
+const char *atomic_file_directory(const struct atomic_file *file);
+
 /* Fails with AGDMM_BAD_INPUT if so many bytes are certain not to fit. */
 agdmm_status atomic_file_check_room(const struct atomic_file *file, size_t bytes);
 

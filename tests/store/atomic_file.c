@@ -134,6 +134,21 @@ Test(atomic_file, follows_links_even_to_nothing)
     assert_fails(atomic_file_save("loop", 0, "", 0), AGDMM_BAD_INPUT, "symbolic links");
 }
 
+Test(atomic_file, gives_the_directory_of_a_file_and_none_for_a_stream)
+{
+    static const char *const cases[][2] = {
+        {"file", "."}, {"d/file", "d/"}, {"link", "d/"}, {"-", "none"}, {"/dev/null", "none"}};
+
+    cr_assert(mkdir("d", 0700) == 0 && symlink("d/file", "link") == 0);
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct atomic_file *file;
+        assert_ok(atomic_file_open(cases[i][0], 0, &file));
+        const char *directory = atomic_file_directory(file);
+        cr_assert_str_eq(directory ? directory : "none", cases[i][1]);
+        atomic_file_close(file);
+    }
+}
+
 Test(atomic_file, writes_into_a_pipe_that_had_no_reader_at_first)
 {
     struct atomic_file *file;
