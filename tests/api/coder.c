@@ -3,6 +3,7 @@
 #include "api/message.h"
 #include "api/support.h"
 #include "base/sizes.h"
+#include "code/code.h"
 
 TestSuite(coder, .timeout = SUITE_SECONDS);
 
