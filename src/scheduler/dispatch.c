@@ -84,20 +84,20 @@ static uint32_t spare_share(struct scheduler *scheduler, const struct survey *su
     return find_share(scheduler, (struct share_search){OUTLOOK_UNUSED, OUTLOOK_RECEIVED, 1}, local);
 }
 
-static void assign(struct scheduler *scheduler, struct member *member, uint32_t share,
+static void assign(struct scheduler *scheduler, struct scheduler_worker *worker, uint32_t share,
                    uint32_t slot)
 {
     const uint32_t task = scheduler->next_task++;
 
-    member->excused = false;
-    if (member->task_count == 0)
-        watch_begin_turn(scheduler, member);
-    member->tasks[member->task_count++] = (struct held_task){
+    worker->excused = false;
+    if (worker->task_count == 0)
+        watch_begin_turn(scheduler, worker);
+    worker->tasks[worker->task_count++] = (struct held_task){
         .number = task, .share = share, .slot = slot, .outlook = OUTLOOK_EXPECTED};
     ledger_issue(scheduler->ledger, share);
     scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_ASSIGN,
                                                         .task = task,
-                                                        .worker = member->number,
+                                                        .worker = worker->number,
                                                         .share = share,
                                                         .slot = slot});
 }
@@ -128,42 +128,42 @@ static bool stage(struct scheduler *scheduler, uint32_t share)
     return true;
 }
 
-static bool offer(struct scheduler *scheduler, struct member *member, uint32_t share)
+static bool offer(struct scheduler *scheduler, struct scheduler_worker *worker, uint32_t share)
 {
     struct staged_share *staged = &scheduler->staged;
 
     if (share == SCHEDULER_NO_SHARE)
         return false;
-    if (!member->local) {
-        assign(scheduler, member, share, SCHEDULER_NO_SLOT);
+    if (!worker->local) {
+        assign(scheduler, worker, share, SCHEDULER_NO_SLOT);
         return true;
     }
     if (staged->share != share || !staged->ready)
         return stage(scheduler, share);
     staged->share = SCHEDULER_NO_SHARE;
-    assign(scheduler, member, share, staged->slot);
+    assign(scheduler, worker, share, staged->slot);
     return true;
 }
 
 /* A queued share stays where it is if it will begin before it could be sent again. */
-static bool worth_taking_over(const struct scheduler *scheduler, const struct member *holder,
-                              struct pick idle)
+static bool worth_taking_over(const struct scheduler *scheduler,
+                              const struct scheduler_worker *holder, struct pick idle)
 {
     const struct pace *pace = &scheduler->pace;
 
     if (!holder || idle.standing < STANDING_UNTRIED)
         return false;
     return holder->tasks[1].outlook != OUTLOOK_EXPECTED || pace->typical == 0 ||
-           holder->turn_began + pace->typical - pace->clock > idle.member->last_transfer;
+           holder->turn_began + pace->typical - pace->clock.seconds > idle.worker->last_transfer;
 }
 
 static bool employ(struct scheduler *scheduler, const struct survey *survey, struct pick idle)
 {
-    if (!idle.member || (idle.member->local && !has_slot(scheduler)) ||
+    if (!idle.worker || (idle.worker->local && !has_slot(scheduler)) ||
         (idle.standing == STANDING_BENCHED && survey->able > 0))
         return false;
 
-    const bool local = idle.member->local;
+    const bool local = idle.worker->local;
     uint32_t share = needed_share(scheduler, local);
     if (share == SCHEDULER_NO_SHARE)
         share = repeated_share(scheduler, survey, idle.standing, local);
@@ -174,18 +174,18 @@ static bool employ(struct scheduler *scheduler, const struct survey *survey, str
     }
     if (share == SCHEDULER_NO_SHARE)
         share = spare_share(scheduler, survey, local);
-    return offer(scheduler, idle.member, share);
+    return offer(scheduler, idle.worker, share);
 }
 
 static bool local_is_waiting(const struct survey *survey)
 {
-    return survey->idle_local.member && survey->idle_local.standing > STANDING_BENCHED;
+    return survey->idle_local.worker && survey->idle_local.standing > STANDING_BENCHED;
 }
 
 /* Overlaps the next transfer or encoding with a product, unless an idle worker wants the share. */
 static bool work_ahead(struct scheduler *scheduler, const struct survey *survey)
 {
-    struct member *remote = survey->has_room.member;
+    struct scheduler_worker *remote = survey->has_room.worker;
 
     if (local_is_waiting(survey) && has_slot(scheduler))
         return false;
@@ -240,42 +240,42 @@ static bool replace(struct scheduler *scheduler, const struct survey *survey)
 /* Frees the slot of one worker that has stopped or crawls, for an idle worker that has none. */
 static bool reclaim_slot(struct scheduler *scheduler, const struct survey *survey)
 {
-    if (!survey->idle_local.member || has_slot(scheduler) || survey->slots_due > 0)
+    if (!survey->idle_local.worker || has_slot(scheduler) || survey->slots_due > 0)
         return false;
 
     /* Slow workers must not take a slot from each other, again and again. */
     const bool deserving = survey->idle_local.standing >= STANDING_UNTRIED;
     const double rival = deserving ? survey->fastest_local : 0;
-    for (size_t i = 0; i < scheduler->member_count; i++) {
-        struct member *member = &scheduler->members[i];
-        struct held_task *task = &member->tasks[0];
-        if (!member->local || member->state != MEMBER_JOINED || member->task_count == 0 ||
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        struct scheduler_worker *worker = &scheduler->workers[i];
+        struct held_task *task = &worker->tasks[0];
+        if (!worker->local || worker->state != WORKER_JOINED || worker->task_count == 0 ||
             task->outlook > OUTLOOK_OVERDUE || !work_waits(scheduler))
             continue;
 
         const bool tolerated = ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED);
-        if (member->health != HEALTH_GOOD && (tolerated || task->outlook == OUTLOOK_LOST)) {
-            scheduler_evict(scheduler, member, "it stalled while others waited for its slot",
+        if (worker->health != HEALTH_GOOD && (tolerated || task->outlook == OUTLOOK_LOST)) {
+            scheduler_evict(scheduler, worker, "it stalled while others waited for its slot",
                             false);
             return true;
         }
         if (task->outlook == OUTLOOK_OVERDUE && rival > 0 &&
-            scheduler->pace.clock - member->turn_began > YIELD_AFTER * rival &&
+            scheduler->pace.clock.seconds - worker->turn_began > YIELD_AFTER * rival &&
             (tolerated || ledger_issues_left(scheduler->ledger, task->share) > 0)) {
-            member->failures++;
-            member->advanced = scheduler->pace.clock;
-            scheduler_cancel(scheduler, member, task);
+            worker->failures++;
+            worker->advanced = scheduler->pace.clock.seconds;
+            scheduler_cancel(scheduler, worker, task);
             return true;
         }
     }
     return false;
 }
 
-/* A worker that has stopped is left alone for as long as the job can end without its place. */
+/* A worker that has stopped is left alone for as long as the job can end without replacing it. */
 static bool evict_stopped(struct scheduler *scheduler, const struct survey *survey)
 {
     if (survey->frozen && work_waits(scheduler)) {
-        const bool joined = survey->frozen->state == MEMBER_JOINED;
+        const bool joined = survey->frozen->state == WORKER_JOINED;
         scheduler_evict(scheduler, survey->frozen,
                         joined ? "it stopped making progress" : "it never joined", false);
         return true;
@@ -285,11 +285,11 @@ static bool evict_stopped(struct scheduler *scheduler, const struct survey *surv
     if (survey->in_form > 0 || survey->starting > 0 || !may_spawn(scheduler) ||
         survey->locals < scheduler->options.local_workers)
         return false;
-    for (size_t i = 0; i < scheduler->member_count; i++) {
-        struct member *member = &scheduler->members[i];
-        if (member->local && member->state == MEMBER_JOINED && member->health == HEALTH_STUCK &&
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        struct scheduler_worker *worker = &scheduler->workers[i];
+        if (worker->local && worker->state == WORKER_JOINED && worker->health == HEALTH_STUCK &&
             ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED)) {
-            scheduler_evict(scheduler, member, "it stopped making progress", false);
+            scheduler_evict(scheduler, worker, "it stopped making progress", false);
             return true;
         }
     }
@@ -357,11 +357,11 @@ static bool finish(struct scheduler *scheduler)
     scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_FINISH,
                                                         .rank = ledger_rank(scheduler->ledger)});
 
-    for (size_t i = 0; i < scheduler->member_count; i++) {
-        struct member *member = &scheduler->members[i];
-        member->excused = member->local;
-        for (uint32_t j = member->task_count; j-- > 0;)
-            scheduler_recall(scheduler, member, &member->tasks[j]);
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        struct scheduler_worker *worker = &scheduler->workers[i];
+        worker->excused = worker->local;
+        for (uint32_t j = worker->task_count; j-- > 0;)
+            scheduler_recall(scheduler, worker, &worker->tasks[j]);
     }
     if (has_staged(scheduler))
         scheduler->free_slots[scheduler->free_slot_count++] = scheduler->staged.slot;

@@ -12,7 +12,7 @@
 enum outlook {
     OUTLOOK_GONE,     /* lost, with no retry left */
     OUTLOOK_LOST,     /* lost, and may be issued again */
-    OUTLOOK_OVERDUE,  /* its task is far behind its peers, or has stopped advancing */
+    OUTLOOK_OVERDUE,  /* its task is far behind the others, or has stopped advancing */
     OUTLOOK_UNUSED,   /* issuing it costs no retry */
     OUTLOOK_LAGGING,  /* its task is a little behind */
     OUTLOOK_EXPECTED, /* its task is on time */

@@ -19,14 +19,14 @@ enum {
  */
 static agdmm_status reserve(struct scheduler *scheduler)
 {
-    struct member *members = memory_grow(scheduler->members, &scheduler->member_capacity,
-                                         scheduler->member_count + 1, sizeof *members);
-    if (!members)
+    struct scheduler_worker *workers = memory_grow(scheduler->workers, &scheduler->worker_capacity,
+                                                   scheduler->worker_count + 1, sizeof *workers);
+    if (!workers)
         return AGDMM_NO_MEMORY;
-    scheduler->members = members;
+    scheduler->workers = workers;
 
     const size_t most =
-        scheduler->action_count + TASKS_PER_WORKER * scheduler->member_count + ACTIONS_PER_DECISION;
+        scheduler->action_count + TASKS_PER_WORKER * scheduler->worker_count + ACTIONS_PER_DECISION;
     struct scheduler_action *actions =
         memory_grow(scheduler->actions, &scheduler->action_capacity, most, sizeof *actions);
     if (!actions)
@@ -76,7 +76,7 @@ void scheduler_free(struct scheduler *scheduler)
     if (!scheduler)
         return;
     ledger_free(scheduler->ledger);
-    free(scheduler->members);
+    free(scheduler->workers);
     free(scheduler->free_slots);
     free(scheduler->authors);
     free(scheduler->actions);
@@ -84,14 +84,14 @@ void scheduler_free(struct scheduler *scheduler)
 }
 
 /* Where the worker of this number is, or belongs. */
-static size_t member_position(const struct scheduler *scheduler, uint32_t number)
+static size_t worker_position(const struct scheduler *scheduler, uint32_t number)
 {
     size_t low = 0;
-    size_t high = scheduler->member_count;
+    size_t high = scheduler->worker_count;
 
     while (low < high) {
         const size_t middle = low + (high - low) / 2;
-        if (scheduler->members[middle].number < number)
+        if (scheduler->workers[middle].number < number)
             low = middle + 1;
         else
             high = middle;
@@ -99,31 +99,31 @@ static size_t member_position(const struct scheduler *scheduler, uint32_t number
     return low;
 }
 
-static struct member *find_member(struct scheduler *scheduler, uint32_t number)
+static struct scheduler_worker *find_worker(struct scheduler *scheduler, uint32_t number)
 {
-    const size_t position = member_position(scheduler, number);
+    const size_t position = worker_position(scheduler, number);
     const bool found =
-        position < scheduler->member_count && scheduler->members[position].number == number;
+        position < scheduler->worker_count && scheduler->workers[position].number == number;
 
-    return found ? &scheduler->members[position] : NULL;
+    return found ? &scheduler->workers[position] : NULL;
 }
 
-static struct member *add_member(struct scheduler *scheduler, uint32_t number, bool local)
+static struct scheduler_worker *add_worker(struct scheduler *scheduler, uint32_t number, bool local)
 {
-    const size_t position = member_position(scheduler, number);
-    struct member *member = &scheduler->members[position];
+    const size_t position = worker_position(scheduler, number);
+    struct scheduler_worker *worker = &scheduler->workers[position];
 
-    memmove(member + 1, member, (scheduler->member_count++ - position) * sizeof *member);
-    *member = (struct member){.number = number, .local = local};
-    watch_begin_turn(scheduler, member);
-    return member;
+    memmove(worker + 1, worker, (scheduler->worker_count++ - position) * sizeof *worker);
+    *worker = (struct scheduler_worker){.number = number, .local = local};
+    watch_begin_turn(scheduler, worker);
+    return worker;
 }
 
-static struct held_task *find_task(struct member *member, uint32_t number)
+static struct held_task *find_task(struct scheduler_worker *worker, uint32_t number)
 {
-    for (uint32_t i = 0; member && i < member->task_count; i++)
-        if (member->tasks[i].number == number)
-            return &member->tasks[i];
+    for (uint32_t i = 0; worker && i < worker->task_count; i++)
+        if (worker->tasks[i].number == number)
+            return &worker->tasks[i];
     return NULL;
 }
 
@@ -139,12 +139,13 @@ static void emit_first(struct scheduler *scheduler, struct scheduler_action acti
     scheduler->actions[0] = action;
 }
 
-static struct scheduler_action about_task(enum action_kind kind, const struct member *member,
+static struct scheduler_action about_task(enum action_kind kind,
+                                          const struct scheduler_worker *worker,
                                           const struct held_task *task)
 {
     return (struct scheduler_action){.kind = kind,
                                      .task = task->number,
-                                     .worker = member->number,
+                                     .worker = worker->number,
                                      .share = task->share,
                                      .slot = task->slot};
 }
@@ -160,57 +161,61 @@ static bool write_off(struct scheduler *scheduler, struct held_task *task)
 }
 
 /* A task that was only queued costs its share no retry. */
-static void lose_task(struct scheduler *scheduler, struct member *member, struct held_task *task,
-                      const char *reason)
+static void lose_task(struct scheduler *scheduler, struct scheduler_worker *worker,
+                      struct held_task *task, const char *reason, bool gave_up)
 {
     if (!write_off(scheduler, task))
         return;
 
-    if (task != member->tasks && !task->began)
+    if (task != worker->tasks && !task->began)
         ledger_refund(scheduler->ledger, task->share);
 
-    struct scheduler_action action = about_task(ACTION_LOSE, member, task);
+    struct scheduler_action action = about_task(ACTION_LOSE, worker, task);
     action.reason = reason;
+    action.gave_up = gave_up;
     scheduler_emit(scheduler, action);
 }
 
 /* The worker has let go of the task, so its slot is safe to use again. */
-static void release_task(struct scheduler *scheduler, struct member *member, struct held_task *task)
+static void release_task(struct scheduler *scheduler, struct scheduler_worker *worker,
+                         struct held_task *task)
 {
     if (task->slot != SCHEDULER_NO_SLOT)
         scheduler->free_slots[scheduler->free_slot_count++] = task->slot;
 
-    member->task_count--;
-    if (task == member->tasks) {
-        member->tasks[0] = member->tasks[1];
-        watch_begin_turn(scheduler, member);
+    worker->task_count--;
+    if (task == worker->tasks) {
+        worker->tasks[0] = worker->tasks[1];
+        watch_begin_turn(scheduler, worker);
     }
 }
 
-void scheduler_cancel(struct scheduler *scheduler, struct member *member, struct held_task *task)
+void scheduler_cancel(struct scheduler *scheduler, struct scheduler_worker *worker,
+                      struct held_task *task)
 {
     if (write_off(scheduler, task))
-        scheduler_emit(scheduler, about_task(ACTION_CANCEL, member, task));
+        scheduler_emit(scheduler, about_task(ACTION_CANCEL, worker, task));
 }
 
-void scheduler_recall(struct scheduler *scheduler, struct member *member, struct held_task *task)
+void scheduler_recall(struct scheduler *scheduler, struct scheduler_worker *worker,
+                      struct held_task *task)
 {
     if (task->outlook == OUTLOOK_LOST)
         return;
     task->recalled = true;
-    scheduler_cancel(scheduler, member, task);
+    scheduler_cancel(scheduler, worker, task);
     ledger_refund(scheduler->ledger, task->share);
 }
 
-void scheduler_evict(struct scheduler *scheduler, struct member *member, const char *reason,
-                     bool ban)
+void scheduler_evict(struct scheduler *scheduler, struct scheduler_worker *worker,
+                     const char *reason, bool ban)
 {
-    for (uint32_t i = 0; i < member->task_count; i++)
-        lose_task(scheduler, member, &member->tasks[i], reason);
-    member->state = MEMBER_EVICTED;
-    watch_begin_turn(scheduler, member);
+    for (uint32_t i = 0; i < worker->task_count; i++)
+        lose_task(scheduler, worker, &worker->tasks[i], reason, false);
+    worker->state = WORKER_EVICTED;
+    watch_begin_turn(scheduler, worker);
     scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_EVICT,
-                                                        .worker = member->number,
+                                                        .worker = worker->number,
                                                         .reason = reason,
                                                         .ban = ban});
 }
@@ -222,24 +227,24 @@ static void on_spawn_answered(struct scheduler *scheduler, struct scheduler_repo
     scheduler->unanswered_spawns--;
     if (report.kind == REPORT_SPAWN_FAILED)
         scheduler->spawn_failed = true;
-    else if (!find_member(scheduler, report.worker))
-        add_member(scheduler, report.worker, true);
+    else if (!find_worker(scheduler, report.worker))
+        add_worker(scheduler, report.worker, true);
 }
 
-static void on_joined(struct scheduler *scheduler, struct member *member,
+static void on_joined(struct scheduler *scheduler, struct scheduler_worker *worker,
                       struct scheduler_report report)
 {
     /* An unknown local worker is one whose greeting was read after it had been reaped. */
-    if (!member && !report.local)
-        member = add_member(scheduler, report.worker, false);
-    if (member && member->state == MEMBER_STARTING) {
-        watch_note_progress(scheduler, member);
-        member->state = MEMBER_JOINED;
+    if (!worker && !report.local)
+        worker = add_worker(scheduler, report.worker, false);
+    if (worker && worker->state == WORKER_STARTING) {
+        watch_note_progress(scheduler, worker);
+        worker->state = WORKER_JOINED;
     }
 }
 
 /* Orders that wait for a worker that has left would reach nobody, or somebody else's process. */
-static void withdraw_orders(struct scheduler *scheduler, uint32_t worker)
+static void withdraw_orders(struct scheduler *scheduler, uint32_t number)
 {
     size_t kept = 0;
 
@@ -247,44 +252,45 @@ static void withdraw_orders(struct scheduler *scheduler, uint32_t worker)
         const struct scheduler_action action = scheduler->actions[i];
         const bool order = action.kind == ACTION_ASSIGN || action.kind == ACTION_CANCEL ||
                            action.kind == ACTION_EVICT;
-        if (!order || action.worker != worker)
+        if (!order || action.worker != number)
             scheduler->actions[kept++] = action;
     }
     scheduler->action_count = kept;
 }
 
-static void on_left(struct scheduler *scheduler, struct member *member)
+static void on_left(struct scheduler *scheduler, struct scheduler_worker *worker)
 {
-    for (uint32_t i = 0; i < member->task_count; i++)
-        lose_task(scheduler, member, &member->tasks[i], "its worker left");
-    while (member->task_count > 0)
-        release_task(scheduler, member, member->tasks);
-    withdraw_orders(scheduler, member->number);
+    for (uint32_t i = 0; i < worker->task_count; i++)
+        lose_task(scheduler, worker, &worker->tasks[i], "its worker left", false);
+    while (worker->task_count > 0)
+        release_task(scheduler, worker, worker->tasks);
+    withdraw_orders(scheduler, worker->number);
 
-    if (member->local)
+    if (worker->local)
         scheduler->spawn_failed = false;
-    scheduler->free_spawns += member->excused;
+    scheduler->free_spawns += worker->excused;
 
-    const size_t after = --scheduler->member_count - (size_t)(member - scheduler->members);
-    memmove(member, member + 1, after * sizeof *member);
+    const size_t after = --scheduler->worker_count - (size_t)(worker - scheduler->workers);
+    memmove(worker, worker + 1, after * sizeof *worker);
 }
 
 static void cancel_copies(struct scheduler *scheduler, uint32_t share)
 {
-    for (size_t i = 0; i < scheduler->member_count; i++) {
-        struct member *member = &scheduler->members[i];
-        for (uint32_t j = 0; j < member->task_count; j++)
-            if (member->tasks[j].share == share)
-                scheduler_recall(scheduler, member, &member->tasks[j]);
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        struct scheduler_worker *worker = &scheduler->workers[i];
+        for (uint32_t j = 0; j < worker->task_count; j++)
+            if (worker->tasks[j].share == share)
+                scheduler_recall(scheduler, worker, &worker->tasks[j]);
     }
 }
 
-static void on_result(struct scheduler *scheduler, struct member *member, struct held_task *task)
+static void on_result(struct scheduler *scheduler, struct scheduler_worker *worker,
+                      struct held_task *task)
 {
     struct ledger *ledger = scheduler->ledger;
-    struct scheduler_action verdict = about_task(ACTION_IGNORE, member, task);
+    struct scheduler_action verdict = about_task(ACTION_IGNORE, worker, task);
     const bool counted_on = write_off(scheduler, task);
-    const bool wanted = scheduler->phase == SCHEDULER_RUNNING && member->state == MEMBER_JOINED &&
+    const bool wanted = scheduler->phase == SCHEDULER_RUNNING && worker->state == WORKER_JOINED &&
                         ledger_outlook(ledger, task->share) != OUTLOOK_RECEIVED &&
                         !ledger_suffices(ledger, OUTLOOK_RECEIVED);
 
@@ -296,28 +302,29 @@ static void on_result(struct scheduler *scheduler, struct member *member, struct
         verdict.kind = ACTION_ACCEPT;
         verdict.useful = ledger_receive(ledger, task->share);
         verdict.rank = ledger_rank(ledger);
-        scheduler->authors[task->share] = member->number;
+        scheduler->authors[task->share] = worker->number;
         scheduler->results++;
         scheduler->replacements = 0;
-        member->failures = member->benched_until = 0;
-        watch_note_result(scheduler, member);
+        worker->failures = worker->benched_until = 0;
+        watch_note_result(scheduler, worker);
     } else if (counted_on) {
         ledger_refund(ledger, task->share);
     }
-    release_task(scheduler, member, task);
+    release_task(scheduler, worker, task);
     emit_first(scheduler, verdict);
 }
 
 /* A worker that fails at once could spend every share, so it sits out ever more results. */
-static void on_gave_up(struct scheduler *scheduler, struct member *member, struct held_task *task)
+static void on_gave_up(struct scheduler *scheduler, struct scheduler_worker *worker,
+                       struct held_task *task, const char *reason)
 {
-    if (task->outlook != OUTLOOK_LOST && ++member->failures >= FAILURES_BEFORE_BENCH) {
+    if (task->outlook != OUTLOOK_LOST && ++worker->failures >= FAILURES_BEFORE_BENCH) {
         const uint32_t bits =
-            member->failures < LONGEST_BENCH_BITS ? member->failures : LONGEST_BENCH_BITS;
-        member->benched_until = scheduler->results + (1U << bits);
+            worker->failures < LONGEST_BENCH_BITS ? worker->failures : LONGEST_BENCH_BITS;
+        worker->benched_until = scheduler->results + (1U << bits);
     }
-    lose_task(scheduler, member, task, "its worker gave no result");
-    release_task(scheduler, member, task);
+    lose_task(scheduler, worker, task, reason ? reason : "its worker gave no result", true);
+    release_task(scheduler, worker, task);
 }
 
 static void on_restored(struct scheduler *scheduler, uint32_t share)
@@ -337,11 +344,11 @@ static void on_rejected(struct scheduler *scheduler, uint32_t share)
     ledger_reject(scheduler->ledger, share);
 
     /* Nobody listened to the workers while the product was decoded and checked. */
-    for (size_t i = 0; i < scheduler->member_count; i++)
-        watch_begin_turn(scheduler, &scheduler->members[i]);
+    for (size_t i = 0; i < scheduler->worker_count; i++)
+        watch_begin_turn(scheduler, &scheduler->workers[i]);
 
-    struct member *liar = find_member(scheduler, scheduler->authors[share]);
-    if (liar && liar->state != MEMBER_EVICTED)
+    struct scheduler_worker *liar = find_worker(scheduler, scheduler->authors[share]);
+    if (liar && liar->state != WORKER_EVICTED)
         scheduler_evict(scheduler, liar, "it returned a wrong result", true);
     scheduler->phase = SCHEDULER_RUNNING;
 }
@@ -349,31 +356,32 @@ static void on_rejected(struct scheduler *scheduler, uint32_t share)
 /* Reports on a worker. One that is unknown has left, and its news is stale. */
 static void on_worker_report(struct scheduler *scheduler, struct scheduler_report report)
 {
-    struct member *member = find_member(scheduler, report.worker);
-    struct held_task *task = find_task(member, report.task);
+    struct scheduler_worker *worker = find_worker(scheduler, report.worker);
+    struct held_task *task = find_task(worker, report.task);
 
     if (report.kind == REPORT_JOINED) {
-        on_joined(scheduler, member, report);
+        on_joined(scheduler, worker, report);
     } else if (report.kind == REPORT_RESULT && task) {
-        on_result(scheduler, member, task);
+        on_result(scheduler, worker, task);
     } else if (report.kind == REPORT_RESULT) {
         const struct held_task unknown = {
             .number = report.task, .share = SCHEDULER_NO_SHARE, .slot = SCHEDULER_NO_SLOT};
         emit_first(scheduler,
-                   about_task(ACTION_IGNORE, &(struct member){.number = report.worker}, &unknown));
+                   about_task(ACTION_IGNORE, &(struct scheduler_worker){.number = report.worker},
+                              &unknown));
     } else if (report.kind == REPORT_GAVE_UP && task) {
-        on_gave_up(scheduler, member, task);
+        on_gave_up(scheduler, worker, task, report.reason);
     } else if (report.kind == REPORT_BEGAN && task) {
-        if (task == member->tasks && !task->began)
-            member->last_transfer = scheduler->pace.clock - member->turn_began;
+        if (task == worker->tasks && !task->began)
+            worker->last_transfer = scheduler->pace.clock.seconds - worker->turn_began;
         task->began = true;
-        watch_note_progress(scheduler, member);
-    } else if (report.kind == REPORT_PROGRESS && member) {
-        watch_note_progress(scheduler, member);
-    } else if (report.kind == REPORT_ALIVE && member) {
-        member->heard = scheduler->pace.clock;
-    } else if (report.kind == REPORT_LEFT && member) {
-        on_left(scheduler, member);
+        watch_note_progress(scheduler, worker);
+    } else if (report.kind == REPORT_PROGRESS && worker) {
+        watch_note_progress(scheduler, worker);
+    } else if (report.kind == REPORT_ALIVE && worker) {
+        worker->heard = scheduler->pace.clock.seconds;
+    } else if (report.kind == REPORT_LEFT && worker) {
+        on_left(scheduler, worker);
     }
 }
 

@@ -61,7 +61,7 @@ struct scheduler_options {
     bool listening;         /* remote workers may join, so having none is no failure */
 };
 
-/* Each kind, with the members that it uses. */
+/* Each kind, with the fields that it uses. */
 enum report_kind {
     REPORT_SPAWNED,      /* worker: the answer to ACTION_SPAWN; it has not joined yet */
     REPORT_SPAWN_FAILED, /* the other answer */
@@ -72,9 +72,9 @@ enum report_kind {
     REPORT_PREPARED,     /* slot: the answer to ACTION_PREPARE */
     REPORT_BEGAN,        /* worker, task */
     REPORT_RESULT,       /* worker, task */
-    REPORT_GAVE_UP,      /* worker, task: cancelled, failed or dropped; the worker is free */
-    REPORT_RESTORED,     /* share: a result from a checkpoint, before any other report */
-    REPORT_REJECTED      /* share: after ACTION_FINISH, its result proved wrong; the job goes on */
+    REPORT_GAVE_UP,  /* worker, task, reason: cancelled, failed or dropped; the worker is free */
+    REPORT_RESTORED, /* share: a result from a checkpoint, before any other report */
+    REPORT_REJECTED  /* share: after ACTION_FINISH, its result proved wrong; the job goes on */
 };
 
 struct scheduler_report {
@@ -84,6 +84,7 @@ struct scheduler_report {
     uint32_t share;
     uint32_t slot;
     bool local;
+    const char *reason; /* optional; must last until scheduler_next has no more actions */
 };
 
 enum action_kind {
@@ -92,7 +93,7 @@ enum action_kind {
     ACTION_ASSIGN,  /* task, worker, share, slot (SCHEDULER_NO_SLOT for a remote worker) */
     ACTION_ACCEPT,  /* task, worker, share, slot, rank, useful: copy the result if it is useful */
     ACTION_IGNORE,  /* task, worker, share: a late or second result */
-    ACTION_LOSE,    /* task, worker, share, reason: for the record */
+    ACTION_LOSE,    /* task, worker, share, reason, gave_up: for the log */
     ACTION_CANCEL,  /* task, worker, share */
     ACTION_EVICT,   /* worker, reason, ban: kill or dismiss it, then report that it left */
     ACTION_FINISH,  /* rank: AB is determined. Cancels follow, and a preparation is void */
@@ -108,6 +109,7 @@ struct scheduler_action {
     uint32_t rank;
     bool useful;
     bool ban;
+    bool gave_up;       /* the loss comes from REPORT_GAVE_UP, and has its reason */
     const char *reason; /* valid until the next call */
 };
 

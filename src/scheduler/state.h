@@ -1,10 +1,11 @@
 /*
  * What the parts of the scheduler share. scheduler.c takes reports, watch.c judges
- * workers against their peers, and dispatch.c decides what to do next.
+ * workers against each other, and dispatch.c decides what to do next.
  */
 #ifndef SCHEDULER_STATE_H
 #define SCHEDULER_STATE_H
 
+#include "base/clock.h"
 #include "scheduler/ledger.h"
 #include "scheduler/scheduler.h"
 
@@ -22,10 +23,10 @@ struct held_task {
     bool recalled;
 };
 
-enum member_state {
-    MEMBER_STARTING,
-    MEMBER_JOINED,
-    MEMBER_EVICTED
+enum worker_state {
+    WORKER_STARTING,
+    WORKER_JOINED,
+    WORKER_EVICTED
 };
 
 /* How long it is since a worker advanced or, if it is idle, was heard from. */
@@ -37,9 +38,9 @@ enum health {
 };
 
 /* A worker, from its spawning or joining until it has left. */
-struct member {
+struct scheduler_worker {
     uint32_t number;
-    enum member_state state;
+    enum worker_state state;
     enum health health;
     bool local;
     bool excused; /* the driver may have killed it after ACTION_FINISH */
@@ -56,9 +57,7 @@ struct member {
 
 /* The scheduler's own clock, and what it has learnt of the workers' speed. */
 struct pace {
-    bool started;
-    double driver_time; /* at the latest call */
-    double clock;       /* leaves out the time for which the driver was away */
+    struct active_clock clock; /* read from the driver's `now`; the times below are on it */
     double watched;
     double last_turn;  /* when a task or a worker last started or ended */
     double typical;    /* the median of `durations`; 0 before the first result */
@@ -87,9 +86,9 @@ struct scheduler {
     struct pace pace;
     bool settled; /* nothing has happened since dispatch last found nothing to do */
 
-    struct member *members; /* in order of number */
-    size_t member_count;
-    size_t member_capacity;
+    struct scheduler_worker *workers; /* in order of number */
+    size_t worker_count;
+    size_t worker_capacity;
 
     uint32_t first_spawns; /* still to ask for */
     uint32_t free_spawns;  /* for workers that were killed after ACTION_FINISH */
@@ -116,11 +115,13 @@ struct scheduler {
 void scheduler_emit(struct scheduler *scheduler, struct scheduler_action action);
 
 /* Both cancel a task. A recall is no fault of the task's, so it costs its share no retry. */
-void scheduler_cancel(struct scheduler *scheduler, struct member *member, struct held_task *task);
-void scheduler_recall(struct scheduler *scheduler, struct member *member, struct held_task *task);
+void scheduler_cancel(struct scheduler *scheduler, struct scheduler_worker *worker,
+                      struct held_task *task);
+void scheduler_recall(struct scheduler *scheduler, struct scheduler_worker *worker,
+                      struct held_task *task);
 
-void scheduler_evict(struct scheduler *scheduler, struct member *member, const char *reason,
-                     bool ban);
+void scheduler_evict(struct scheduler *scheduler, struct scheduler_worker *worker,
+                     const char *reason, bool ban);
 
 /* watch.c */
 
@@ -128,9 +129,9 @@ void scheduler_evict(struct scheduler *scheduler, struct member *member, const c
 void watch_set_time(struct scheduler *scheduler, double now);
 
 /* Starts a worker's time afresh, for a new first task or a new state. */
-void watch_begin_turn(struct scheduler *scheduler, struct member *member);
-void watch_note_progress(struct scheduler *scheduler, struct member *member);
-void watch_note_result(struct scheduler *scheduler, struct member *member);
+void watch_begin_turn(struct scheduler *scheduler, struct scheduler_worker *worker);
+void watch_note_progress(struct scheduler *scheduler, struct scheduler_worker *worker);
+void watch_note_result(struct scheduler *scheduler, struct scheduler_worker *worker);
 
 /* If it is time to, sets every worker's health and every task's outlook. */
 void watch_workers(struct scheduler *scheduler);

@@ -12,9 +12,9 @@ enum standing {
     STANDING_PROVEN
 };
 
-/* The best worker of some kind. `member` is NULL if there is none. */
+/* The best worker of some kind. `worker` is NULL if there is none. */
 struct pick {
-    struct member *member;
+    struct scheduler_worker *worker;
     enum standing standing;
 };
 
@@ -22,9 +22,9 @@ struct pick {
 struct survey {
     struct pick idle_local;
     struct pick idle_remote;
-    struct pick has_room;      /* remote, on time, and multiplying its only task */
-    struct member *has_queued; /* whose second task has the longest to wait */
-    struct member *frozen;
+    struct pick has_room;                /* remote, on time, and multiplying its only task */
+    struct scheduler_worker *has_queued; /* whose second task has the longest to wait */
+    struct scheduler_worker *frozen;
     enum standing best; /* of the workers in form */
     uint32_t in_form;
     uint32_t busy_in_form;

@@ -16,7 +16,7 @@
 /* Multiples of the patience. */
 #define STUCK_AFTER 3.0
 #define FROZEN_AFTER 10.0
-#define FROZEN_WITHOUT_PEERS_AFTER 30.0
+#define FROZEN_BEFORE_ANY_RESULT_AFTER 30.0
 
 #define LEAST_PATIENCE_SECONDS (4 * SCHEDULER_HEARTBEAT_SECONDS)
 #define GAP_MARGIN 2.0
@@ -37,14 +37,14 @@ static double watch_interval(const struct pace *pace)
 /* On the driver's clock. */
 static double next_watch(const struct pace *pace)
 {
-    return pace->driver_time + (pace->watched + watch_interval(pace) - pace->clock);
+    return pace->clock.last_reading + (pace->watched + watch_interval(pace) - pace->clock.seconds);
 }
 
 double scheduler_deadline(const struct scheduler *scheduler)
 {
-    for (size_t i = 0; scheduler->phase == SCHEDULER_RUNNING && i < scheduler->member_count; i++) {
-        const struct member *member = &scheduler->members[i];
-        if (member->task_count > 0 || member->state != MEMBER_JOINED)
+    for (size_t i = 0; scheduler->phase == SCHEDULER_RUNNING && i < scheduler->worker_count; i++) {
+        const struct scheduler_worker *worker = &scheduler->workers[i];
+        if (worker->task_count > 0 || worker->state != WORKER_JOINED)
             return next_watch(&scheduler->pace);
     }
     return INFINITY;
@@ -57,41 +57,36 @@ double scheduler_deadline(const struct scheduler *scheduler)
 void watch_set_time(struct scheduler *scheduler, double now)
 {
     struct pace *pace = &scheduler->pace;
+    const double until_watch = fmax(next_watch(pace) - pace->clock.last_reading, 0);
 
-    if (pace->started && !(now > pace->driver_time))
-        return;
-    if (pace->started) {
-        const double until_watch = fmax(next_watch(pace) - pace->driver_time, 0);
-        pace->clock += fmin(now - pace->driver_time, until_watch + SCHEDULER_HEARTBEAT_SECONDS);
-    }
-    pace->started = true;
-    pace->driver_time = now;
+    active_clock_advance(&pace->clock, now, until_watch + SCHEDULER_HEARTBEAT_SECONDS);
 }
 
-void watch_begin_turn(struct scheduler *scheduler, struct member *member)
+void watch_begin_turn(struct scheduler *scheduler, struct scheduler_worker *worker)
 {
-    member->turn_began = member->heard = member->advanced = scheduler->pace.clock;
-    member->health = HEALTH_GOOD;
+    worker->turn_began = worker->heard = worker->advanced = scheduler->pace.clock.seconds;
+    worker->health = HEALTH_GOOD;
 
     /* Until a result comes, all that is known of a task's length is how long the first has run. */
     if (scheduler->pace.typical > 0 || scheduler->next_task <= 1)
-        scheduler->pace.last_turn = scheduler->pace.clock;
+        scheduler->pace.last_turn = scheduler->pace.clock.seconds;
 }
 
-void watch_note_progress(struct scheduler *scheduler, struct member *member)
+void watch_note_progress(struct scheduler *scheduler, struct scheduler_worker *worker)
 {
     struct pace *pace = &scheduler->pace;
-    const bool busy = member->task_count > 0;
+    const bool busy = worker->task_count > 0;
 
-    member->heard = pace->clock;
+    worker->heard = pace->clock.seconds;
 
     /* Only an answer frees the slot of a cancelled task, so nothing else counts as progress. */
-    if (member->state == MEMBER_EVICTED ||
-        (busy && member->local && member->tasks[0].outlook == OUTLOOK_LOST))
+    if (worker->state == WORKER_EVICTED ||
+        (busy && worker->local && worker->tasks[0].outlook == OUTLOOK_LOST))
         return;
-    if (busy || member->state == MEMBER_STARTING)
-        pace->recent_gap = fmax(GAP_DECAY * pace->recent_gap, pace->clock - member->advanced);
-    member->advanced = pace->clock;
+    if (busy || worker->state == WORKER_STARTING)
+        pace->recent_gap =
+            fmax(GAP_DECAY * pace->recent_gap, pace->clock.seconds - worker->advanced);
+    worker->advanced = pace->clock.seconds;
 }
 
 static double median_duration(const struct pace *pace)
@@ -100,21 +95,21 @@ static double median_duration(const struct pace *pace)
     double sorted[DURATIONS_KEPT] = {0};
 
     for (size_t i = 0; i < count; i++) {
-        size_t place = i;
-        for (; place > 0 && sorted[place - 1] > pace->durations[i]; place--)
-            sorted[place] = sorted[place - 1];
-        sorted[place] = pace->durations[i];
+        size_t position = i;
+        for (; position > 0 && sorted[position - 1] > pace->durations[i]; position--)
+            sorted[position] = sorted[position - 1];
+        sorted[position] = pace->durations[i];
     }
     return sorted[count / 2];
 }
 
-void watch_note_result(struct scheduler *scheduler, struct member *member)
+void watch_note_result(struct scheduler *scheduler, struct scheduler_worker *worker)
 {
     struct pace *pace = &scheduler->pace;
 
-    watch_note_progress(scheduler, member);
-    member->last_duration = fmax(pace->clock - member->turn_began, LEAST_WATCH_SECONDS);
-    pace->durations[pace->duration_count++ % DURATIONS_KEPT] = member->last_duration;
+    watch_note_progress(scheduler, worker);
+    worker->last_duration = fmax(pace->clock.seconds - worker->turn_began, LEAST_WATCH_SECONDS);
+    pace->durations[pace->duration_count++ % DURATIONS_KEPT] = worker->last_duration;
     pace->typical = median_duration(pace);
 }
 
@@ -125,36 +120,38 @@ static double crowding_seconds(const struct scheduler *scheduler)
 
     if (scheduler->options.processors == 0)
         return 0;
-    for (size_t i = 0; i < scheduler->member_count; i++) {
-        const struct member *member = &scheduler->members[i];
-        running += member->local && (member->task_count > 0 || member->state == MEMBER_STARTING);
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        const struct scheduler_worker *worker = &scheduler->workers[i];
+        running += worker->local && (worker->task_count > 0 || worker->state == WORKER_STARTING);
     }
     return SCHEDULER_HEARTBEAT_SECONDS * running / scheduler->options.processors;
 }
 
-static enum health health_of(const struct pace *pace, const struct member *member, double patience)
+static enum health health_of(const struct pace *pace, const struct scheduler_worker *worker,
+                             double patience)
 {
-    const bool idle = member->state == MEMBER_JOINED && member->task_count == 0;
-    const double silent = pace->clock - member->heard;
-    const double still = idle ? silent : pace->clock - member->advanced;
+    const bool idle = worker->state == WORKER_JOINED && worker->task_count == 0;
+    const double silent = pace->clock.seconds - worker->heard;
+    const double still = idle ? silent : pace->clock.seconds - worker->advanced;
 
     if (still <= patience || still <= 4 * watch_interval(pace))
         return HEALTH_GOOD;
     if (idle || still <= STUCK_AFTER * patience)
         return HEALTH_QUIET;
 
-    /* A worker that still answers may be in one long step, unless its peers show otherwise. */
+    /* A worker that still answers may be in one long step, unless the others' tasks were short. */
     const double longest_step =
         pace->typical > 0 ? fmax(FROZEN_AFTER * patience, FROZEN_NO_SOONER_THAN * pace->typical)
-                          : FROZEN_WITHOUT_PEERS_AFTER * patience;
+                          : FROZEN_BEFORE_ANY_RESULT_AFTER * patience;
     return silent > FROZEN_AFTER * patience || still > longest_step ? HEALTH_FROZEN : HEALTH_STUCK;
 }
 
-static enum outlook outlook_of(const struct pace *pace, const struct member *member, double noise)
+static enum outlook outlook_of(const struct pace *pace, const struct scheduler_worker *worker,
+                               double noise)
 {
-    const double age = pace->clock - member->turn_began;
+    const double age = pace->clock.seconds - worker->turn_began;
 
-    if (member->health != HEALTH_GOOD)
+    if (worker->health != HEALTH_GOOD)
         return OUTLOOK_OVERDUE;
     if (pace->typical == 0 || age <= LAGGING_AFTER * pace->typical)
         return OUTLOOK_EXPECTED;
@@ -165,24 +162,24 @@ void watch_workers(struct scheduler *scheduler)
 {
     struct pace *pace = &scheduler->pace;
 
-    if (pace->clock < pace->watched + watch_interval(pace) - SCHEDULER_EARLY_SECONDS)
+    if (pace->clock.seconds < pace->watched + watch_interval(pace) - SCHEDULER_EARLY_SECONDS)
         return;
 
     const double noise = fmax(LEAST_PATIENCE_SECONDS, crowding_seconds(scheduler));
     const double patience = fmax(noise, GAP_MARGIN * pace->recent_gap);
-    for (size_t i = 0; i < scheduler->member_count; i++) {
-        struct member *member = &scheduler->members[i];
-        member->health = health_of(pace, member, patience);
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        struct scheduler_worker *worker = &scheduler->workers[i];
+        worker->health = health_of(pace, worker, patience);
 
-        const enum outlook outlook = outlook_of(pace, member, noise);
-        for (uint32_t j = 0; j < member->task_count; j++) {
-            struct held_task *task = &member->tasks[j];
+        const enum outlook outlook = outlook_of(pace, worker, noise);
+        for (uint32_t j = 0; j < worker->task_count; j++) {
+            struct held_task *task = &worker->tasks[j];
             if (task->outlook != OUTLOOK_LOST && task->outlook != outlook) {
                 ledger_move(scheduler->ledger, task->share, task->outlook, outlook);
                 task->outlook = outlook;
             }
         }
     }
-    pace->watched = pace->clock;
+    pace->watched = pace->clock.seconds;
     scheduler->settled = false;
 }

@@ -16,7 +16,7 @@ enum {
                      ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
                      ZMQ_EVENT_HANDSHAKE_FAILED_AUTH,
 
-    /* Credit keeps an honest peer far below this; libzmq counts free room in halves of it. */
+    /* Credit keeps a correct sender far below this; libzmq counts free room in halves of it. */
     MOST_UNSENT_MESSAGES = 128,
     MOST_UNREAD_MESSAGES = 32,
 
@@ -98,7 +98,8 @@ void channel_close(struct channel *channel, int linger_milliseconds)
     *channel = (struct channel){0};
 }
 
-/* Even a call that does not wait can be interrupted, and that must not look like a lost peer. */
+/* Even a call that does not wait can be interrupted, and that must not look like a lost connection.
+ */
 static bool send_bytes(void *socket, const void *bytes, size_t length, int flags)
 {
     while (zmq_send(socket, bytes, length, flags | ZMQ_DONTWAIT) < 0) {

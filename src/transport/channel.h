@@ -15,7 +15,7 @@ struct channel {
     void *monitor;
 };
 
-/* Which of a listening channel's peers a message is from or for. */
+/* Which of a listening channel's connections a message is from or for. */
 struct route {
     uint8_t length;
     uint8_t bytes[UINT8_MAX];
@@ -58,7 +58,7 @@ agdmm_status channel_open(struct channel *channel, void *context, int type);
 /* What is still unsent gets this long to leave, when the context is freed. */
 void channel_close(struct channel *channel, int linger_milliseconds);
 
-/* `route` is NULL on a worker's link. False if the peer is gone, or is not reading. */
+/* `route` is NULL on a worker's link. False if the other end is gone, or is not reading. */
 bool channel_send(struct channel *channel, const struct route *route,
                   const struct message *message);
 

@@ -18,7 +18,7 @@ enum {
     WIRE_MAX_TASKS = 2        /* that a worker holds at once */
 };
 
-/* Each type, with the members that it uses beside `job`. The numbers are on the wire. */
+/* Each type, with the fields that it uses beside `job`. The numbers are on the wire. */
 enum message_type {
     /* From a worker. */
     MESSAGE_HELLO = 1,   /* instance, number, pid, threads, text (its host) */
@@ -47,6 +47,14 @@ enum ending {
     ENDING_OVER,      /* the job has ended */
     ENDING_DISMISSED, /* the worker may join again */
     ENDING_REFUSED    /* this job will not have the worker */
+};
+
+/* What a task tells a local worker to do wrong, for --inject. The numbers are on the wire. */
+enum injected_fault {
+    INJECT_NONE,
+    INJECT_STALL,  /* take the task, and never advance or answer */
+    INJECT_CRASH,  /* die by SIGKILL in the middle of it */
+    INJECT_CORRUPT /* change one element of the result */
 };
 
 struct message {

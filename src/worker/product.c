@@ -102,9 +102,9 @@ static agdmm_status carry_out(struct product *product, double start)
     struct matrix a = order->matrices.a;
     struct matrix result = order->matrices.result;
 
-    if (order->fault == HUB_FAULT_STALL)
+    if (order->fault == INJECT_STALL)
         return idle_until(product, INFINITY, false);
-    if (order->fault == HUB_FAULT_CRASH) {
+    if (order->fault == INJECT_CRASH) {
         a = matrix_view(&a, 0, 0, a.rows / 2, a.cols);
         result = matrix_view(&result, 0, 0, a.rows, result.cols);
     }
@@ -112,9 +112,9 @@ static agdmm_status carry_out(struct product *product, double start)
         arena_warm(order->arena, order->slot);
 
     const agdmm_status status = matrix_multiply(&result, &a, &order->matrices.b, &options);
-    if (order->fault == HUB_FAULT_CRASH)
+    if (order->fault == INJECT_CRASH)
         raise(SIGKILL);
-    if (order->fault == HUB_FAULT_CORRUPT)
+    if (order->fault == INJECT_CORRUPT)
         corrupt(&result);
     return status == AGDMM_OK ? idle_until(product, start + order->least_seconds, true) : status;
 }

@@ -3,7 +3,7 @@
 #define WORKER_PRODUCT_H
 
 #include "transport/bulk/arena.h"
-#include "transport/hub/hub.h"
+#include "transport/wire.h"
 
 struct product;
 
@@ -12,7 +12,7 @@ struct product_order {
     const struct arena *arena; /* if the matrices are its slot, and NULL otherwise */
     uint32_t slot;
     uint32_t threads;
-    enum hub_fault fault;
+    enum injected_fault fault;
     double least_seconds;
 };
 

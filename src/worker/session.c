@@ -176,7 +176,7 @@ static agdmm_status on_task(struct session *session, const struct message *messa
 
     if (!task || task_by_number(session, message->task))
         return FAIL(AGDMM_BAD_INPUT, "a task too many");
-    if (session->arena && (message->slot >= session->slots || message->fault > HUB_FAULT_CORRUPT))
+    if (session->arena && (message->slot >= session->slots || message->fault > INJECT_CORRUPT))
         return FAIL(AGDMM_BAD_INPUT, "a task with no such slot or fault");
 
     task->state = TASK_WAITING;
@@ -188,7 +188,7 @@ static agdmm_status on_task(struct session *session, const struct message *messa
         task->order.matrices = arena_slot(session->arena, message->slot);
         task->order.arena = session->arena;
         task->order.slot = message->slot;
-        task->order.fault = (enum hub_fault)message->fault;
+        task->order.fault = (enum injected_fault)message->fault;
     } else {
         task->received[SIDE_A] = cursor_at_start(session->share.rows, session->share.inner);
         task->received[SIDE_B] = cursor_at_start(session->share.inner, session->share.cols);
@@ -245,7 +245,7 @@ static void on_cancel(struct session *session, const struct message *message)
 {
     struct session_task *task = task_by_number(session, message->task);
 
-    if (!task || task->order.fault == HUB_FAULT_STALL)
+    if (!task || task->order.fault == INJECT_STALL)
         return;
     if (task->state == TASK_RUNNING)
         product_cancel(session->product);

@@ -1,4 +1,4 @@
 check_PROGRAMS += tests/base/unit
 tests_base_unit_CFLAGS = $(UNIT_CFLAGS)
 tests_base_unit_LDADD = $(UNIT_LDADD)
-tests_base_unit_SOURCES = tests/base/base.c
+tests_base_unit_SOURCES = tests/base/base.c tests/base/clock.c

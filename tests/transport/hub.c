@@ -1,4 +1,4 @@
-/* The hub against peers that freeze, lie and lack the key. None of them may hurt another. */
+/* The hub against workers that freeze, lie and lack the key. None of them may hurt another. */
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -169,8 +169,8 @@ static bool upload_whole_result(struct puppet *puppet, struct message request)
     return restarted;
 }
 
-/* Results of 32 MiB have four places. Which holder gives way depends on the measured rates. */
-Test(hub, frozen_uploads_yield_their_places)
+/* Results of 32 MiB have four buffers. Which holder gives way depends on the measured rates. */
+Test(hub, frozen_uploads_yield_their_buffers)
 {
     struct puppet puppets[5];
     struct message requests[5];
@@ -210,7 +210,7 @@ Test(hub, a_result_cancelled_on_its_way_is_dropped)
     close_after_honest_work();
 }
 
-Test(hub, a_dismissed_peer_that_stays_is_hung_up_on)
+Test(hub, a_dismissed_worker_that_stays_is_hung_up_on)
 {
     struct puppet puppet;
 

@@ -22,7 +22,7 @@ static agdmm_status spawn(struct map *map)
         return map_report(map, (struct scheduler_report){.kind = REPORT_SPAWNED, .worker = worker});
 
     if (map->present > present) {
-        map->workers[worker].place = WORKER_ABSENT;
+        map->workers[worker].presence = WORKER_ABSENT;
         map->present = present;
         hub_dismiss(map->hub, worker, "it could not be started", false);
     }
@@ -43,11 +43,11 @@ static void add_injections(struct map *map, uint32_t worker, struct hub_task *ta
         map->workers[worker].tasks_given++, 1.0 / split.m / split.p / split.n);
 
     if (isinf(task->least_seconds) || number_list_has(&injections->stall, worker))
-        *task = (struct hub_task){task->task, task->share, task->slot, HUB_FAULT_STALL, 0};
+        *task = (struct hub_task){task->task, task->share, task->slot, INJECT_STALL, 0};
     else if (number_list_has(&injections->crash, worker))
-        task->fault = HUB_FAULT_CRASH;
+        task->fault = INJECT_CRASH;
     else if (number_list_has(&injections->corrupt, worker))
-        task->fault = HUB_FAULT_CORRUPT;
+        task->fault = INJECT_CORRUPT;
 }
 
 static struct job_event task_event(enum job_event_kind kind, const struct scheduler_action *action)
@@ -76,46 +76,58 @@ static agdmm_status assign(struct map *map, const struct scheduler_action *actio
     return hub_assign(map->hub, action->worker, &task);
 }
 
-/* Logs the result that the event being handled has brought. */
-static void record_result(struct map *map, enum job_event_kind kind,
-                          const struct scheduler_action *action)
+static void record_result(struct map *map, const struct scheduler_action *verdict, double seconds)
 {
     struct run *run = map->run;
-    struct job_event event = task_event(kind, action);
+    struct job_event event =
+        task_event(verdict->kind == ACTION_ACCEPT ? EVENT_RESULT : EVENT_LATE, verdict);
 
     event.bytes = matrix_bytes(run->field, run->share_shape.rows, run->share_shape.cols);
-    event.seconds = map->event->seconds;
-    event.rank = action->rank;
-    event.useful = action->useful;
+    event.seconds = seconds;
+    event.rank = verdict->rank;
+    event.useful = verdict->useful;
     run_record(run, event);
 }
 
-static agdmm_status accept_result(struct map *map, const struct scheduler_action *action)
+static agdmm_status accept_result(struct map *map, const struct scheduler_action *verdict,
+                                  struct matrix *uploaded)
 {
     struct matrix in_slot = {0};
-    struct matrix *result = &map->event->result;
+    struct matrix *result = uploaded;
 
-    if (action->slot != SCHEDULER_NO_SLOT) {
-        in_slot = arena_slot(map->arena, action->slot).result;
+    if (verdict->slot != SCHEDULER_NO_SLOT) {
+        in_slot = arena_slot(map->arena, verdict->slot).result;
         result = &in_slot;
     }
-    results_save(map->results, action->share, result);
-    if (action->useful)
-        TRY(results_keep(map->results, action->share, action->worker, result));
-    record_result(map, EVENT_RESULT, action);
+    results_save(map->results, verdict->share, result);
+    return verdict->useful ? results_keep(map->results, verdict->share, verdict->worker, result)
+                           : AGDMM_OK;
+}
+
+agdmm_status map_take_result(struct map *map, uint32_t worker, uint32_t task, double seconds,
+                             struct matrix *uploaded)
+{
+    const struct scheduler_report report = {.kind = REPORT_RESULT, .worker = worker, .task = task};
+    struct scheduler_action verdict;
+
+    /* The scheduler's next action after this report is always ACTION_ACCEPT or ACTION_IGNORE. */
+    TRY(map_report(map, report));
+    if (!scheduler_next(map->scheduler, map->clock.seconds, &verdict))
+        return FAIL(AGDMM_FAILED, "the scheduler gave no verdict on task %" PRIu32, task);
+    if (verdict.kind == ACTION_ACCEPT)
+        TRY(accept_result(map, &verdict, uploaded));
+    record_result(map, &verdict, seconds);
     return AGDMM_OK;
 }
 
 static void record_loss(struct map *map, const struct scheduler_action *action)
 {
-    const struct hub_event *cause = map->event;
     struct job_event event = task_event(EVENT_LOST, action);
-    const bool explained = cause && cause->kind == HUB_GAVE_UP && cause->task == action->task;
 
-    event.text = explained ? cause->text : action->reason;
-    if (explained)
+    event.text = action->reason;
+    if (action->gave_up)
         snprintf(map->trouble, sizeof map->trouble, "share %" PRIu32 ": %s", action->share,
-                 event.text);
+                 action->reason);
     run_record(map->run, event);
 }
 
@@ -139,10 +151,10 @@ static agdmm_status act(struct map *map, const struct scheduler_action *action)
     case ACTION_ASSIGN:
         return assign(map, action);
     case ACTION_ACCEPT:
-        return accept_result(map, action);
-    case ACTION_IGNORE:
-        record_result(map, EVENT_LATE, action);
-        break;
+    case ACTION_IGNORE: /* map_take_result has taken these */
+        return FAIL(AGDMM_FAILED,
+                    "the scheduler gave a verdict on task %" PRIu32 " without a result",
+                    action->task);
     case ACTION_LOSE:
         record_loss(map, action);
         break;
@@ -169,7 +181,7 @@ agdmm_status map_act(struct map *map)
 {
     struct scheduler_action action;
 
-    while (scheduler_next(map->scheduler, map->now, &action)) {
+    while (scheduler_next(map->scheduler, map->clock.seconds, &action)) {
         TRY(act(map, &action));
         if (action.kind == ACTION_SPAWN)
             TRY(run_check(map->run));

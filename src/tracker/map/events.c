@@ -8,7 +8,7 @@
 
 agdmm_status map_report(struct map *map, struct scheduler_report what)
 {
-    return scheduler_report(map->scheduler, map->now, what);
+    return scheduler_report(map->scheduler, map->clock.seconds, what);
 }
 
 agdmm_status map_add_worker(struct map *map, uint32_t worker, bool local)
@@ -19,8 +19,8 @@ agdmm_status map_add_worker(struct map *map, uint32_t worker, bool local)
     if (!workers)
         return AGDMM_NO_MEMORY;
     map->workers = workers;
-    map->present += workers[worker].place == WORKER_ABSENT;
-    workers[worker].place = local ? WORKER_LOCAL : WORKER_REMOTE;
+    map->present += workers[worker].presence == WORKER_ABSENT;
+    workers[worker].presence = local ? WORKER_LOCAL : WORKER_REMOTE;
     return AGDMM_OK;
 }
 
@@ -28,8 +28,8 @@ agdmm_status map_remove_worker(struct map *map, uint32_t worker, const char *rea
 {
     run_record(map->run, (struct job_event){.kind = EVENT_LEAVE, .worker = worker, .text = reason});
     hub_dismiss(map->hub, worker, reason, ban);
-    if (worker < map->worker_capacity && map->workers[worker].place != WORKER_ABSENT) {
-        map->workers[worker].place = WORKER_ABSENT;
+    if (worker < map->worker_capacity && map->workers[worker].presence != WORKER_ABSENT) {
+        map->workers[worker].presence = WORKER_ABSENT;
         map->present--;
     }
     return map_report(map, (struct scheduler_report){.kind = REPORT_LEFT, .worker = worker});
@@ -46,7 +46,7 @@ bool map_kill_if_local(struct map *map, uint32_t worker, struct phrase *ending)
     return map->processes && processes_kill(map->processes, worker, ending);
 }
 
-static agdmm_status welcome(struct map *map, const struct hub_event *event)
+static agdmm_status on_joined(struct map *map, const struct hub_event *event)
 {
     json_t *detail =
         json_pack("{s:b, s:I, s:s?, s:I}", "local", event->local, "pid", (json_int_t)event->pid,
@@ -64,7 +64,7 @@ static agdmm_status welcome(struct map *map, const struct hub_event *event)
 }
 
 /* How a process ended says more than that its connection did. */
-static agdmm_status see_off(struct map *map, const struct hub_event *event)
+static agdmm_status on_left(struct map *map, const struct hub_event *event)
 {
     struct phrase ending;
     const bool by_ending = map_kill_if_local(map, event->worker, &ending) &&
@@ -80,13 +80,22 @@ static agdmm_status report_task(struct map *map, enum report_kind kind,
         map, (struct scheduler_report){.kind = kind, .worker = event->worker, .task = event->task});
 }
 
+static agdmm_status report_giving_up(struct map *map, const struct hub_event *event,
+                                     const char *reason)
+{
+    return map_report(map, (struct scheduler_report){.kind = REPORT_GAVE_UP,
+                                                     .worker = event->worker,
+                                                     .task = event->task,
+                                                     .reason = reason});
+}
+
 static agdmm_status translate(struct map *map, struct hub_event *event)
 {
     switch (event->kind) {
     case HUB_NOTHING:
         break;
     case HUB_JOINED:
-        return welcome(map, event);
+        return on_joined(map, event);
     case HUB_ALIVE:
         return report_task(map, REPORT_ALIVE, event);
     case HUB_PROGRESS:
@@ -98,15 +107,13 @@ static agdmm_status translate(struct map *map, struct hub_event *event)
                                                 .share = map->task_shares[event->task]});
         return report_task(map, REPORT_BEGAN, event);
     case HUB_RESULT:
-        if (!number_list_has(&map->run->spec->injections.drop, map->task_shares[event->task]))
-            return report_task(map, REPORT_RESULT, event);
-        event->kind = HUB_GAVE_UP;
-        event->text = "dropped by --inject";
-        return report_task(map, REPORT_GAVE_UP, event);
+        if (number_list_has(&map->run->spec->injections.drop, map->task_shares[event->task]))
+            return report_giving_up(map, event, "dropped by --inject");
+        return map_take_result(map, event->worker, event->task, event->seconds, &event->result);
     case HUB_GAVE_UP:
-        return report_task(map, REPORT_GAVE_UP, event);
+        return report_giving_up(map, event, event->text);
     case HUB_LEFT:
-        return see_off(map, event);
+        return on_left(map, event);
     case HUB_REFUSED:
         run_note(map->run, "%s", event->text);
         break;
@@ -116,11 +123,10 @@ static agdmm_status translate(struct map *map, struct hub_event *event)
 
 agdmm_status map_handle(struct map *map, struct hub_event *event)
 {
-    map->event = event;
     agdmm_status status = translate(map, event);
+
     if (status == AGDMM_OK)
         status = map_act(map);
-    map->event = NULL;
     matrix_free(&event->result);
     return status;
 }

@@ -113,33 +113,30 @@ static agdmm_status review(struct map *map)
     uint32_t worker;
     struct phrase ending;
 
-    map->last_review = map->now;
+    map->last_review = map->clock.seconds;
     while (map->processes && processes_reap(map->processes, &worker, &ending))
         TRY(map_lose_worker(map, worker, ending.text));
     TRY(map_act(map));
     results_review_saving(map->results);
-    return remote_review(&map->remote, map->run, map->present, map->now);
+    return remote_review(&map->remote, map->run, map->present, map->clock.seconds);
 }
 
 static agdmm_status take_turn(struct map *map)
 {
-    const double until_deadline = fmax(scheduler_deadline(map->scheduler) - map->now, 0);
+    const double until_deadline = fmax(scheduler_deadline(map->scheduler) - map->clock.seconds, 0);
     const double wait = map->preparation.under_way ? 0 : fmin(until_deadline, REVIEW_SECONDS);
     struct hub_event event = {0};
 
     TRY(run_check(map->run));
     TRY(hub_wait(map->hub, wait, &event));
-
-    const double time = clock_seconds();
-    map->now += fmin(time - map->last_turn, LONGEST_TURN_SECONDS);
-    map->last_turn = time;
+    active_clock_advance(&map->clock, clock_seconds(), LONGEST_TURN_SECONDS);
 
     TRY(map_handle(map, &event));
     /* Events come first: each is quick, and some free a worker or end the job. */
     if (!map->determined && map->preparation.under_way && event.kind != HUB_PROGRESS &&
         event.kind != HUB_ALIVE)
         TRY(prepare(map));
-    if (!map->determined && map->now - map->last_review >= REVIEW_SECONDS)
+    if (!map->determined && map->clock.seconds - map->last_review >= REVIEW_SECONDS)
         TRY(review(map));
     return AGDMM_OK;
 }
@@ -154,7 +151,7 @@ agdmm_status map_run(struct map *map)
         TRY(arena_new(run->field, run->share_shape, run->plan.slots, &map->arena));
 
     map->determined = false;
-    map->last_turn = clock_seconds();
+    active_clock_skip(&map->clock, clock_seconds());
     TRY(map_act(map));
     if (!map->determined && run->spec->listen && !map->remote.endpoint)
         TRY(remote_invite(&map->remote, run, hub_remote_endpoint(map->hub)));
@@ -197,7 +194,7 @@ agdmm_status map_reject(struct map *map, uint32_t share)
 {
     /* Only now does the scheduler need to know that the last map_run ended the local workers. */
     for (uint32_t worker = 0; worker < map->worker_capacity; worker++)
-        if (map->workers[worker].place == WORKER_LOCAL)
+        if (map->workers[worker].presence == WORKER_LOCAL)
             TRY(map_remove_worker(map, worker, "stopped for decoding", false));
 
     results_reject(map->results, share);

@@ -2,6 +2,7 @@
 #ifndef TRACKER_MAP_STATE_H
 #define TRACKER_MAP_STATE_H
 
+#include "base/clock.h"
 #include "scheduler/scheduler.h"
 #include "tracker/launch/processes.h"
 #include "tracker/launch/remote.h"
@@ -14,7 +15,7 @@ struct map_worker {
         WORKER_ABSENT,
         WORKER_LOCAL,
         WORKER_REMOTE
-    } place;
+    } presence;
     uint32_t tasks_given;
 };
 
@@ -34,11 +35,9 @@ struct map {
     uint32_t *task_shares; /* by task */
     size_t task_capacity;
 
-    double now; /* the scheduler's clock */
-    double last_turn;
+    struct active_clock clock; /* gives the scheduler its `now` */
     double last_review;
     bool determined;
-    struct hub_event *event;          /* the one being handled, or NULL */
     char trouble[ERROR_MESSAGE_SIZE]; /* the latest thing that went wrong with a worker */
 };
 
@@ -59,7 +58,16 @@ agdmm_status map_lose_worker(struct map *map, uint32_t worker, const char *reaso
 
 bool map_kill_if_local(struct map *map, uint32_t worker, struct phrase *ending);
 
-/* actions.c: carries out every action that the scheduler has. */
+/* actions.c: what the scheduler decides, on its way to the workers. */
+
+/* Carries out every action that the scheduler has. */
 agdmm_status map_act(struct map *map);
+
+/*
+ * Reports a finished task, and keeps or drops its result as the scheduler decides. A local
+ * worker's result is in its slot. A remote worker's is in `uploaded`, which may be taken.
+ */
+agdmm_status map_take_result(struct map *map, uint32_t worker, uint32_t task, double seconds,
+                             struct matrix *uploaded);
 
 #endif

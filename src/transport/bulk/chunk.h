@@ -23,11 +23,11 @@ struct window cursor_advance(struct cursor *cursor, const struct field *field, s
 
 size_t window_bytes(const struct field *field, struct window window);
 
-/* Fails unless a window that a peer named lies within the matrix and fits a chunk. */
+/* Fails unless a window that the other end named lies within the matrix and fits a chunk. */
 agdmm_status window_check(const struct matrix *matrix, struct window window);
 
 /*
- * Copies a peer's chunk into the matrix and moves the cursor past it. Fails unless it starts at
+ * Copies a received chunk into the matrix and moves the cursor past it. Fails unless it starts at
  * the cursor and holds valid entries, so at the cursor's end the whole matrix is valid.
  */
 agdmm_status chunk_store(const struct message *chunk, struct matrix *matrix, struct cursor *cursor);

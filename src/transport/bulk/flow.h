@@ -1,7 +1,7 @@
 /*
  * The credit of one direction of one worker's link. Chunks start small, and grow or shrink until
  * one takes about a tenth of a second: a fast link is kept full, a slow one shows progress often,
- * and a peer that stops answering holds only a few chunks.
+ * and a worker that stops answering holds only a few chunks.
  */
 #ifndef TRANSPORT_BULK_FLOW_H
 #define TRANSPORT_BULK_FLOW_H

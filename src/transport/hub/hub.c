@@ -41,7 +41,6 @@ agdmm_status hub_new(const struct hub_options *options, struct hub **hub)
         return AGDMM_NO_MEMORY;
 
     made->options = *options;
-    made->clock_read_at = clock_seconds();
     const agdmm_status status = open_gates(made);
     if (status == AGDMM_OK)
         *hub = made;
@@ -68,7 +67,8 @@ void hub_free(struct hub *hub)
     if (!hub)
         return;
 
-    /* The caller may be cleaning up after a failure, whose message a bad peer must not replace. */
+    /* The caller may be cleaning up after a failure, whose message a bad worker must not replace.
+     */
     snprintf(error, sizeof error, "%s", error_message());
     read_last_messages(hub);
     error_set("%s", error);
@@ -91,30 +91,22 @@ const char *hub_remote_endpoint(const struct hub *hub)
     return hub->remote.endpoint.text;
 }
 
-agdmm_status hub_expect_local(struct hub *hub, uint32_t *worker)
+agdmm_status hub_expect_local(struct hub *hub, uint32_t *number)
 {
-    TRY(headroom_for_files(HUB_SPARE_FILES + roster_count(hub, &hub->local, PEER_EXPECTED) + 1));
+    TRY(headroom_for_files(HUB_SPARE_FILES + roster_count(hub, &hub->local, ROSTER_EXPECTED) + 1));
 
-    struct peer *peer = roster_add(hub, &hub->local, PEER_EXPECTED);
-    if (!peer)
+    struct hub_worker *worker = roster_add(hub, &hub->local, ROSTER_EXPECTED);
+    if (!worker)
         return AGDMM_NO_MEMORY;
 
-    *worker = peer->number = hub->next_number++;
+    *number = worker->number = hub->next_number++;
     return AGDMM_OK;
-}
-
-static void read_clock(struct hub *hub)
-{
-    const double reading = clock_seconds();
-
-    hub->now += fmin(reading - hub->clock_read_at, LONGEST_STEP_SECONDS);
-    hub->clock_read_at = reading;
 }
 
 /* Transfers come first, or a steady stream of events would starve them. */
 static agdmm_status work_a_little(struct hub *hub, struct hub_event *event, bool *busy)
 {
-    read_clock(hub);
+    active_clock_advance(&hub->clock, clock_seconds(), LONGEST_STEP_SECONDS);
     TRY(transfers_advance(hub, busy));
     roster_tend(hub, event);
     transfers_deliver(hub, event);
@@ -161,14 +153,14 @@ agdmm_status hub_wait(struct hub *hub, double seconds, struct hub_event *event)
     }
 }
 
-agdmm_status hub_assign(struct hub *hub, uint32_t worker, const struct hub_task *task)
+agdmm_status hub_assign(struct hub *hub, uint32_t number, const struct hub_task *task)
 {
-    struct peer *peer = roster_by_number(hub, worker);
+    struct hub_worker *worker = roster_by_number(hub, number);
 
-    if (!peer || peer->state == PEER_CLOSING)
+    if (!worker || worker->state == ROSTER_CLOSING)
         return AGDMM_OK;
-    if (peer->state != PEER_JOINED || peer->task_count == WIRE_MAX_TASKS)
-        return FAIL(AGDMM_FAILED, "worker %u cannot take task %u now", worker, task->task);
+    if (worker->state != ROSTER_JOINED || worker->task_count == WIRE_MAX_TASKS)
+        return FAIL(AGDMM_FAILED, "worker %u cannot take task %u now", number, task->task);
 
     const struct shape share = hub->options.share;
     struct assigned_task held = {.task = task->task, .share = task->share};
@@ -177,30 +169,30 @@ agdmm_status hub_assign(struct hub *hub, uint32_t worker, const struct hub_task 
         .task = task->task,
         .microseconds = wire_microseconds(task->least_seconds),
     };
-    if (peer_is_local(hub, peer)) {
+    if (roster_is_local(hub, worker)) {
         message.slot = task->slot;
         message.fault = task->fault;
     } else {
         held.sent[SIDE_A] = cursor_at_start(share.rows, share.inner);
         held.sent[SIDE_B] = cursor_at_start(share.inner, share.cols);
     }
-    peer->tasks[peer->task_count++] = held;
-    peer_send(hub, peer, &message);
+    worker->tasks[worker->task_count++] = held;
+    roster_send(hub, worker, &message);
     return AGDMM_OK;
 }
 
-void hub_cancel(struct hub *hub, uint32_t worker, uint32_t task)
+void hub_cancel(struct hub *hub, uint32_t number, uint32_t task)
 {
-    struct peer *peer = roster_by_number(hub, worker);
-    struct assigned_task *held = peer ? peer_task(peer, task) : NULL;
+    struct hub_worker *worker = roster_by_number(hub, number);
+    struct assigned_task *held = worker ? assigned_task_find(worker, task) : NULL;
 
     if (!held || held->cancelled)
         return;
 
     held->cancelled = true;
-    if (peer->upload.task == task)
-        upload_abandon(peer);
-    peer_send(hub, peer, &(struct message){.type = MESSAGE_CANCEL, .task = task});
+    if (worker->upload.task == task)
+        upload_abandon(worker);
+    roster_send(hub, worker, &(struct message){.type = MESSAGE_CANCEL, .task = task});
 }
 
 /* Without memory for the ban the worker can return, and is caught again. */
@@ -215,14 +207,15 @@ static void ban_instance(struct hub *hub, uint64_t instance)
     }
 }
 
-void hub_dismiss(struct hub *hub, uint32_t worker, const char *reason, bool ban)
+void hub_dismiss(struct hub *hub, uint32_t number, const char *reason, bool ban)
 {
-    struct peer *peer = roster_by_number(hub, worker);
+    struct hub_worker *worker = roster_by_number(hub, number);
 
-    if (!peer)
+    if (!worker)
         return;
-    peer_expel(hub, peer, ban ? ENDING_REFUSED : ENDING_DISMISSED, reason ? reason : "dismissed");
-    peer->owes_event = false;
-    if (ban && !peer_is_local(hub, peer))
-        ban_instance(hub, peer->instance);
+    roster_expel(hub, worker, ban ? ENDING_REFUSED : ENDING_DISMISSED,
+                 reason ? reason : "dismissed");
+    worker->owes_event = false;
+    if (ban && !roster_is_local(hub, worker))
+        ban_instance(hub, worker->instance);
 }

@@ -6,6 +6,7 @@
 #define TRANSPORT_HUB_HUB_H
 
 #include "matrix/matrix.h"
+#include "transport/wire.h"
 
 /* The text of HUB_LEFT for a worker that gave no reason. */
 #define HUB_CONNECTION_ENDED "its connection ended"
@@ -27,19 +28,12 @@ struct hub_options {
     void *context;
 };
 
-enum hub_fault {
-    HUB_FAULT_NONE,
-    HUB_FAULT_STALL,  /* take the task, and never advance or answer */
-    HUB_FAULT_CRASH,  /* die by SIGKILL in the middle of it */
-    HUB_FAULT_CORRUPT /* change one element of the result */
-};
-
 struct hub_task {
     uint32_t task;
     uint32_t share;
-    uint32_t slot;        /* for a local worker: where the share is, and the result goes */
-    enum hub_fault fault; /* remote workers obey none */
-    double least_seconds; /* answer no sooner than this after beginning, reporting progress */
+    uint32_t slot;             /* for a local worker: where the share is, and the result goes */
+    enum injected_fault fault; /* remote workers obey none */
+    double least_seconds;      /* answer no sooner than this after beginning, reporting progress */
 };
 
 enum hub_event_kind {
@@ -51,7 +45,7 @@ enum hub_event_kind {
     HUB_RESULT,   /* worker, task, seconds; and `result` from a remote worker */
     HUB_GAVE_UP,  /* worker, task, text: cancelled or failed, it has let go of the task and slot */
     HUB_LEFT,     /* worker, text; its tasks are lost, and its number is never used again */
-    HUB_REFUSED   /* text: a peer was turned away before it joined */
+    HUB_REFUSED   /* text: a connection was turned away before it joined */
 };
 
 /* Events name only tasks that this worker holds. Strings last until the next hub_wait. */
@@ -79,18 +73,18 @@ const char *hub_local_endpoint(const struct hub *hub);
 const char *hub_remote_endpoint(const struct hub *hub);
 
 /* The number of a local worker that is about to be started. Numbers count up from 0. */
-agdmm_status hub_expect_local(struct hub *hub, uint32_t *worker);
+agdmm_status hub_expect_local(struct hub *hub, uint32_t *number);
 
 /* Moves transfers on and gives the next event. A signal or the end of `seconds` gives nothing. */
 agdmm_status hub_wait(struct hub *hub, double seconds, struct hub_event *event);
 
 /* A worker runs its tasks in order, and holds at most two. If it is gone, HUB_LEFT follows. */
-agdmm_status hub_assign(struct hub *hub, uint32_t worker, const struct hub_task *task);
+agdmm_status hub_assign(struct hub *hub, uint32_t number, const struct hub_task *task);
 
 /* HUB_GAVE_UP or HUB_RESULT follows, if the worker is well. */
-void hub_cancel(struct hub *hub, uint32_t worker, uint32_t task);
+void hub_cancel(struct hub *hub, uint32_t number, uint32_t task);
 
 /* No event follows. A remote worker may join again as a new one, unless it is banned. */
-void hub_dismiss(struct hub *hub, uint32_t worker, const char *reason, bool ban);
+void hub_dismiss(struct hub *hub, uint32_t number, const char *reason, bool ban);
 
 #endif

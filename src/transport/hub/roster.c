@@ -1,4 +1,4 @@
-/* The hub's peers: who they are, and how they leave. */
+/* The hub's workers: who they are, and how they leave. */
 #include "transport/hub/state.h"
 
 #include <errno.h>
@@ -23,118 +23,119 @@ static const double GREETING_SECONDS = 120;
 static const double FAREWELL_SECONDS = 1;
 static const double REFUSAL_QUIET_SECONDS = 30;
 
-struct peer *roster_add(struct hub *hub, struct gate *gate, enum peer_state state)
+struct hub_worker *roster_add(struct hub *hub, struct gate *gate, enum roster_state state)
 {
-    struct peer **peers =
-        memory_grow(hub->peers, &hub->peer_capacity, hub->peer_count + 1, sizeof(struct peer *));
-    if (!peers)
+    struct hub_worker **workers = memory_grow(hub->workers, &hub->worker_capacity,
+                                              hub->worker_count + 1, sizeof(struct hub_worker *));
+    if (!workers)
         return NULL;
-    hub->peers = peers;
+    hub->workers = workers;
 
-    struct peer *peer = memory_array(1, sizeof *peer);
-    if (!peer)
+    struct hub_worker *worker = memory_array(1, sizeof *worker);
+    if (!worker)
         return NULL;
 
-    peer->state = state;
-    peer->state_since = hub->now;
-    peer->gate = gate;
-    peer->descriptor = -1;
-    peer->number = WIRE_NO_NUMBER;
-    peers[hub->peer_count++] = peer;
-    return peer;
+    worker->state = state;
+    worker->state_since = hub->clock.seconds;
+    worker->gate = gate;
+    worker->descriptor = -1;
+    worker->number = WIRE_NO_NUMBER;
+    workers[hub->worker_count++] = worker;
+    return worker;
 }
 
-struct peer *roster_by_route(const struct hub *hub, const struct gate *gate,
-                             const struct route *route)
+struct hub_worker *roster_by_route(const struct hub *hub, const struct gate *gate,
+                                   const struct route *route)
 {
-    for (size_t i = 0; i < hub->peer_count; i++) {
-        struct peer *peer = hub->peers[i];
-        if (peer->gate == gate && peer->route.length == route->length &&
-            memcmp(peer->route.bytes, route->bytes, route->length) == 0)
-            return peer;
+    for (size_t i = 0; i < hub->worker_count; i++) {
+        struct hub_worker *worker = hub->workers[i];
+        if (worker->gate == gate && worker->route.length == route->length &&
+            memcmp(worker->route.bytes, route->bytes, route->length) == 0)
+            return worker;
     }
     return NULL;
 }
 
-struct peer *roster_by_number(const struct hub *hub, uint32_t number)
+struct hub_worker *roster_by_number(const struct hub *hub, uint32_t number)
 {
-    for (size_t i = 0; i < hub->peer_count && number != WIRE_NO_NUMBER; i++) {
-        if (hub->peers[i]->number == number)
-            return hub->peers[i];
+    for (size_t i = 0; i < hub->worker_count && number != WIRE_NO_NUMBER; i++) {
+        if (hub->workers[i]->number == number)
+            return hub->workers[i];
     }
     return NULL;
 }
 
-size_t roster_count(const struct hub *hub, const struct gate *gate, enum peer_state state)
+size_t roster_count(const struct hub *hub, const struct gate *gate, enum roster_state state)
 {
     size_t count = 0;
 
-    for (size_t i = 0; i < hub->peer_count; i++)
-        count += hub->peers[i]->gate == gate && hub->peers[i]->state == state;
+    for (size_t i = 0; i < hub->worker_count; i++)
+        count += hub->workers[i]->gate == gate && hub->workers[i]->state == state;
     return count;
 }
 
-struct assigned_task *peer_task(struct peer *peer, uint32_t task)
+struct assigned_task *assigned_task_find(struct hub_worker *worker, uint32_t task)
 {
-    for (size_t i = 0; i < peer->task_count; i++) {
-        if (peer->tasks[i].task == task)
-            return &peer->tasks[i];
+    for (size_t i = 0; i < worker->task_count; i++) {
+        if (worker->tasks[i].task == task)
+            return &worker->tasks[i];
     }
     return NULL;
 }
 
-void peer_drop_task(struct peer *peer, struct assigned_task *held)
+void assigned_task_drop(struct hub_worker *worker, struct assigned_task *held)
 {
-    if (peer->upload.task == held->task)
-        upload_abandon(peer);
-    peer->task_count--;
-    memmove(held, held + 1, (size_t)(&peer->tasks[peer->task_count] - held) * sizeof *held);
+    if (worker->upload.task == held->task)
+        upload_abandon(worker);
+    worker->task_count--;
+    memmove(held, held + 1, (size_t)(&worker->tasks[worker->task_count] - held) * sizeof *held);
 }
 
-void peer_lose(struct hub *hub, struct peer *peer, const char *reason)
+void roster_lose(struct hub *hub, struct hub_worker *worker, const char *reason)
 {
-    if (peer->state == PEER_CLOSING)
+    if (worker->state == ROSTER_CLOSING)
         return;
 
-    peer->state = PEER_CLOSING;
-    peer->state_since = hub->now;
-    peer->owes_event = true;
-    peer->probes = 0;
-    peer->task_count = 0;
-    upload_abandon(peer);
-    snprintf(peer->reason, sizeof peer->reason, "%.*s", WIRE_TEXT_SIZE - 1, reason);
+    worker->state = ROSTER_CLOSING;
+    worker->state_since = hub->clock.seconds;
+    worker->owes_event = true;
+    worker->probes = 0;
+    worker->task_count = 0;
+    upload_abandon(worker);
+    snprintf(worker->reason, sizeof worker->reason, "%.*s", WIRE_TEXT_SIZE - 1, reason);
 }
 
-bool peer_send(struct hub *hub, struct peer *peer, struct message *message)
+bool roster_send(struct hub *hub, struct hub_worker *worker, struct message *message)
 {
     message->job = hub->job;
-    if (channel_send(&peer->gate->channel, &peer->route, message))
+    if (channel_send(&worker->gate->channel, &worker->route, message))
         return true;
 
-    peer->may_have_ended |= errno != EAGAIN;
-    peer_lose(hub, peer, errno == EAGAIN ? "it stopped reading" : HUB_CONNECTION_ENDED);
+    worker->may_have_ended |= errno != EAGAIN;
+    roster_lose(hub, worker, errno == EAGAIN ? "it stopped reading" : HUB_CONNECTION_ENDED);
     return false;
 }
 
-void peer_expel(struct hub *hub, struct peer *peer, enum ending ending, const char *reason)
+void roster_expel(struct hub *hub, struct hub_worker *worker, enum ending ending,
+                  const char *reason)
 {
     struct message end = {.type = MESSAGE_END, .ending = ending};
-    const bool listening = peer->state == PEER_GREETED || peer->state == PEER_JOINED;
+    const bool listening = worker->state == ROSTER_GREETED || worker->state == ROSTER_JOINED;
 
     message_set_text(&end, reason);
-    peer_lose(hub, peer, reason);
+    roster_lose(hub, worker, reason);
     if (listening)
-        peer_send(hub, peer, &end);
+        roster_send(hub, worker, &end);
 }
 
-/* A peer that retries would otherwise fill the log. */
+/* A worker that retries would otherwise fill the log. */
 static void report_refusal(struct hub *hub, const char *text, struct hub_event *event)
 {
     struct refusal *vacant = NULL;
 
     for (size_t i = 0; i < HUB_RECENT_REFUSALS; i++) {
         struct refusal *recent = &hub->refusals[i];
-        if (hub->now >= recent->quiet_until)
+        if (hub->clock.seconds >= recent->quiet_until)
             vacant = recent;
         else if (strcmp(recent->text, text) == 0)
             return;
@@ -143,48 +144,50 @@ static void report_refusal(struct hub *hub, const char *text, struct hub_event *
         return;
 
     snprintf(vacant->text, sizeof vacant->text, "%s", text);
-    vacant->quiet_until = hub->now + REFUSAL_QUIET_SECONDS;
+    vacant->quiet_until = hub->clock.seconds + REFUSAL_QUIET_SECONDS;
     *event = (struct hub_event){.kind = HUB_REFUSED, .text = vacant->text};
 }
 
-static void report_closing(struct hub *hub, struct peer *peer, struct hub_event *event)
+static void report_closing(struct hub *hub, struct hub_worker *worker, struct hub_event *event)
 {
     char text[sizeof hub->refusals[0].text];
 
-    peer->owes_event = false;
-    if (peer->number != WIRE_NO_NUMBER) {
-        *event = (struct hub_event){.kind = HUB_LEFT, .worker = peer->number, .text = peer->reason};
+    worker->owes_event = false;
+    if (worker->number != WIRE_NO_NUMBER) {
+        *event =
+            (struct hub_event){.kind = HUB_LEFT, .worker = worker->number, .text = worker->reason};
         return;
     }
-    snprintf(text, sizeof text, "%.255s: %s", peer->host, peer->reason);
+    snprintf(text, sizeof text, "%.255s: %s", worker->host, worker->reason);
     report_refusal(hub, text, event);
 }
 
 /*
- * The monitor names only a descriptor, which a newer connection may have by now. So a peer that
- * has it is probed: sending fails as soon as libzmq has forgotten the peer.
+ * The monitor names only a descriptor, which a newer connection may have by now. So a worker that
+ * has it is probed: sending fails as soon as libzmq has forgotten the worker.
  */
 static void suspect(struct hub *hub, int descriptor)
 {
-    for (size_t i = 0; i < hub->peer_count; i++) {
-        struct peer *peer = hub->peers[i];
-        if (peer->descriptor != descriptor)
+    for (size_t i = 0; i < hub->worker_count; i++) {
+        struct hub_worker *worker = hub->workers[i];
+        if (worker->descriptor != descriptor)
             continue;
-        peer->may_have_ended = true;
-        peer->probes = peer->state == PEER_CLOSING ? 0 : PROBES;
-        peer->probe_at = hub->now + FIRST_PROBE_SECONDS;
+        worker->may_have_ended = true;
+        worker->probes = worker->state == ROSTER_CLOSING ? 0 : PROBES;
+        worker->probe_at = hub->clock.seconds + FIRST_PROBE_SECONDS;
     }
 }
 
-static void probe(struct hub *hub, struct peer *peer)
+static void probe(struct hub *hub, struct hub_worker *worker)
 {
     /* What it sent before it went may still be in the inbox. */
-    if (hub->now < peer->probe_at + (hub->inbox_empty ? 0 : LAST_WORDS_SECONDS))
+    if (hub->clock.seconds < worker->probe_at + (hub->inbox_empty ? 0 : LAST_WORDS_SECONDS))
         return;
 
-    peer->probes--;
-    peer->probe_at = hub->now + ldexp(FIRST_PROBE_SECONDS, (int)(PROBES - peer->probes));
-    peer_send(hub, peer, &(struct message){.type = MESSAGE_PROBE});
+    worker->probes--;
+    worker->probe_at =
+        hub->clock.seconds + ldexp(FIRST_PROBE_SECONDS, (int)(PROBES - worker->probes));
+    roster_send(hub, worker, &(struct message){.type = MESSAGE_PROBE});
 }
 
 /* False if it stopped early, for an event. */
@@ -204,40 +207,40 @@ static bool read_monitor(struct hub *hub, struct gate *gate, struct hub_event *e
 }
 
 /*
- * A ROUTER cannot hang up on one peer, and keeps a frozen peer's chunks for ever, so the
+ * A ROUTER cannot hang up on one worker, and keeps a frozen worker's chunks for ever, so the
  * connection is shut down underneath it. libzmq reports an ending before it closes the descriptor:
  * if the monitor is silent after the duplicate was taken, then that is of the right connection.
  */
-static bool hang_up(struct hub *hub, struct peer *peer, struct hub_event *event)
+static bool hang_up(struct hub *hub, struct hub_worker *worker, struct hub_event *event)
 {
-    if (peer->descriptor < 0 || peer->may_have_ended)
+    if (worker->descriptor < 0 || worker->may_have_ended)
         return true;
 
-    const int duplicate = fcntl(peer->descriptor, F_DUPFD_CLOEXEC, 0);
-    peer_send(hub, peer, &(struct message){.type = MESSAGE_PROBE});
-    const bool certain = read_monitor(hub, peer->gate, event);
+    const int duplicate = fcntl(worker->descriptor, F_DUPFD_CLOEXEC, 0);
+    roster_send(hub, worker, &(struct message){.type = MESSAGE_PROBE});
+    const bool certain = read_monitor(hub, worker->gate, event);
     if (duplicate >= 0) {
-        if (certain && !peer->may_have_ended)
+        if (certain && !worker->may_have_ended)
             shutdown(duplicate, SHUT_RDWR);
         close(duplicate);
     }
     return certain;
 }
 
-/* False once the peer can be forgotten. */
-static bool tend_peer(struct hub *hub, struct peer *peer, struct hub_event *event)
+/* False once the worker can be forgotten. */
+static bool tend_worker(struct hub *hub, struct hub_worker *worker, struct hub_event *event)
 {
-    const double seconds_in_state = hub->now - peer->state_since;
+    const double seconds_in_state = hub->clock.seconds - worker->state_since;
 
-    if (peer->probes > 0)
-        probe(hub, peer);
-    if (peer->state == PEER_GREETED && seconds_in_state > GREETING_SECONDS)
-        peer_expel(hub, peer, ENDING_DISMISSED, "it did not get ready");
+    if (worker->probes > 0)
+        probe(hub, worker);
+    if (worker->state == ROSTER_GREETED && seconds_in_state > GREETING_SECONDS)
+        roster_expel(hub, worker, ENDING_DISMISSED, "it did not get ready");
 
-    if (peer->owes_event)
-        report_closing(hub, peer, event);
-    else if (peer->state == PEER_CLOSING && seconds_in_state > FAREWELL_SECONDS)
-        return !hang_up(hub, peer, event);
+    if (worker->owes_event)
+        report_closing(hub, worker, event);
+    else if (worker->state == ROSTER_CLOSING && seconds_in_state > FAREWELL_SECONDS)
+        return !hang_up(hub, worker, event);
     return true;
 }
 
@@ -248,11 +251,11 @@ void roster_tend(struct hub *hub, struct hub_event *event)
     read_monitor(hub, &hub->local, event);
     read_monitor(hub, &hub->remote, event);
 
-    for (size_t i = hub->peer_count; i-- > 0 && event->kind == HUB_NOTHING;) {
-        if (tend_peer(hub, hub->peers[i], event))
+    for (size_t i = hub->worker_count; i-- > 0 && event->kind == HUB_NOTHING;) {
+        if (tend_worker(hub, hub->workers[i], event))
             continue;
-        free(hub->peers[i]);
-        hub->peers[i] = hub->peers[--hub->peer_count];
+        free(hub->workers[i]);
+        hub->workers[i] = hub->workers[--hub->worker_count];
     }
 }
 
@@ -260,21 +263,21 @@ double roster_patience(const struct hub *hub)
 {
     double seconds = INFINITY;
 
-    for (size_t i = 0; i < hub->peer_count; i++) {
-        const struct peer *peer = hub->peers[i];
-        if (peer->owes_event)
+    for (size_t i = 0; i < hub->worker_count; i++) {
+        const struct hub_worker *worker = hub->workers[i];
+        if (worker->owes_event)
             return 0;
-        if (peer->probes > 0)
-            seconds = fmin(seconds, peer->probe_at - hub->now);
+        if (worker->probes > 0)
+            seconds = fmin(seconds, worker->probe_at - hub->clock.seconds);
     }
     return seconds;
 }
 
 void roster_free(struct hub *hub)
 {
-    for (size_t i = 0; i < hub->peer_count; i++) {
-        peer_expel(hub, hub->peers[i], ENDING_OVER, "the job is over");
-        free(hub->peers[i]);
+    for (size_t i = 0; i < hub->worker_count; i++) {
+        roster_expel(hub, hub->workers[i], ENDING_OVER, "the job is over");
+        free(hub->workers[i]);
     }
-    free(hub->peers);
+    free(hub->workers);
 }

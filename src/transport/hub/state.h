@@ -1,20 +1,21 @@
 /*
- * The inside of a hub. hub.c is its interface and its loop, roster.c keeps the peers,
+ * The inside of a hub. hub.c is its interface and its loop, roster.c keeps the workers,
  * inbox.c acts on their messages, and transfer.c moves shares and results.
  */
 #ifndef TRANSPORT_HUB_STATE_H
 #define TRANSPORT_HUB_STATE_H
 
+#include "base/clock.h"
 #include "transport/bulk/chunk.h"
 #include "transport/bulk/flow.h"
 #include "transport/gate.h"
 #include "transport/hub/hub.h"
 
-enum peer_state {
-    PEER_EXPECTED, /* a local worker that has not said hello */
-    PEER_GREETED,  /* it has been told the job */
-    PEER_JOINED,
-    PEER_CLOSING /* it is no longer listened to */
+enum roster_state {
+    ROSTER_EXPECTED, /* a local worker that has not said hello */
+    ROSTER_GREETED,  /* it has been told the job */
+    ROSTER_JOINED,
+    ROSTER_CLOSING /* it is no longer listened to */
 };
 
 struct assigned_task {
@@ -36,8 +37,9 @@ struct upload {
     struct cursor stored;
 };
 
-struct peer {
-    enum peer_state state;
+/* A worker, from when it is expected or first connects until its connection is closed. */
+struct hub_worker {
+    enum roster_state state;
     double state_since;
     struct gate *gate;
     struct route route;
@@ -81,14 +83,11 @@ struct hub {
     struct gate local;
     struct gate remote;
 
-    /* Seconds that nearly stand still while the tracker is paused or busy: that is nobody's fault.
-     */
-    double now;
-    double clock_read_at;
+    struct active_clock clock; /* so that a pause of the tracker times no worker out */
 
-    struct peer **peers;
-    size_t peer_count;
-    size_t peer_capacity;
+    struct hub_worker **workers;
+    size_t worker_count;
+    size_t worker_capacity;
     uint32_t next_number;
     uint64_t *banned; /* instances */
     size_t ban_count;
@@ -101,20 +100,20 @@ struct hub {
     char event_text[WIRE_TEXT_SIZE];
 };
 
-static inline bool peer_is_local(const struct hub *hub, const struct peer *peer)
+static inline bool roster_is_local(const struct hub *hub, const struct hub_worker *worker)
 {
-    return peer->gate == &hub->local;
+    return worker->gate == &hub->local;
 }
 
 /* roster.c */
 
-struct peer *roster_add(struct hub *hub, struct gate *gate, enum peer_state state);
-struct peer *roster_by_route(const struct hub *hub, const struct gate *gate,
-                             const struct route *route);
-struct peer *roster_by_number(const struct hub *hub, uint32_t number);
-size_t roster_count(const struct hub *hub, const struct gate *gate, enum peer_state state);
+struct hub_worker *roster_add(struct hub *hub, struct gate *gate, enum roster_state state);
+struct hub_worker *roster_by_route(const struct hub *hub, const struct gate *gate,
+                                   const struct route *route);
+struct hub_worker *roster_by_number(const struct hub *hub, uint32_t number);
+size_t roster_count(const struct hub *hub, const struct gate *gate, enum roster_state state);
 
-/* Tends the gates and the peers' timers, and sets *event if someone left or was refused. */
+/* Tends the gates and the workers' timers, and sets *event if someone left or was refused. */
 void roster_tend(struct hub *hub, struct hub_event *event);
 
 /* How long roster_tend can wait. */
@@ -122,17 +121,18 @@ double roster_patience(const struct hub *hub);
 
 void roster_free(struct hub *hub);
 
-/* A failure closes the peer, which ends its tasks and its upload. */
-bool peer_send(struct hub *hub, struct peer *peer, struct message *message);
+/* A failure closes the worker, which ends its tasks and its upload. */
+bool roster_send(struct hub *hub, struct hub_worker *worker, struct message *message);
 
-/* Closes a peer that has gone by itself. An event follows. */
-void peer_lose(struct hub *hub, struct peer *peer, const char *reason);
+/* Closes a worker that has gone by itself. An event follows. */
+void roster_lose(struct hub *hub, struct hub_worker *worker, const char *reason);
 
-/* Tells a peer why, and closes it. An event follows. */
-void peer_expel(struct hub *hub, struct peer *peer, enum ending ending, const char *reason);
+/* Tells a worker why, and closes it. An event follows. */
+void roster_expel(struct hub *hub, struct hub_worker *worker, enum ending ending,
+                  const char *reason);
 
-struct assigned_task *peer_task(struct peer *peer, uint32_t task);
-void peer_drop_task(struct peer *peer, struct assigned_task *held);
+struct assigned_task *assigned_task_find(struct hub_worker *worker, uint32_t task);
+void assigned_task_drop(struct hub_worker *worker, struct assigned_task *held);
 
 /* inbox.c */
 
@@ -149,9 +149,9 @@ void transfers_deliver(struct hub *hub, struct hub_event *event);
 
 bool share_is_sent(const struct assigned_task *held);
 
-/* Whether the peer could go on, if only the tracker had time or room for it. */
-bool transfer_waits_for_tracker(const struct peer *peer);
+/* Whether the worker could go on, if only the tracker had time or room for it. */
+bool transfer_waits_for_tracker(const struct hub_worker *worker);
 
-void upload_abandon(struct peer *peer);
+void upload_abandon(struct hub_worker *worker);
 
 #endif
