@@ -4,7 +4,6 @@
 #include <stdio.h>
 
 #include "base/clock.h"
-#include "base/text.h"
 
 void run_open(struct run *run, struct journal *journal)
 {
@@ -56,10 +55,9 @@ agdmm_status run_check(const struct run *run)
     const double limit = run->spec->timeout_seconds;
 
     if (run->hooks.cancel && atomic_load(run->hooks.cancel))
-        return FAIL(AGDMM_CANCELLED, "the job was stopped on request");
+        return job_stopped_on_request();
     if (limit > 0 && clock_seconds() - run->began > limit)
-        return FAIL(AGDMM_FAILED, "the job timed out after %s; raise --timeout",
-                    text_seconds(limit).text);
+        return job_timed_out(limit);
     return AGDMM_OK;
 }
 

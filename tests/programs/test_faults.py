@@ -24,6 +24,17 @@ def test_faults_within_the_tolerance_cost_no_recomputation(fault):
     assert max(issues_of_shares().values()) == 1
 
 
+@pytest.mark.parametrize("kind, term", [("slow", "slow:{}x2"), ("dead", "dead:{}")])
+def test_a_fraction_that_picks_no_worker_gets_a_note(kind, term):
+    def notes(fraction):
+        return Product().submit(*FOUR_OF_SIX, "--workers", 3, "--inject",
+                                "delay=0.01," + term.format(fraction))["notes"]
+
+    assert notes(0.1) == [f"--inject delay: the {kind} fraction rounds to none of the 3 workers; "
+                          "a fraction of 0.333 picks one"]
+    assert notes(0.333) == []
+
+
 @pytest.mark.parametrize("fault", ["stall=0", "crash=0"])
 def test_a_lost_share_is_issued_again(fault):
     Product().submit(*UNCODED, "--workers", 2, "--inject", fault, "--inject", "delay=0.1")

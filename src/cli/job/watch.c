@@ -84,13 +84,13 @@ static void draw_line(double seconds)
  */
 static void end_process(void)
 {
-    char reason[128] = "the job was stopped on request";
-    const bool killed = atomic_load(&signalled);
+    const agdmm_status status =
+        atomic_load(&signalled) ? job_stopped_on_request() : job_timed_out(watch.timeout_seconds);
+    const enum job_state state = status == AGDMM_CANCELLED ? JOB_KILLED : JOB_FAILED;
+    char reason[ERROR_MESSAGE_SIZE];
 
-    if (!killed)
-        snprintf(reason, sizeof reason, "the job timed out after %s; raise --timeout",
-                 text_seconds(watch.timeout_seconds).text);
-    if (watch.tracker && !tracker_abandon(watch.tracker, killed ? JOB_KILLED : JOB_FAILED, reason))
+    snprintf(reason, sizeof reason, "%s", error_message());
+    if (watch.tracker && !tracker_abandon(watch.tracker, state, reason))
         return;
 
     erase_line();

@@ -131,7 +131,7 @@ static struct random generator(const struct delay_model *model, uint32_t first, 
 }
 
 /*
- * The worker's place in a seeded permutation of them all, found without building it: a Feistel
+ * The worker's index in a seeded permutation of them all, found without building it: a Feistel
  * network permutes the numbers of 2 * half bits, and is applied until the image is a worker.
  */
 static uint32_t shuffled(const struct delay_model *model, uint32_t worker, uint32_t workers)
@@ -151,6 +151,22 @@ static uint32_t shuffled(const struct delay_model *model, uint32_t worker, uint3
     return worker;
 }
 
+/* Each worker has a position between 0 and 1. The lowest are dead, and the highest slow. */
+static double position_of(uint32_t index, uint32_t workers)
+{
+    return (index + 0.5) / workers;
+}
+
+static bool is_dead(const struct delay_model *model, double position)
+{
+    return position < model->dead_fraction;
+}
+
+static bool is_slow(const struct delay_model *model, double position)
+{
+    return 1 - position <= model->slow_fraction;
+}
+
 /* How many times slower than a healthy worker this one is. */
 static double slowness(const struct delay_model *model, uint32_t worker, uint32_t workers)
 {
@@ -158,11 +174,34 @@ static double slowness(const struct delay_model *model, uint32_t worker, uint32_
         return 1;
 
     struct random random = generator(model, worker, UINT32_MAX);
-    const double place = worker < workers ? (shuffled(model, worker, workers) + 0.5) / workers
-                                          : random_unit(&random);
-    if (place < model->dead_fraction)
+    const double position = worker < workers
+                                ? position_of(shuffled(model, worker, workers), workers)
+                                : random_unit(&random);
+    if (is_dead(model, position))
         return INFINITY;
-    return 1 - place <= model->slow_fraction ? model->slow_factor : 1;
+    return is_slow(model, position) ? model->slow_factor : 1;
+}
+
+bool delay_misses_workers(const struct delay_model *model, uint32_t workers,
+                          struct delay_text *note)
+{
+    if (workers == 0)
+        return false;
+
+    const bool no_slow =
+        model->slow_fraction > 0 && !is_slow(model, position_of(workers - 1, workers));
+    const bool no_dead = model->dead_fraction > 0 && !is_dead(model, position_of(0, workers));
+    if (!no_slow && !no_dead)
+        return false;
+
+    snprintf(note->text, sizeof note->text,
+             "--inject delay: the %s to none of the %" PRIu32
+             " worker%s; a fraction of %.3g picks one",
+             !no_dead   ? "slow fraction rounds"
+             : !no_slow ? "dead fraction rounds"
+                        : "slow and the dead fraction both round",
+             workers, text_plural(workers), 1.0 / workers);
+    return true;
 }
 
 double delay_seconds(const struct delay_model *model, uint32_t worker, uint32_t workers,

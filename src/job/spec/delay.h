@@ -45,6 +45,13 @@ struct delay_text {
 struct delay_text delay_to_text(const struct delay_model *model);
 
 /*
+ * Whether the slow or the dead fraction is so small that it picks none of this many workers. If
+ * so, *note says that, for the user.
+ */
+bool delay_misses_workers(const struct delay_model *model, uint32_t workers,
+                          struct delay_text *note);
+
+/*
  * The least time that a worker takes over its nth task, which is `fraction` of the whole
  * product's work. INFINITY for a dead worker. `workers` is how many the job began with: among
  * those the fractions are exact, to the nearest worker, and for a later one they are chances.

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/sizes.h"
+#include "base/text.h"
 
 enum {
     HAS_PHASE = 1 << 0,
@@ -53,6 +54,17 @@ const char *job_state_name(enum job_state state)
 const char *job_phase_name(enum job_phase phase)
 {
     return phase_names[phase];
+}
+
+agdmm_status job_stopped_on_request(void)
+{
+    return FAIL(AGDMM_CANCELLED, "the job was stopped on request");
+}
+
+agdmm_status job_timed_out(double limit_seconds)
+{
+    return FAIL(AGDMM_FAILED, "the job timed out after %s; raise --timeout",
+                text_seconds(limit_seconds).text);
 }
 
 json_t *job_event_to_json(const struct job_event *event)

@@ -8,6 +8,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "base/error.h"
 #include "base/json.h"
 
 enum job_state {
@@ -26,7 +27,7 @@ enum job_phase {
     PHASE_WRITE
 };
 
-/* Each kind, with the members that it uses. */
+/* Each kind, with the fields that it uses. */
 enum job_event_kind {
     EVENT_START,      /* detail: a tracker took the job, for the first time or to resume it */
     EVENT_PLAN,       /* detail: field, modulus, shape, code, kernel, workers, needed, output */
@@ -69,6 +70,10 @@ struct job_event {
 /* The words of the log and of the programs' JSON. */
 const char *job_state_name(enum job_state state);
 const char *job_phase_name(enum job_phase phase);
+
+/* Each sets the error for a job that ends early in this way, and returns its status. */
+agdmm_status job_stopped_on_request(void);
+agdmm_status job_timed_out(double limit_seconds);
 
 /* The event as a record of the log. NULL if memory ran out. */
 json_t *job_event_to_json(const struct job_event *event);

@@ -35,12 +35,11 @@ static agdmm_status spawn(struct map *map)
 static void add_injections(struct map *map, uint32_t worker, struct hub_task *task)
 {
     const struct injections *injections = &map->run->spec->injections;
-    const struct plan *plan = &map->run->plan;
-    const struct split split = plan->code->split;
+    const struct split split = map->run->plan.code->split;
 
-    task->least_seconds = delay_seconds(
-        &injections->delay, worker, plan->local_workers + map->run->spec->remote_workers,
-        map->workers[worker].tasks_given++, 1.0 / split.m / split.p / split.n);
+    task->least_seconds =
+        delay_seconds(&injections->delay, worker, map_planned_workers(map->run),
+                      map->workers[worker].tasks_given++, 1.0 / split.m / split.p / split.n);
 
     if (isinf(task->least_seconds) || number_list_has(&injections->stall, worker))
         *task = (struct hub_task){task->task, task->share, task->slot, INJECT_STALL, 0};

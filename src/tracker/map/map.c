@@ -141,11 +141,21 @@ static agdmm_status take_turn(struct map *map)
     return AGDMM_OK;
 }
 
+static void note_ineffective_delay(struct run *run)
+{
+    struct delay_text note;
+
+    if (delay_misses_workers(&run->spec->injections.delay, map_planned_workers(run), &note))
+        run_note(run, "%s", note.text);
+}
+
 agdmm_status map_run(struct map *map)
 {
     struct run *run = map->run;
 
     TRY(run_begin_phase(run, PHASE_MAP));
+    if (map->runs++ == 0)
+        note_ineffective_delay(run);
     results_review_saving(map->results);
     if (run->plan.slots > 0)
         TRY(arena_new(run->field, run->share_shape, run->plan.slots, &map->arena));

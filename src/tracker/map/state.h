@@ -37,9 +37,15 @@ struct map {
 
     struct active_clock clock; /* gives the scheduler its `now` */
     double last_review;
+    uint32_t runs; /* of map_run; each wrong product causes another */
     bool determined;
     char trouble[ERROR_MESSAGE_SIZE]; /* the latest thing that went wrong with a worker */
 };
+
+static inline uint32_t map_planned_workers(const struct run *run)
+{
+    return run->plan.local_workers + run->spec->remote_workers;
+}
 
 /* events.c: what happened, on its way to the scheduler. */
 

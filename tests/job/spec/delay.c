@@ -65,6 +65,22 @@ Test(delay, the_slow_and_dead_fractions_are_exact_to_the_nearest_worker)
     }
 }
 
+Test(delay, a_fraction_that_picks_no_worker_is_noticed)
+{
+    const char *const models[] = {"1,slow:0.1x10", "1,dead:0.1", "1,slow:0.03x10", "1,dead:0.25"};
+    struct delay_text note;
+
+    for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
+        const struct delay_model model = parsed(models[i]);
+        for (uint32_t workers = 1; workers < 40; workers++) {
+            bool picked = false;
+            for (uint32_t worker = 0; worker < workers; worker++)
+                picked |= delay_seconds(&model, worker, workers, 0, 1) > 1;
+            cr_assert_eq(delay_misses_workers(&model, workers, &note), !picked);
+        }
+    }
+}
+
 Test(delay, the_seed_chooses_the_slow_workers_evenly)
 {
     struct delay_model model = parsed("1,slow:0.1x10");
