@@ -129,6 +129,10 @@ bool scheduler_next(struct scheduler *scheduler, double now, struct scheduler_ac
 /* When to call scheduler_next again if nothing is reported; may be INFINITY. */
 double scheduler_deadline(const struct scheduler *scheduler);
 
+/* If every worker that has a task is stuck or frozen, the time since any of them advanced; else 0.
+ */
+double scheduler_stalled_seconds(const struct scheduler *scheduler);
+
 /*
  * Holds exactly the useful results that were accepted or restored, and not rejected.
  * Ask again after any report: it is brought up to date by this call.

@@ -183,3 +183,18 @@ void watch_workers(struct scheduler *scheduler)
     pace->watched = pace->clock.seconds;
     scheduler->settled = false;
 }
+
+double scheduler_stalled_seconds(const struct scheduler *scheduler)
+{
+    double shortest = INFINITY;
+
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        const struct scheduler_worker *worker = &scheduler->workers[i];
+        if (worker->state != WORKER_JOINED || worker->task_count == 0)
+            continue;
+        if (worker->health < HEALTH_STUCK)
+            return 0;
+        shortest = fmin(shortest, scheduler->pace.clock.seconds - worker->advanced);
+    }
+    return isinf(shortest) ? 0 : shortest;
+}

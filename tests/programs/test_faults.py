@@ -49,6 +49,16 @@ def test_workers_that_answer_heartbeats_but_never_finish_are_replaced():
     Product().submit(*UNCODED, "--workers", 2, "--inject", "stall=0,1")
 
 
+def test_the_user_is_told_once_when_every_worker_has_stalled():
+    with Tracker("submit", *Product().flags, *UNCODED, "--workers", 2, "--retries", 0,
+                 "--inject", "stall=0,1") as tracker:
+        tracker.wait_for("note")
+        time.sleep(0.2)
+        tracker.signal(signal.SIGTERM)
+        note, = tracker.finish(status=1)["notes"]
+    assert note.startswith("no worker has made progress for") and note in tracker.stderr
+
+
 def test_a_worker_that_never_starts_fails_the_job():
     product = Product()
     result = run("agdmm-job", "submit", *product.flags, env={"AGDMM_WORKER": "/bin/false"},

@@ -116,6 +116,7 @@ agdmm_status map_take_result(struct map *map, uint32_t worker, uint32_t task, do
     if (verdict.kind == ACTION_ACCEPT)
         TRY(accept_result(map, &verdict, uploaded));
     record_result(map, &verdict, seconds);
+    map->stall_noted = false;
     return AGDMM_OK;
 }
 

@@ -48,9 +48,13 @@ bool map_kill_if_local(struct map *map, uint32_t worker, struct phrase *ending)
 
 static agdmm_status on_joined(struct map *map, const struct hub_event *event)
 {
-    json_t *detail =
-        json_pack("{s:b, s:I, s:s?, s:I}", "local", event->local, "pid", (json_int_t)event->pid,
-                  "kernel", event->kernel, "threads", (json_int_t)event->threads);
+    json_t *detail = json_from_members((struct json_member[]){
+        {"local", json_boolean(event->local)},
+        {"pid", json_integer(event->pid)},
+        {"kernel", json_from_text(event->kernel)},
+        {"threads", json_integer(event->threads)},
+        {0},
+    });
 
     run_record(map->run, (struct job_event){.kind = EVENT_JOIN,
                                             .worker = event->worker,

@@ -108,6 +108,19 @@ static agdmm_status prepare(struct map *map)
     return map_act(map);
 }
 
+static void note_stall(struct map *map)
+{
+    const double seconds = scheduler_stalled_seconds(map->scheduler);
+
+    if (seconds == 0 || map->stall_noted)
+        return;
+    map->stall_noted = true;
+    run_note(map->run,
+             "no worker has made progress for %.0f s; check whether they are suspended, swapping "
+             "or cut off. The job goes on, and gives up on those that stay stalled",
+             seconds);
+}
+
 static agdmm_status review(struct map *map)
 {
     uint32_t worker;
@@ -117,6 +130,7 @@ static agdmm_status review(struct map *map)
     while (map->processes && processes_reap(map->processes, &worker, &ending))
         TRY(map_lose_worker(map, worker, ending.text));
     TRY(map_act(map));
+    note_stall(map);
     results_review_saving(map->results);
     return remote_review(&map->remote, map->run, map->present, map->clock.seconds);
 }

@@ -39,6 +39,7 @@ struct map {
     double last_review;
     uint32_t runs; /* of map_run; each wrong product causes another */
     bool determined;
+    bool stall_noted;                 /* since the latest result */
     char trouble[ERROR_MESSAGE_SIZE]; /* the latest thing that went wrong with a worker */
 };
 
