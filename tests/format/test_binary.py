@@ -3,6 +3,7 @@
 import gzip
 import pickle
 import struct
+import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +41,14 @@ def test_npy_floats_are_reduced_exactly():
     row = [-0.0, -1.0, 2.0**53 + 2, -2.0**63, 1e300]
     np.save("a.npy", np.array([row]))
     assert load("a.npy", "--field", 65537).tolist() == [[int(value) % 65537 for value in row]]
+
+
+@pytest.mark.parametrize("kind, bits", [("f2", 11), ("f4", 24), ("f8", 53)])
+def test_floats_that_may_have_been_rounded_get_a_note(kind, bits):
+    for value, is_noted in (2**bits - 1, False), (2**bits + 1, True), (-2**bits - 1, True):
+        np.save("a.npy", np.array([[value]], kind))
+        notes = tool("convert", "a.npy", "b.npy", "--field", 2**31 - 1).stderr
+        assert (f"2^{bits} or more" in notes) == is_noted
 
 
 def test_npy_header_of_another_writer():
@@ -81,13 +90,20 @@ BROKEN = {
     "only 1 to 3": b"\x93NUMPY\4\0" + bytes(100),
     "lacks 'shape'": npy_bytes("{'descr':'|u1','fortran_order':False}"),
     "pickle": pickle.dumps(np.eye(2)),
-    ".npz": b"PK\3\4" + bytes(40),
+    "zip archive is truncated": b"PK\3\4" + bytes(40),
     "bzcat": b"BZh91AY&SY",
     "neither text nor": bytes(100),
     "gzip stream is truncated": gzip.compress(claim(1, 1))[:-3],
     "gzip stream is damaged": gzip.compress(claim(1, 1))[:-8] + bytes(8),
     "2000000 x 2000000": struct.pack("<3i", 2, 2000000, 2000000),
-    "holds a permutation": struct.pack("<5i", -1, 2, 1, 1, 0),
+    "holds a polynomial": struct.pack("<3i", -2, 2, 0),
+    "the image 1 is repeated": struct.pack("<6i", -1, 3, 1, 1, 0, 1),
+    "the image 2 is out of range": struct.pack("<5i", -1, 2, 1, 2, 0),
+    "2 permutations": struct.pack("<7i", -1, 2, 2, 1, 0, 0, 1),
+    "Radford Neal": struct.pack("<6i", 0x5080, 1, 1, -1, 1, 0),
+    "nor a binary format": struct.pack("<5i", 6, 1, 1, 1, 1),
+    "a tar archive": gzip.compress(tarfile.TarInfo("h.txt").tobuf(tarfile.GNU_FORMAT)),
+    "tar archive; unpack": tarfile.TarInfo("h.txt").tobuf(tarfile.PAX_FORMAT),
     "large fields": struct.pack("<3i2H", 2, 1, 2, 0, 0xffff),
     "the byte 243": struct.pack("<3iB", 3, 1, 5, 243),
     "beyond the last column": struct.pack("<3iB", 2, 1, 7, 1),
@@ -127,6 +143,12 @@ def test_meataxe_binary_puts_the_first_entry_highest(q, row, packed):
     tool("convert", "a.npy", "a.b1", "--field", q)
     assert Path("a.b1").read_bytes() == expected
     assert load("a.b1").tolist() == [row]
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_meataxe_binary_permutation(first):
+    Path("a").write_bytes(struct.pack("<7i", -1, 4, 1, *(first + np.array([1, 2, 3, 0]))))
+    assert_array_equal(load("a", "--field", 4), np.eye(4)[[1, 2, 3, 0]])
 
 
 def test_native_version_1_stays_as_released():

@@ -14,7 +14,7 @@ apt=(apt-get -qq -o "APT::Architecture=$architecture" -o "APT::Architectures=$ar
     -o Debug::NoLocking=true -o "APT::Sandbox::User=$(id -un)")
 "${apt[@]}" update
 "${apt[@]}" install --yes --download-only --no-install-recommends \
-    libc6-dev libzmq3-dev libjansson-dev libopenblas-serial-dev zlib1g-dev libxxhash-dev
+    libc6-dev libzmq3-dev libjansson-dev libopenblas-serial-dev zlib1g-dev libxxhash-dev libzip-dev
 for package in "$directory"/archives/*.deb; do
     dpkg-deb --extract "$package" "$directory/root"
 done

@@ -1,34 +1,24 @@
 /*
- * C-MeatAxe binary: q, rows and columns as 32-bit integers, then the rows. A byte holds as many
- * base-q digits as fit, and the first entry is the most significant.
+ * C-MeatAxe binary: q, rows and columns as 32-bit integers, then the packed rows. A permutation has
+ * -1, its degree and 1, then the image of each point as a 32-bit integer.
  */
+#include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "format/format.h"
-#include "format/reader.h"
+#include "format/meataxe/packing.h"
 #include "format/writer.h"
 
 enum {
-    LARGEST_ORDER = 256,
     LARGEST_ORDER_OF_ANY_BUILD = 65536,
-    MOST_PER_BYTE = 8,
-    UTF32_MARK = 0xfeff
+    PERMUTATION = -1,
+    LARGEST_DEGREE = 1 << 20 /* its images are held in memory; its matrix takes 128 GiB or more */
 };
-
-static size_t entries_per_byte(uint32_t order)
-{
-    size_t entries = 1;
-
-    for (uint32_t values = order * order; values <= 256; values *= order)
-        entries++;
-    return entries;
-}
 
 static const char *other_object(int32_t first_word)
 {
     switch (first_word) {
-    case -1:
-        return "a permutation";
     case -2:
         return "a polynomial";
     case -3:
@@ -40,6 +30,17 @@ static const char *other_object(int32_t first_word)
     }
 }
 
+static bool is_prime_power(int32_t number)
+{
+    int32_t prime = 2;
+
+    while (number % prime != 0)
+        prime++;
+    while (number % prime == 0)
+        number /= prime;
+    return number == 1;
+}
+
 /* There is no magic number, but no text starts with the zero bytes of so small a word. */
 static bool recognise(struct span start)
 {
@@ -48,14 +49,40 @@ static bool recognise(struct span start)
     if (span_length(start) < sizeof word)
         return false;
     memcpy(&word, start.start, sizeof word);
-    return other_object(word) ||
-           (word >= 2 && word <= LARGEST_ORDER_OF_ANY_BUILD && word != UTF32_MARK);
+    return word == PERMUTATION || other_object(word) ||
+           (word >= 2 && word <= LARGEST_ORDER_OF_ANY_BUILD && is_prime_power(word));
 }
 
-static agdmm_status refuse_large_field_build(void)
+/* Any file of small 32-bit integers starts like this format, so a message says what was assumed. */
+static agdmm_status as_meataxe(agdmm_status status)
 {
-    return FAIL(AGDMM_BAD_INPUT, "the file is from the MeatAxe's build for large fields, which "
-                                 "stores logarithms; turn it into text with zpr");
+    return status == AGDMM_OK ? status : FAIL_WITHIN(status, "read as C-MeatAxe binary");
+}
+
+static agdmm_status open_permutation(struct reader *reader, size_t degree, int32_t count)
+{
+    if (count != 1)
+        return FAIL(AGDMM_BAD_INPUT,
+                    "the header promises %d permutations; keep one permutation in a file", count);
+    if (degree > LARGEST_DEGREE)
+        return FAIL(AGDMM_BAD_INPUT,
+                    "a permutation of degree %zu is too large for a matrix; the limit is %d",
+                    degree, LARGEST_DEGREE);
+    TRY(reader_set_shape(reader, degree, degree));
+    return reader_expect_bytes(reader, degree * sizeof(uint32_t));
+}
+
+static agdmm_status open_matrix(struct reader *reader, uint32_t order, size_t rows, size_t cols)
+{
+    TRY(reader_set_shape(reader, rows, cols));
+    TRY(reader_state_field(reader, order));
+
+    const bool has_wide_entries = rows * cols > 0 && !reader->input.compressed &&
+                                  input_bound(&reader->input) == 2 * rows * cols;
+    if (order > PACKING_LARGEST_ORDER || has_wide_entries)
+        return FAIL(AGDMM_BAD_INPUT, "the file is from the MeatAxe's build for large fields, which "
+                                     "stores logarithms; turn it into text with zpr");
+    return reader_expect_bytes(reader, rows * divide_up(cols, packing_entries_per_byte(order)));
 }
 
 static agdmm_status read_header(struct reader *reader)
@@ -70,105 +97,109 @@ static agdmm_status read_header(struct reader *reader)
         return FAIL(AGDMM_BAD_INPUT,
                     "the MeatAxe file holds %s, not a matrix over a field; convert it with zcf",
                     other_object(header[0]));
-    TRY(reader_set_shape(reader, (uint32_t)header[1], (uint32_t)header[2]));
-    TRY(reader_state_field(reader, (uint32_t)header[0]));
-
-    const size_t entries = reader->rows * reader->cols;
-    const bool has_wide_entries =
-        entries > 0 && !reader->input.compressed && input_bound(&reader->input) == 2 * entries;
-    if (header[0] > LARGEST_ORDER || has_wide_entries)
-        return refuse_large_field_build();
-    return reader_expect_bytes(
-        reader, reader->rows * divide_up(reader->cols, entries_per_byte(reader->stated->order)));
+    if (header[0] == PERMUTATION)
+        return as_meataxe(open_permutation(reader, (uint32_t)header[1], header[2]));
+    return as_meataxe(
+        open_matrix(reader, (uint32_t)header[0], (uint32_t)header[1], (uint32_t)header[2]));
 }
 
-/* The digits of each byte. */
-struct unpacking {
-    size_t per_byte;
-    uint32_t byte_limit;
-    uint8_t digits[256][MOST_PER_BYTE];
-};
-
-static void prepare_unpacking(struct unpacking *unpacking, uint32_t order)
+/* Points count from 0, but from 1 in files of older versions, which the absence of 0 shows. */
+static agdmm_status add_images(struct reader *reader, const uint32_t *images, bool *is_image)
 {
-    *unpacking = (struct unpacking){.per_byte = entries_per_byte(order), .byte_limit = 1};
-    for (size_t place = unpacking->per_byte; place-- > 0; unpacking->byte_limit *= order)
-        for (uint32_t byte = 0; byte < 256; byte++)
-            unpacking->digits[byte][place] = (uint8_t)(byte / unpacking->byte_limit % order);
-}
+    const size_t degree = reader->rows;
+    size_t first = 1;
 
-static agdmm_status unpack_run(struct reader *reader, const struct unpacking *unpacking,
-                               size_t count)
-{
-    const uint8_t *bytes = reader->input.next;
-    const size_t per_byte = unpacking->per_byte;
-    const size_t size = divide_up(count, per_byte);
-    uint8_t elements[SINK_RUN + MOST_PER_BYTE];
-
-    for (size_t i = 0; i < size; i++) {
-        if (bytes[i] >= unpacking->byte_limit)
-            return FAIL(
-                AGDMM_BAD_INPUT, "%s: the byte %d holds no entries of %s; the file is damaged",
-                sink_place(&reader->sink, i * per_byte).text, bytes[i], reader->stated->name);
-        memcpy(elements + i * per_byte, unpacking->digits[bytes[i]], MOST_PER_BYTE);
-    }
-    for (size_t i = count; i < size * per_byte; i++)
-        if (elements[i] != 0)
+    for (size_t point = 0; point < degree; point++)
+        first = size_min(first, images[point]);
+    for (size_t point = 0; point < degree; point++) {
+        const size_t image = images[point] - first;
+        if (image >= degree || is_image[image])
             return FAIL(AGDMM_BAD_INPUT,
-                        "%s: an entry lies beyond the last column; the file is damaged",
-                        sink_place(&reader->sink, i).text);
-    reader->input.next += size;
-    return sink_put(&reader->sink, elements, 1);
+                        "row %zu: the image %u is %s, so this is no permutation of %zu points; the "
+                        "file is damaged",
+                        point, images[point], image >= degree ? "out of range" : "repeated",
+                        degree);
+        is_image[image] = true;
+        TRY(reader_add(reader, point, image, 1));
+    }
+    return AGDMM_OK;
 }
 
-static agdmm_status read_entries(struct reader *reader)
+static agdmm_status read_images(struct reader *reader, uint32_t *images)
+{
+    size_t taken;
+
+    TRY(input_read(&reader->input, images, reader->rows * sizeof *images, &taken));
+    if (taken < reader->rows * sizeof *images)
+        return FAIL(AGDMM_BAD_INPUT, "truncated after %zu of %zu points; save or copy it again",
+                    taken / sizeof *images, reader->rows);
+    return AGDMM_OK;
+}
+
+static agdmm_status read_permutation(struct reader *reader)
+{
+    uint32_t *images = memory_array(reader->rows, sizeof *images);
+    bool *is_image = memory_array(reader->rows, sizeof *is_image);
+    agdmm_status status = images && is_image ? read_images(reader, images) : AGDMM_NO_MEMORY;
+
+    if (status == AGDMM_OK)
+        status = add_images(reader, images, is_image);
+    free(images);
+    free(is_image);
+    return status;
+}
+
+static agdmm_status read_matrix(struct reader *reader)
 {
     struct input *input = &reader->input;
-    struct unpacking unpacking;
+    struct byte_packing packing;
 
-    prepare_unpacking(&unpacking, reader->stated->order);
+    packing_prepare(&packing, reader->stated->order, FIRST_ENTRY_HIGHEST);
     for (size_t count; (count = sink_room(&reader->sink)) > 0;) {
-        const size_t size = divide_up(count, unpacking.per_byte);
+        const size_t size = divide_up(count, packing.per_byte);
         TRY(input_fill(input, size));
         if (input_available(input) < size)
-            return reader_truncated(reader, input_available(input) * unpacking.per_byte);
-        TRY(unpack_run(reader, &unpacking, count));
+            return reader_truncated(reader, input_available(input) * packing.per_byte);
+        TRY(packing_put_run(&packing, reader, input->next));
+        input->next += size;
     }
-    return reader_expect_end(reader);
+    return AGDMM_OK;
+}
+
+/* Only a permutation states no field. */
+static agdmm_status read_entries(struct reader *reader)
+{
+    TRY(as_meataxe(reader->stated ? read_matrix(reader) : read_permutation(reader)));
+    return as_meataxe(reader_expect_end(reader));
 }
 
 static agdmm_status measure(const struct field *field, size_t rows, size_t cols, size_t *bytes)
 {
-    if (field->order > LARGEST_ORDER)
+    if (field->order > PACKING_LARGEST_ORDER)
         return FAIL(AGDMM_BAD_INPUT,
                     "MeatAxe binary holds fields of up to %d elements, not %s; use --format "
                     "meataxe-text",
-                    LARGEST_ORDER, field->name);
-    *bytes = rows * divide_up(cols, entries_per_byte(field->order));
+                    PACKING_LARGEST_ORDER, field->name);
+    *bytes = rows * divide_up(cols, packing_entries_per_byte(field->order));
     return format_require_conway(field);
 }
 
-static void write_run(struct writer *writer, const struct entry_run *run, void *context)
+static void write_run(struct writer *writer, const struct entry_run *run, void *packing)
 {
-    const uint32_t order = *(const uint32_t *)context;
-    const size_t per_byte = entries_per_byte(order);
     uint8_t *to = writer_room(writer, run->count);
 
-    for (size_t first = 0; first < run->count; first += per_byte) {
-        uint32_t byte = 0;
-        for (size_t i = first; i < first + per_byte; i++)
-            byte = byte * order + (i < run->count ? run->elements[i] : 0);
-        *to++ = (uint8_t)byte;
-    }
-    writer_advance(writer, to);
+    writer_advance(writer, packing_pack(packing, run->elements, run->count, to));
 }
 
 static void write_matrix(struct writer *writer)
 {
-    uint32_t header[] = {writer->field->order, (uint32_t)writer->rows, (uint32_t)writer->cols};
+    const uint32_t header[] = {writer->field->order, (uint32_t)writer->rows,
+                               (uint32_t)writer->cols};
+    struct byte_packing packing;
 
+    packing_prepare(&packing, writer->field->order, FIRST_ENTRY_HIGHEST);
     writer_bytes(writer, header, sizeof header);
-    writer_walk(writer, WALK_ROWS, write_run, &header[0]);
+    writer_walk(writer, WALK_ROWS, write_run, &packing);
 }
 
 const struct format format_meataxe_binary = {
