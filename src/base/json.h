@@ -1,8 +1,12 @@
-/* Building JSON. Each function returns NULL if memory ran out, or if a value it takes is NULL. */
+/*
+ * Building JSON. Each function takes over the references to the values that it is given. It
+ * returns NULL if memory ran out or if such a value is NULL, so one check at the end is enough.
+ */
 #ifndef BASE_JSON_H
 #define BASE_JSON_H
 
 #include <jansson.h>
+#include <stdint.h>
 
 /* Longer than any job, and short enough to keep microseconds in a double. */
 #define JSON_LONGEST_SECONDS 1e9
@@ -13,7 +17,9 @@ json_t *json_from_text(const char *text);
 /* A time, to the microsecond. */
 json_t *json_from_seconds(double seconds);
 
-/* Takes both, and returns the list. */
+json_t *json_from_numbers(const uint32_t *numbers, size_t count);
+
+/* Returns the list, with the item at its end. */
 json_t *json_list_add(json_t *list, json_t *item);
 
 struct json_member {
@@ -21,7 +27,11 @@ struct json_member {
     json_t *value;
 };
 
-/* Takes the values of a list that ends with {0}. */
+/* An object, from members that end with {0}. */
 json_t *json_from_members(const struct json_member *members);
+
+/* Each returns the object, with one more member or with all those of `more`. */
+json_t *json_with_member(json_t *object, const char *key, json_t *value);
+json_t *json_merged(json_t *object, json_t *more);
 
 #endif

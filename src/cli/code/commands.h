@@ -2,8 +2,7 @@
 #ifndef CLI_CODE_COMMANDS_H
 #define CLI_CODE_COMMANDS_H
 
-#include <jansson.h>
-
+#include "base/json.h"
 #include "cli/command.h"
 #include "curve/curve.h"
 
@@ -25,16 +24,9 @@ agdmm_status code_exclude(const struct cli_arguments *arguments, const char *thi
  * Each command builds one JSON document, and prints either that or a text made from it.
  * NULL stands for an allocation that failed, and is passed on.
  */
-json_t *code_json_numbers(const uint32_t *numbers, size_t count);
 json_t *code_json_field(const struct field *field);
 json_t *code_json_curve(const struct curve *curve);
 json_t *code_json_invariants(const struct semigroup *semigroup);
-
-/* The members of both objects. Takes both references. */
-json_t *code_json_merge(json_t *object, json_t *more);
-
-/* Returns the array with one more item. Takes both references. */
-json_t *code_json_append(json_t *array, json_t *item);
 
 /* Prints the document, by `print_text` unless --json is given, and releases it. */
 agdmm_status code_print(const struct cli_arguments *arguments, json_t *document,

@@ -29,8 +29,8 @@ static agdmm_status add_curve(const struct field *field, const char *name, json_
     struct curve *curve;
 
     TRY(curve_new(field, name, &curve));
-    *curves = code_json_append(
-        *curves, code_json_merge(code_json_curve(curve), code_json_invariants(curve->semigroup)));
+    *curves = json_list_add(
+        *curves, json_merged(code_json_curve(curve), code_json_invariants(curve->semigroup)));
     curve_free(curve);
     return AGDMM_OK;
 }

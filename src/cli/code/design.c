@@ -66,20 +66,22 @@ static json_t *describe_degrees(const struct semigroup *semigroup, struct split 
                                 const char *scheme)
 {
     const uint32_t bound = degrees_bound(semigroup, split.m, split.p, split.n);
-    json_t *document = code_json_merge(code_json_invariants(semigroup),
-                                       json_pack("{s:i, s:b}", "lower_bound", (int)bound, "proven",
-                                                 threshold == bound || degrees->proven));
+    json_t *document = code_json_invariants(semigroup);
 
+    document = json_with_member(document, "lower_bound", json_integer(bound));
+    document =
+        json_with_member(document, "proven", json_boolean(threshold == bound || degrees->proven));
     if (degrees->count_a == 0)
         return document;
-    document = code_json_merge(
-        document,
-        json_pack("{s:o, s:o}", "degrees_a", code_json_numbers(degrees->a, degrees->count_a),
-                  "degrees_b", code_json_numbers(degrees->b, degrees->count_b)));
+
+    document =
+        json_with_member(document, "degrees_a", json_from_numbers(degrees->a, degrees->count_a));
+    document =
+        json_with_member(document, "degrees_b", json_from_numbers(degrees->b, degrees->count_b));
     if (strcmp(scheme, "polynomial") != 0)
-        document = code_json_merge(document, json_pack("{s:i}", "target", (int)degrees->target));
+        document = json_with_member(document, "target", json_integer(degrees->target));
     if (strcmp(scheme, "polydot") == 0)
-        document = code_json_merge(document, json_pack("{s:i}", "step", (int)degrees->step));
+        document = json_with_member(document, "step", json_integer(degrees->step));
     return document;
 }
 
@@ -88,33 +90,34 @@ static json_t *table_of(const uint32_t *table, size_t rows, size_t columns)
     json_t *array = json_array();
 
     for (size_t row = 0; array && row < rows; row++)
-        array = code_json_append(array, code_json_numbers(table + row * columns, columns));
+        array = json_list_add(array, json_from_numbers(table + row * columns, columns));
     return array;
 }
 
 static json_t *describe_code(const struct code *code)
 {
     const struct split split = code->split;
-    json_t *document = code_json_merge(code_json_field(code->field), code_to_json(code));
+    json_t *document = json_merged(code_json_field(code->field), code_to_json(code));
 
-    document = code_json_merge(
-        document, json_pack("{s:i}", "tolerates", (int)(code->shares - code->threshold)));
+    document =
+        json_with_member(document, "tolerates", json_integer(code->shares - code->threshold));
     if (code->geometry) {
-        document = code_json_merge(document, code_json_curve(code->geometry));
-        document = code_json_merge(document,
-                                   describe_degrees(code->geometry->semigroup, split,
-                                                    code->threshold, &code->degrees, code->scheme));
-    } else {
+        document = json_merged(document, code_json_curve(code->geometry));
         document =
-            code_json_merge(document, json_pack("{s:n, s:n, s:n}", "places", "genus", "conductor"));
+            json_merged(document, describe_degrees(code->geometry->semigroup, split,
+                                                   code->threshold, &code->degrees, code->scheme));
+    } else {
+        document = json_with_member(document, "places", json_null());
+        document = json_with_member(document, "genus", json_null());
+        document = json_with_member(document, "conductor", json_null());
     }
     if (!code->encode_a)
         return document;
-    return code_json_merge(
-        document,
-        json_pack("{s:o, s:o}", "encode_a",
-                  table_of(code->encode_a, code->shares, (size_t)split.m * split.p), "encode_b",
-                  table_of(code->encode_b, code->shares, (size_t)split.p * split.n)));
+
+    document = json_with_member(document, "encode_a",
+                                table_of(code->encode_a, code->shares, (size_t)split.m * split.p));
+    return json_with_member(document, "encode_b",
+                            table_of(code->encode_b, code->shares, (size_t)split.p * split.n));
 }
 
 static agdmm_status design_over_field(const struct cli_arguments *arguments,
@@ -135,25 +138,39 @@ static agdmm_status design_over_field(const struct cli_arguments *arguments,
     return status;
 }
 
+static json_t *describe_alternatives(const struct designs *designs)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < designs->count; i++) {
+        const struct design *design = &designs->items[i];
+        json_t *item = json_from_members((struct json_member[]){
+            {"construction", json_from_text(design->construction)},
+            {"threshold", json_integer(design->degrees.threshold)},
+            {0},
+        });
+        list = json_list_add(list, item);
+    }
+    return list;
+}
+
 static json_t *describe_designs(const struct semigroup *semigroup,
                                 const struct code_request *request, const struct designs *designs)
 {
     const struct design *best = designs->best;
     const struct split split = request->split;
-    json_t *alternatives = json_array();
+    json_t *document = json_from_members((struct json_member[]){
+        {"scheme", json_from_text(request->scheme)},
+        {"construction", json_from_text(best->construction)},
+        {"split", json_from_numbers((uint32_t[]){split.m, split.p, split.n}, 3)},
+        {"threshold", json_integer(best->degrees.threshold)},
+        {"places", json_null()},
+        {"alternatives", describe_alternatives(designs)},
+        {0},
+    });
 
-    for (const struct design *design = designs->items; design < designs->items + designs->count;
-         design++)
-        alternatives = code_json_append(alternatives, json_pack("{s:s, s:i}", "construction",
-                                                                design->construction, "threshold",
-                                                                (int)design->degrees.threshold));
-    return code_json_merge(json_pack("{s:s, s:s, s:[i, i, i], s:i, s:n, s:o}", "scheme",
-                                     request->scheme, "construction", best->construction, "split",
-                                     (int)split.m, (int)split.p, (int)split.n, "threshold",
-                                     (int)best->degrees.threshold, "places", "alternatives",
-                                     alternatives),
-                           describe_degrees(semigroup, split, best->degrees.threshold,
-                                            &best->degrees, request->scheme));
+    return json_merged(document, describe_degrees(semigroup, split, best->degrees.threshold,
+                                                  &best->degrees, request->scheme));
 }
 
 static agdmm_status design_on_semigroup(const struct cli_arguments *arguments,

@@ -14,53 +14,41 @@ enum {
     MOST_RUNS = 200
 };
 
-json_t *code_json_append(json_t *array, json_t *item)
-{
-    if (json_array_append_new(array, item) == 0)
-        return array;
-    json_decref(array);
-    return NULL;
-}
-
-json_t *code_json_merge(json_t *object, json_t *more)
-{
-    if (json_object_update_new(object, more) == 0)
-        return object;
-    json_decref(object);
-    return NULL;
-}
-
-json_t *code_json_numbers(const uint32_t *numbers, size_t count)
-{
-    json_t *array = json_array();
-
-    for (size_t i = 0; array && i < count; i++)
-        array = code_json_append(array, json_integer(numbers[i]));
-    return array;
-}
-
 json_t *code_json_field(const struct field *field)
 {
-    return json_pack("{s:I, s:s?}", "field", (json_int_t)field->order, "modulus",
-                     field->degree > 1 ? field->modulus_text : NULL);
+    return json_from_members((struct json_member[]){
+        {"field", json_integer(field->order)},
+        {"modulus", json_from_text(field->degree > 1 ? field->modulus_text : NULL)},
+        {0},
+    });
 }
 
 json_t *code_json_curve(const struct curve *curve)
 {
-    return json_pack("{s:s, s:s, s:I, s:s*}", "curve", curve->name, "equation", curve->equation,
-                     "places", (json_int_t)curve->places, "note", curve->note);
+    json_t *object = json_from_members((struct json_member[]){
+        {"curve", json_from_text(curve->name)},
+        {"equation", json_from_text(curve->equation)},
+        {"places", json_integer((json_int_t)curve->places)},
+        {0},
+    });
+
+    return curve->note ? json_with_member(object, "note", json_from_text(curve->note)) : object;
 }
 
 json_t *code_json_invariants(const struct semigroup *semigroup)
 {
     uint32_t *generators = memory_array(semigroup->multiplicity, sizeof *generators);
     json_t *list = generators
-                       ? code_json_numbers(generators, semigroup_generators(semigroup, generators))
+                       ? json_from_numbers(generators, semigroup_generators(semigroup, generators))
                        : NULL;
 
     free(generators);
-    return json_pack("{s:o, s:i, s:i}", "generators", list, "genus", (int)semigroup->genus,
-                     "conductor", (int)semigroup->conductor);
+    return json_from_members((struct json_member[]){
+        {"generators", list},
+        {"genus", json_integer(semigroup->genus)},
+        {"conductor", json_integer(semigroup->conductor)},
+        {0},
+    });
 }
 
 agdmm_status code_print(const struct cli_arguments *arguments, json_t *document,

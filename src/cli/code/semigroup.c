@@ -12,7 +12,7 @@ static json_t *gaps_of(const struct semigroup *semigroup)
 
     for (uint32_t k = 0; gaps && k < semigroup->conductor; k++)
         if (!semigroup_contains(semigroup, k))
-            gaps = code_json_append(gaps, json_integer(k));
+            gaps = json_list_add(gaps, json_integer(k));
     return gaps;
 }
 
@@ -24,7 +24,11 @@ static json_t *apery_of(const struct semigroup *semigroup, uint32_t e)
         return NULL;
     semigroup_apery(semigroup, e, e, apery);
 
-    json_t *set = json_pack("{s:i, s:o}", "element", (int)e, "set", code_json_numbers(apery, e));
+    json_t *set = json_from_members((struct json_member[]){
+        {"element", json_integer(e)},
+        {"set", json_from_numbers(apery, e)},
+        {0},
+    });
     free(apery);
     return set;
 }
@@ -34,12 +38,13 @@ static json_t *apery_sets_of(const struct semigroup *semigroup, uint32_t asked)
 {
     const uint32_t first = semigroup->multiplicity;
     uint32_t second = first;
+    json_t *sets = json_list_add(json_array(), apery_of(semigroup, asked != 0 ? asked : first));
 
     if (asked != 0 || first == 1)
-        return json_pack("[o]", apery_of(semigroup, asked != 0 ? asked : first));
+        return sets;
     while (second % first == 0)
         second = semigroup_ceiling(semigroup, second + 1);
-    return json_pack("[o, o]", apery_of(semigroup, first), apery_of(semigroup, second));
+    return json_list_add(sets, apery_of(semigroup, second));
 }
 
 static json_t *delta_map_of(const struct semigroup *semigroup)
@@ -48,8 +53,8 @@ static json_t *delta_map_of(const struct semigroup *semigroup)
 
     for (uint32_t i = 0; map && i <= semigroup->small_count; i++) {
         const uint32_t s = semigroup->small[i];
-        map =
-            code_json_append(map, json_pack("[i, i]", (int)s, (int)semigroup_delta(semigroup, s)));
+        map = json_list_add(map,
+                            json_from_numbers((uint32_t[]){s, semigroup_delta(semigroup, s)}, 2));
     }
     return map;
 }
@@ -57,20 +62,21 @@ static json_t *delta_map_of(const struct semigroup *semigroup)
 static json_t *describe(const struct semigroup *semigroup, uint32_t apery)
 {
     const uint32_t delta = semigroup_delta_maximiser(semigroup);
+    json_t *details = json_from_members((struct json_member[]){
+        {"n", json_integer(semigroup->small_count)},
+        {"multiplicity", json_integer(semigroup->multiplicity)},
+        {"symmetric", json_boolean(semigroup_is_symmetric(semigroup))},
+        {"sparse", json_boolean(semigroup_is_sparse(semigroup))},
+        {"elements", json_from_numbers(semigroup->small, semigroup->small_count + 1)},
+        {"gaps", gaps_of(semigroup)},
+        {"apery", apery_sets_of(semigroup, apery)},
+        {"delta_map", delta_map_of(semigroup)},
+        {"delta", json_integer(delta)},
+        {"delta_maximum", json_integer(semigroup_delta(semigroup, delta))},
+        {0},
+    });
 
-    return code_json_merge(
-        code_json_invariants(semigroup),
-        json_pack("{s:i, s:i, s:b, s:b, s:o, s:o, s:o, s:o, s:i, s:i}",                        //
-                  "n", (int)semigroup->small_count,                                            //
-                  "multiplicity", (int)semigroup->multiplicity,                                //
-                  "symmetric", semigroup_is_symmetric(semigroup),                              //
-                  "sparse", semigroup_is_sparse(semigroup),                                    //
-                  "elements", code_json_numbers(semigroup->small, semigroup->small_count + 1), //
-                  "gaps", gaps_of(semigroup),                                                  //
-                  "apery", apery_sets_of(semigroup, apery),                                    //
-                  "delta_map", delta_map_of(semigroup),                                        //
-                  "delta", (int)delta,                                                         //
-                  "delta_maximum", (int)semigroup_delta(semigroup, delta)));
+    return json_merged(code_json_invariants(semigroup), details);
 }
 
 static void print_text(const json_t *document)
@@ -107,9 +113,9 @@ static agdmm_status show(const struct cli_arguments *arguments, const struct cur
         return FAIL(AGDMM_BAD_INPUT, "--apery: %u is a gap; the next element is %u",
                     (uint32_t)apery, semigroup_ceiling(semigroup, (uint32_t)apery));
 
-    json_t *origin = curve ? code_json_merge(code_json_field(curve->field), code_json_curve(curve))
-                           : json_object();
-    return code_print(arguments, code_json_merge(origin, describe(semigroup, (uint32_t)apery)),
+    json_t *origin =
+        curve ? json_merged(code_json_field(curve->field), code_json_curve(curve)) : json_object();
+    return code_print(arguments, json_merged(origin, describe(semigroup, (uint32_t)apery)),
                       print_text);
 }
 

@@ -31,17 +31,25 @@ static json_t *numbers_of(const struct job_summary *summary, enum worker_standin
     return list;
 }
 
-static json_t *members_of(const struct job_summary *summary)
+static json_t *worker_json(const struct worker_record *worker)
+{
+    return json_from_members((struct json_member[]){
+        {"worker", json_integer(worker->number)},
+        {"host", json_from_text(worker->host)},
+        {"local", json_boolean(worker->local)},
+        {"kernel", json_from_text(worker->kernel)},
+        {"results", json_integer(worker->results)},
+        {"left", json_from_text(worker->reason)},
+        {0},
+    });
+}
+
+static json_t *all_workers_json(const struct job_summary *summary)
 {
     json_t *list = json_array();
 
-    for (size_t i = 0; i < summary->worker_count; i++) {
-        const struct worker_record *worker = &summary->workers[i];
-        list = json_list_add(
-            list, json_pack("{sI ss? sb ss? sI ss?}", "worker", (json_int_t)worker->number, "host",
-                            worker->host, "local", worker->local, "kernel", worker->kernel,
-                            "results", (json_int_t)worker->results, "left", worker->reason));
-    }
+    for (size_t i = 0; i < summary->worker_count; i++)
+        list = json_list_add(list, worker_json(&summary->workers[i]));
     return list;
 }
 
@@ -55,7 +63,7 @@ static json_t *workers_json(const struct job_summary *summary)
         {"left_behind", numbers_of(summary, WORKER_BEHIND)},
         {"lost", numbers_of(summary, WORKER_LOST)},
         {"wrong", numbers_of(summary, WORKER_WRONG)},
-        {"members", members_of(summary)},
+        {"members", all_workers_json(summary)},
         {0},
     });
 }

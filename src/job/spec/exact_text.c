@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/json.h"
 #include "base/memory.h"
 
 static char byte_at(const char *digits, size_t index)
@@ -24,7 +25,7 @@ json_t *exact_text_to_json(const char *text)
         return NULL;
     for (size_t i = 0; i < length; i++)
         snprintf(digits + 2 * i, 3, "%02x", (unsigned char)text[i]);
-    value = json_pack("{ss}", "hex", digits);
+    value = json_with_member(json_object(), "hex", json_string(digits));
     free(digits);
     return value;
 }

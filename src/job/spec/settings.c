@@ -6,6 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/json.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/sizes.h"
@@ -212,7 +213,8 @@ static json_t *write_split(const struct job_spec *spec, const void *member)
     const struct split *split = member;
 
     (void)spec;
-    return split->m ? json_pack("[iii]", (int)split->m, (int)split->p, (int)split->n) : json_null();
+    return split->m ? json_from_numbers((uint32_t[]){split->m, split->p, split->n}, 3)
+                    : json_null();
 }
 
 static agdmm_status read_finish(struct job_spec *spec, void *member, const char *what,

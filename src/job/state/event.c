@@ -70,37 +70,35 @@ agdmm_status job_timed_out(double limit_seconds)
 json_t *job_event_to_json(const struct job_event *event)
 {
     const unsigned members = kinds[event->kind].members;
-    json_t *record = json_pack("{so ss}", "time", json_from_seconds(event->time), "event",
-                               kinds[event->kind].name);
-    int failed = 0;
+    json_t *record = json_from_members((struct json_member[]){
+        {"time", json_from_seconds(event->time)},
+        {"event", json_string(kinds[event->kind].name)},
+        {0},
+    });
 
     if (members & HAS_PHASE)
-        failed |= json_object_set_new(record, "phase", json_string(phase_names[event->phase]));
+        record = json_with_member(record, "phase", json_string(phase_names[event->phase]));
     if (members & HAS_STATE)
-        failed |= json_object_set_new(record, "state", json_string(state_names[event->state]));
+        record = json_with_member(record, "state", json_string(state_names[event->state]));
     if (members & HAS_TASK)
-        failed |= json_object_set_new(record, "task", json_integer(event->task));
+        record = json_with_member(record, "task", json_integer(event->task));
     if ((members & HAS_WORKER) && event->worker != JOB_NO_WORKER)
-        failed |= json_object_set_new(record, "worker", json_integer(event->worker));
+        record = json_with_member(record, "worker", json_integer(event->worker));
     if (members & HAS_SHARE)
-        failed |= json_object_set_new(record, "share", json_integer(event->share));
+        record = json_with_member(record, "share", json_integer(event->share));
     if (members & HAS_RANK)
-        failed |= json_object_set_new(record, "rank", json_integer(event->rank));
+        record = json_with_member(record, "rank", json_integer(event->rank));
     if (members & HAS_USEFUL)
-        failed |= json_object_set_new(record, "useful", json_boolean(event->useful));
+        record = json_with_member(record, "useful", json_boolean(event->useful));
     if (members & HAS_BYTES)
-        failed |= json_object_set_new(record, "bytes", json_integer((json_int_t)event->bytes));
+        record = json_with_member(record, "bytes", json_integer((json_int_t)event->bytes));
     if (members & HAS_SECONDS)
-        failed |= json_object_set_new(record, "seconds", json_from_seconds(event->seconds));
+        record = json_with_member(record, "seconds", json_from_seconds(event->seconds));
     if (event->text)
-        failed |= json_object_set_new(record, "text", json_from_text(event->text));
+        record = json_with_member(record, "text", json_from_text(event->text));
     if (event->detail)
-        failed |= json_object_set(record, "detail", event->detail);
-
-    if (!failed)
-        return record;
-    json_decref(record);
-    return NULL;
+        record = json_with_member(record, "detail", json_incref(event->detail));
+    return record;
 }
 
 /* The position of the record's word among the names, or `count`. */
