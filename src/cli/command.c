@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/text.h"
+#include "cli/mistakes.h"
 #include "cli/print.h"
 
 enum {
@@ -24,7 +24,7 @@ static const char *dashes(const char *name)
     return name[1] ? "--" : "-";
 }
 
-static struct phrase spelling(const char *name)
+struct phrase cli_spelling(const char *name)
 {
     struct phrase phrase;
 
@@ -42,11 +42,21 @@ static const struct cli_option *option_at(const struct cli_command *command, siz
     return NULL;
 }
 
+const struct cli_option *cli_option_named(const struct cli_command *command, const char *name)
+{
+    const struct cli_option *option;
+
+    for (size_t i = 0; (option = option_at(command, i)); i++)
+        if (strcmp(option->name, name) == 0)
+            break;
+    return option;
+}
+
 static void print_option(const struct cli_option *option)
 {
     int width = option->letter ? printf("  -%c, ", option->letter) : printf("  ");
 
-    width += printf("%s %s", spelling(option->name).text, option->value ? option->value : "");
+    width += printf("%s %s", cli_spelling(option->name).text, option->value ? option->value : "");
     printf("%*s%s\n", width < HELP_COLUMN ? HELP_COLUMN - width : 1, "", option->help);
 }
 
@@ -121,7 +131,7 @@ static agdmm_status parse_setting(const struct cli_command *command, char ***wor
     TRY(find_option(command, **words, &setting->option));
     const struct cli_option *option = setting->option;
     if (!option->value && equals)
-        return FAIL(AGDMM_BAD_INPUT, "%s takes no value", spelling(option->name).text);
+        return FAIL(AGDMM_BAD_INPUT, "%s takes no value", cli_spelling(option->name).text);
     if (option->value && !equals && !(*words)[1])
         return FAIL(AGDMM_BAD_INPUT, "%s needs a value: %s %s", **words, **words, option->value);
 
@@ -129,8 +139,8 @@ static agdmm_status parse_setting(const struct cli_command *command, char ***wor
     return AGDMM_OK;
 }
 
-static agdmm_status parse(const struct cli_command *command, char **words,
-                          struct cli_arguments *arguments)
+static agdmm_status parse(const struct cli_program *program, const struct cli_command *command,
+                          char **words, struct cli_arguments *arguments)
 {
     bool options_ended = false;
 
@@ -145,12 +155,12 @@ static agdmm_status parse(const struct cli_command *command, char **words,
     if (arguments->operand_count < command->least_operands)
         return FAIL(AGDMM_BAD_INPUT, "%s needs %s; see --help", command->name, command->operands);
     if (arguments->operand_count > command->most_operands)
-        return FAIL(AGDMM_BAD_INPUT, "unexpected argument \"%s\"; see --help",
-                    arguments->operands[command->most_operands]);
-    return AGDMM_OK;
+        return cli_refuse_operands(program, command, arguments);
+    return cli_check_repeats(arguments);
 }
 
-static agdmm_status run(const struct cli_command *command, char **words, size_t word_count)
+static agdmm_status run(const struct cli_program *program, const struct cli_command *command,
+                        char **words, size_t word_count)
 {
     struct cli_arguments arguments = {
         .settings = memory_array(word_count, sizeof *arguments.settings),
@@ -159,7 +169,7 @@ static agdmm_status run(const struct cli_command *command, char **words, size_t 
     agdmm_status status = AGDMM_NO_MEMORY;
 
     if (arguments.settings && arguments.operands)
-        status = parse(command, words, &arguments);
+        status = parse(program, command, words, &arguments);
     if (status == AGDMM_OK)
         status = command->run(&arguments);
     free(arguments.settings);
@@ -198,7 +208,7 @@ static agdmm_status dispatch(const struct cli_program *program, char **words, si
         print_command_help(program, command);
         return AGDMM_OK;
     }
-    return run(command, words, word_count);
+    return run(program, command, words, word_count);
 }
 
 int cli_main(const struct cli_program *program, int argc, char **argv)
@@ -237,7 +247,7 @@ agdmm_status cli_require(const struct cli_arguments *arguments, const char *name
 {
     *value = cli_value(arguments, name);
     if (!*value)
-        return FAIL(AGDMM_BAD_INPUT, "%s is needed; see --help", spelling(name).text);
+        return FAIL(AGDMM_BAD_INPUT, "%s is needed; see --help", cli_spelling(name).text);
     return AGDMM_OK;
 }
 
@@ -246,5 +256,5 @@ agdmm_status cli_count(const struct cli_arguments *arguments, const char *name, 
 {
     const char *value = cli_value(arguments, name);
 
-    return value ? text_to_count(spelling(name).text, value, least, most, count) : AGDMM_OK;
+    return value ? text_to_count(cli_spelling(name).text, value, least, most, count) : AGDMM_OK;
 }

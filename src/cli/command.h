@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "base/text.h"
 
 /* A table of options ends with {0}. */
 struct cli_option {
@@ -33,7 +34,8 @@ struct cli_arguments {
 };
 
 enum {
-    CLI_MAX_OPTION_TABLES = 4
+    CLI_MAX_OPTION_TABLES = 4,
+    CLI_MAX_USUAL_OPTIONS = 3
 };
 
 struct cli_command {
@@ -41,6 +43,8 @@ struct cli_command {
     const char *operands; /* for the usage line: "[MANIFEST]" */
     size_t least_operands;
     size_t most_operands;
+    /* The names of the options whose values other programs take as operands, in their order. */
+    const char *usual_options[CLI_MAX_USUAL_OPTIONS];
     const char *summary;
     const struct cli_option *options[CLI_MAX_OPTION_TABLES];
     agdmm_status (*run)(const struct cli_arguments *arguments);
@@ -57,6 +61,12 @@ extern const struct cli_option cli_json_option[];
 
 /* Runs the command that argv names, prints its error if it fails, and returns the exit status. */
 int cli_main(const struct cli_program *program, int argc, char **argv);
+
+/* "--output" for "output", and "-a" for "a". */
+struct phrase cli_spelling(const char *name);
+
+/* NULL if the command has no such option. */
+const struct cli_option *cli_option_named(const struct cli_command *command, const char *name);
 
 /* The last value given for an option, or NULL. */
 const char *cli_value(const struct cli_arguments *arguments, const char *name);

@@ -1,5 +1,6 @@
 noinst_LTLIBRARIES += libcli.la
 libcli_la_SOURCES = src/cli/command.c src/cli/command.h
+libcli_la_SOURCES += src/cli/mistakes.c src/cli/mistakes.h
 libcli_la_SOURCES += src/cli/print.c src/cli/print.h
 
 PROGRAM_LDADD = libcli.la libcore.la
@@ -14,6 +15,7 @@ agdmm_job_SOURCES += src/cli/job/options.c src/cli/job/options.h
 agdmm_job_SOURCES += src/cli/job/plan.c
 agdmm_job_SOURCES += src/cli/job/simulate.c
 agdmm_job_SOURCES += src/cli/job/submit.c
+agdmm_job_SOURCES += src/cli/job/progress.c src/cli/job/progress.h
 agdmm_job_SOURCES += src/cli/job/watch.c src/cli/job/watch.h
 
 # Bash looks for a file with the name of the command, so one script is installed under each.

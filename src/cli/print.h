@@ -6,7 +6,7 @@
 
 #include "base/error.h"
 
-/* Sets the name before each message, and keeps files from taking a closed stream's place. */
+/* Sets the name before each message, and keeps files from getting a closed stream's number. */
 void print_start(const char *program_name);
 
 /* One line on stderr, with control characters made harmless. */

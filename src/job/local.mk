@@ -18,4 +18,5 @@ libcore_la_SOURCES += src/job/state/directory.c src/job/state/directory.h
 libcore_la_SOURCES += src/job/state/event.c src/job/state/event.h
 libcore_la_SOURCES += src/job/state/journal.c src/job/state/journal.h
 libcore_la_SOURCES += src/job/state/log.c src/job/state/log.h
+libcore_la_SOURCES += src/job/state/lookup.c src/job/state/lookup.h
 libcore_la_SOURCES += src/job/state/summary.c src/job/state/summary.h

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 from matrices import load, refusal, tool
 from support.oracle import product, random_matrix
-from support.programs import command, run_json
+from support.programs import command, overridden, run_json
 
 FORMATS = ("npy agdmm meataxe-text meataxe-binary matrix-market matrix-market-array sms alist csv "
            "tsv table").split()
@@ -125,7 +125,8 @@ def test_a_full_disk_is_reported(ab):
 ], ids=str)
 def test_bad_input_leaves_the_output_alone(ab, flags, words):
     Path("c.npy").write_text("precious")
-    assert words in tool("multiply", *FACTORS, "-o", "c.npy", *flags, input="", status=2).stderr
+    flags = overridden([*FACTORS, "-o", "c.npy"], flags)
+    assert words in tool("multiply", *flags, input="", status=2).stderr
     assert Path("c.npy").read_text() == "precious"
 
 

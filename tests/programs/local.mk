@@ -9,6 +9,7 @@ python_tests += tests/programs/test_library.py
 python_tests += tests/programs/test_limits.py
 python_tests += tests/programs/test_manifests.py
 python_tests += tests/programs/test_manual.py
+python_tests += tests/programs/test_mistakes.py
 python_tests += tests/programs/test_plan.py
 python_tests += tests/programs/test_readme.py
 python_tests += tests/programs/test_recipes.py

@@ -41,6 +41,15 @@ def test_a_lost_share_is_issued_again(fault):
     assert max(issues_of_shares().values()) > 1
 
 
+def test_a_stalled_worker_whose_task_was_cancelled_stays_in_the_summary():
+    workers = Product().submit(*UNCODED, "--workers", 2, "--inject", "stall=0",
+                               "--inject", "delay=0.1")["workers"]
+    kinds = "waiting_for", "unfinished", "idle", "left_behind", "lost", "wrong"
+    assert sorted(number for kind in kinds for number in workers[kind]) == \
+        [member["worker"] for member in workers["members"]]
+    assert 0 in workers["left_behind"] + workers["lost"]
+
+
 def test_dead_workers_are_replaced():
     Product().submit(*UNCODED, "--workers", 2, "--inject", "crash=0,1")
 

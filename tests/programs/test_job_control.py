@@ -1,10 +1,13 @@
 """status, list, kill and prune, on real jobs."""
 
+import ctypes
 import json
 import os
+import re
 import shutil
 import signal
 import stat
+import struct
 import subprocess
 import time
 from pathlib import Path
@@ -15,6 +18,7 @@ import pytest
 from support import oracle
 from support.jobs import wait_until
 from support.programs import SOURCE_DIR, TIME_LIMIT, command, run, run_json
+from support.terminal import Terminal
 
 OPERANDS = ["-a", "A.npy", "-b", "B.npy", "--field", 251]
 QUICK = [*OPERANDS, "-o", "C.npy", "--workers", 1]
@@ -176,6 +180,51 @@ def test_an_id_has_to_name_one_job():
     assert status("abc1")["directory"].endswith("abc11111")
 
 
+def test_a_job_goes_by_its_name_and_the_last_one_by_latest():
+    assert "no job" in run("agdmm-job", "status", "latest", status=2).stderr
+    older, newer, nameless = submit("--name", "word"), submit("--name", "word"), submit()
+    assert status("word") == newer and status(older["id"]) == older
+    assert status("latest") == status("C.npy") == nameless
+    assert newer["id"] in run("agdmm-job", "report", "word", "-o", "-").stdout
+    assert f"{newer['id']} is already done" in run("agdmm-job", "resume", "word", status=2).stderr
+    assert f"{nameless['id']} is not run" in run("agdmm-job", "kill", "latest", status=1).stderr
+
+
+def test_a_name_that_also_starts_another_id_is_refused():
+    for name, job_id in ("ab", "11111111"), ("other", "ab222222"), ("11111111", "33333333"):
+        directory = Path(submit("--name", name)["directory"])
+        directory.rename(directory.with_name(job_id))
+    assert "name of job 11111111, and also starts the id of job ab222222" in \
+        run("agdmm-job", "status", "ab", status=2).stderr
+    assert status("11111111")["name"] == "ab"
+
+
+def test_wait_says_at_once_what_it_waits_for_and_stays_with_that_job(start):
+    job = start(*ENDLESS)
+    with subprocess.Popen(command("agdmm-job", "status", "latest", "--wait", "--json"),
+                          stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as waiter:
+        first_line = waiter.stderr.readline()
+        submit()
+        run("agdmm-job", "kill", job["id"])
+        output, _ = waiter.communicate(timeout=TIME_LIMIT)
+    assert f"waiting for job {job['id']}, which is in the map phase with 0 results" in first_line
+    assert json.loads(output)["id"] == job["id"]
+
+
+@pytest.mark.parametrize("columns, line", [
+    (80, r"multiplying \[\.{20}\] 0 of 2 results, 1 worker, \d+ s"),
+    (50, r"multiplying, 0 of 2 results, 1 worker, \d+ s"),
+    (40, r"multiplying, 0 of 2 results, \d+ s"),
+    (20, r"0/2, \d+ s"),
+    (4, r"0/2")])
+def test_wait_shows_progress_that_fits_the_terminal(start, columns, line):
+    job = start(*ENDLESS, "--scheme", "uncoded", "--split", "2x1x1")
+    with Terminal(columns, "agdmm-job", "status", job["id"], "--wait") as terminal:
+        shown = terminal.progress_line()
+        run("agdmm-job", "kill", job["id"])
+    assert re.fullmatch(line, shown)
+
+
 def test_list_is_in_order_and_survives_logs_it_cannot_read():
     assert listed("list") == []
     jobs = [submit("--name", name) for name in ("one", "two", "three", "four")]
@@ -207,6 +256,33 @@ def test_prune_removes_old_jobs_and_nothing_else(start):
     assert listed("prune", "--all") == [recent["id"]]
     assert listed("list") == [running["id"]]
     assert (foreign / "thesis.tex").exists() and Path("C.npy").exists()
+
+
+def test_prune_closes_the_lock_after_deleting_the_log_and_before_deleting_the_lock():
+    """NFS and FUSE cannot remove a directory while a deleted file in it is open."""
+    closed_after_writing, deleted = 0x8, 0x200
+    directory = submit()["directory"]
+    libc = ctypes.CDLL(None)
+    with open(libc.inotify_init(), "rb", buffering=0) as watch:
+        assert libc.inotify_add_watch(watch.fileno(), os.fsencode(directory),
+                                      closed_after_writing | deleted) > 0
+        run("agdmm-job", "prune", "--all")
+        records = watch.read(1 << 16)
+
+    events = []
+    while records:
+        _, mask, _, length = struct.unpack_from("iIII", records)
+        events.append((mask, records[16:16 + length].rstrip(b"\0")))
+        records = records[16 + length:]
+    assert events.index((deleted, b"events.jsonl")) < \
+        events.index((closed_after_writing, b"lock")) < events.index((deleted, b"lock"))
+
+
+def test_prune_does_not_follow_a_link_to_a_job():
+    directory = Path(submit()["directory"])
+    directory.symlink_to(directory.rename("archived").resolve())
+    run("agdmm-job", "prune", "--all")
+    assert not directory.is_symlink() and Path("archived/events.jsonl").exists()
 
 
 def test_a_job_runs_without_a_home(product, monkeypatch):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from support.jobs import FOUR_OF_SIX, Product, Tracker, process_status, wait_until
-from support.programs import run, run_json
+from support.programs import overridden, run, run_json
 
 PHASES = ["read", "map", "decode", "verify", "write"]
 MOMENTS = [*(f'"phase":"{phase}"' for phase in PHASES), '"event":"begin"']
@@ -166,5 +166,6 @@ def test_a_detached_job_prints_its_id_alone():
 
 
 def test_a_bad_job_does_not_detach():
-    result = run("agdmm-job", "submit", *Product().flags, "--detach", "-b", "A.npy", status=2)
+    result = run("agdmm-job", "submit", *overridden(Product().flags, ["-b", "A.npy"]), "--detach",
+                 status=2)
     assert result.stdout == "" and "A.npy" in result.stderr

@@ -1,11 +1,8 @@
 """agdmm-job submit, from files to the product."""
 
 import json
-import os
-import pty
 import random
 import re
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +11,8 @@ import pytest
 from support import oracle
 from support.jobs import (FOUR_OF_SIX, PAPER_CODE, Product, Tracker, named_segments, numbers,
                           wait_until)
-from support.programs import SOURCE_DIR, command, run, run_json
+from support.programs import SOURCE_DIR, overridden, run, run_json
+from support.terminal import Terminal
 
 FIELDS = [2, 3, 4, 5, 7, 8, 9, 16, 25, 27, 49, 64, 81, 251, 256, 257, 343, 65521, 65536, 2**31 - 1]
 
@@ -115,8 +113,8 @@ def test_the_output_may_be_an_operand():
 
 def test_a_job_is_a_filter():
     product = Product(7, (3, 4, 5))
-    result = run("agdmm-job", "submit", *product.flags, "-a", "-", "-o", "-", text=False,
-                 input=Path("A.npy").read_bytes())
+    result = run("agdmm-job", "submit", *overridden(product.flags, ["-a", "-", "-o", "-"]),
+                 text=False, input=Path("A.npy").read_bytes())
     product.output.write_bytes(result.stdout)
     product.check()
     assert b"GF(7)" in result.stderr
@@ -143,24 +141,21 @@ def test_a_job_is_a_filter():
 def test_bad_input_is_refused_and_the_output_kept(flags, words):
     product = Product()
     product.output.write_text("precious")
-    assert words in run("agdmm-job", "submit", *product.flags, *flags, status=2).stderr
+    assert words in run("agdmm-job", "submit", *overridden(product.flags, flags), status=2).stderr
     assert product.output.read_text() == "precious"
 
 
-def test_a_terminal_shows_progress_and_a_pipe_does_not():
+@pytest.mark.parametrize("columns, line", [
+    (0, r"multiplying \[[#.]{20}\] \d of 4 results, \d workers?, \d+ s"),
+    (40, r"multiplying, \d of 4 results, \d+ s")])
+def test_a_terminal_shows_progress_and_a_pipe_does_not(columns, line):
     product = Product()
     slow = ["submit", *product.flags, *FOUR_OF_SIX, "--workers", 1, "--inject", "delay=0.25"]
-    ours, theirs = pty.openpty()
-    with subprocess.Popen(["setsid", "--ctty", "--wait", *command("agdmm-job", *slow)],
-                          stdin=theirs, stdout=theirs, stderr=theirs,
-                          env={**os.environ, "TERM": "xterm"}):
-        os.close(theirs)
+    with Terminal(columns, "agdmm-job", *slow) as terminal:
         assert run("agdmm-job", *slow).stderr == ""
-        screen = b""
-        with pytest.raises(OSError):
-            while True:
-                screen += os.read(ours, 4096)
-    assert re.search(rb"\rmultiplying \[#*\.+\] \d of 4 results, 1 worker", screen)
+        while "results" not in (shown := terminal.progress_line()):
+            pass
+    assert re.fullmatch(line, shown)
 
 
 def test_the_product_of_co1s_generators_has_order_40(public_data):

@@ -13,4 +13,5 @@ tests_support_pause_at_la_SOURCES = tests/support/pause_at.c
 
 EXTRA_DIST += tests/support/cluster.py
 EXTRA_DIST += tests/support/jobs.py
+EXTRA_DIST += tests/support/terminal.py
 EXTRA_DIST += tests/support/usage.py

@@ -15,6 +15,12 @@ def command(program, *arguments):
     return [str(BIN_DIR / program), *map(str, arguments)]
 
 
+def overridden(flags, changes):
+    """Pairs of an option and its value, followed by `changes`, which replace those they name."""
+    pairs = zip(flags[::2], flags[1::2])
+    return [word for pair in pairs if pair[0] not in changes for word in pair] + list(changes)
+
+
 def run(program, *arguments, status=0, env=None, **options):
     """Runs a program to its end and checks its exit status. `env` adds to the environment."""
     options.setdefault("text", True)

@@ -16,8 +16,6 @@ static void print_row(const struct job_summary *summary)
 {
     const struct job_progress progress = job_summary_progress(summary);
     const time_t submitted = (time_t)job_summary_submitted(summary);
-    const char *name = job_summary_text(summary, "name");
-    const char *output = job_summary_text(summary, "output");
     char date[32] = "";
     char results[32] = "-";
     char row[256];
@@ -30,7 +28,7 @@ static void print_row(const struct job_summary *summary)
                  progress.needed);
     snprintf(row, sizeof row, ROW_FORMAT, job_summary_text(summary, "id"),
              job_state_name(summary->state), date, text_seconds(progress.seconds).text, results,
-             *name ? name : basename(output));
+             job_summary_label(summary));
     text_make_printable(row);
     puts(row);
 }

@@ -23,7 +23,7 @@ static const struct cli_option report_options[] = {
 
 const struct cli_command job_report_command = {
     .name = "report",
-    .operands = "ID",
+    .operands = "ID|NAME|latest",
     .least_operands = 1,
     .most_operands = 1,
     .summary = "Draw a job's timeline on one self-contained HTML page",

@@ -193,6 +193,7 @@ const struct cli_command job_submit_command = {
     .name = "submit",
     .operands = "[MANIFEST]",
     .most_operands = 1,
+    .usual_options = {"a", "b", "output"},
     .summary = "Run a job and wait for its product",
     .options = {job_spec_options, detach_option, cli_json_option},
     .run = submit,
@@ -200,7 +201,7 @@ const struct cli_command job_submit_command = {
 
 const struct cli_command job_resume_command = {
     .name = "resume",
-    .operands = "ID",
+    .operands = "ID|NAME|latest",
     .least_operands = 1,
     .most_operands = 1,
     .summary = "Finish a job that was stopped, reusing the results in its checkpoint",

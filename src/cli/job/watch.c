@@ -1,22 +1,18 @@
 #include "cli/job/watch.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <math.h>
 #include <pthread.h>
 #include <signal.h>
-#include <stdlib.h>
-#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "base/text.h"
+#include "cli/job/progress.h"
 #include "cli/print.h"
 
 enum {
-    TICK_NANOSECONDS = 100000000,
-    BAR_WIDTH = 20
+    TICK_NANOSECONDS = 100000000
 };
 
 /* The job's thread gets this long to end the job by itself. */
@@ -40,43 +36,7 @@ static struct {
     watch_epilogue *epilogue;
     const void *context;
     struct job_progress progress;
-    bool line_is_drawn;
 } watch = {.lock = PTHREAD_MUTEX_INITIALIZER};
-
-static void erase_line(void)
-{
-    if (watch.line_is_drawn)
-        fputs("\r\033[K", stderr);
-    watch.line_is_drawn = false;
-}
-
-static bool has_terminal(void)
-{
-    const char *terminal = getenv("TERM");
-
-    return tcgetpgrp(STDERR_FILENO) == getpgrp() && !(terminal && strcmp(terminal, "dumb") == 0);
-}
-
-static void draw_line(double seconds)
-{
-    static const char *const doing[] = {
-        [PHASE_READ] = "reading",     [PHASE_MAP] = "multiplying", [PHASE_DECODE] = "decoding",
-        [PHASE_VERIFY] = "verifying", [PHASE_WRITE] = "writing",
-    };
-    const struct job_progress progress = watch.progress;
-
-    fprintf(stderr, "\r%s", doing[progress.phase]);
-    if (progress.phase == PHASE_MAP && progress.needed > 0) {
-        char bar[BAR_WIDTH + 1] = {0};
-        for (uint32_t i = 0; i < BAR_WIDTH; i++)
-            bar[i] = i < progress.received * BAR_WIDTH / progress.needed ? '#' : '.';
-        fprintf(stderr, " [%s] %" PRIu32 " of %" PRIu32 " results, %" PRIu32 " worker%s", bar,
-                progress.received, progress.needed, progress.workers,
-                text_plural(progress.workers));
-    }
-    fprintf(stderr, ", %.0f s\033[K", floor(seconds));
-    watch.line_is_drawn = true;
-}
 
 /*
  * Nothing needs cleaning up: the workers and the launcher follow their tracker, and neither the
@@ -93,7 +53,7 @@ static void end_process(void)
     if (watch.tracker && !tracker_abandon(watch.tracker, state, reason))
         return;
 
-    erase_line();
+    progress_erase();
     if (watch.tracker && watch.epilogue(watch.context) == AGDMM_OK)
         fflush(stdout);
     print_message("%s", reason);
@@ -121,11 +81,12 @@ static void *keep_watch(void *unused)
             watch.deadline = fmin(watch.deadline, now + GRACE_SECONDS);
         if (now >= watch.deadline)
             end_process();
-        if (now - watch.began >= QUIET_SECONDS && has_terminal())
-            draw_line(now - watch.began);
+        watch.progress.seconds = now - watch.began;
+        if (watch.progress.seconds >= QUIET_SECONDS && progress_can_be_shown())
+            progress_draw(watch.progress);
         await_tick();
     }
-    erase_line();
+    progress_erase();
     pthread_mutex_unlock(&watch.lock);
     return unused;
 }
@@ -184,7 +145,7 @@ static void observe(void *context, const struct job_event *event, struct job_pro
     pthread_mutex_lock(&watch.lock);
     watch.progress = progress;
     if (event->kind == EVENT_NOTE) {
-        erase_line();
+        progress_erase();
         print_message("%s", event->text);
     }
     pthread_mutex_unlock(&watch.lock);

@@ -218,6 +218,7 @@ static const struct cli_option claim_option[] = {
 const struct cli_command matrix_multiply_command = {
     .name = "multiply",
     .operands = "-a FILE -b FILE -o FILE",
+    .usual_options = {"a", "b", "output"},
     .summary = "Multiply two matrices in this process, with no code",
     .options = {factor_options, output_option, matrix_format_option, matrix_field_options},
     .run = multiply,
@@ -226,6 +227,7 @@ const struct cli_command matrix_multiply_command = {
 const struct cli_command matrix_verify_command = {
     .name = "verify",
     .operands = "-a FILE -b FILE -c FILE",
+    .usual_options = {"a", "b", "c"},
     .summary = "Check that C = AB, far faster than multiplying",
     .options = {factor_options, claim_option, matrix_field_options},
     .run = verify,

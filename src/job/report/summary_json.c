@@ -60,6 +60,8 @@ static json_t *workers_json(const struct job_summary *summary)
     return json_from_members((struct json_member[]){
         {"planned", detail_or_null(summary, "workers")},
         {"waiting_for", running ? numbers_of(summary, WORKER_BUSY) : json_array()},
+        {"unfinished", running ? json_array() : numbers_of(summary, WORKER_BUSY)},
+        {"idle", numbers_of(summary, WORKER_IDLE)},
         {"left_behind", numbers_of(summary, WORKER_BEHIND)},
         {"lost", numbers_of(summary, WORKER_LOST)},
         {"wrong", numbers_of(summary, WORKER_WRONG)},

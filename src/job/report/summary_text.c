@@ -174,6 +174,12 @@ static void describe_awaited(const struct job_summary *summary, struct line *lin
         list_workers(summary, WORKER_BUSY, line);
 }
 
+static void describe_unfinished(const struct job_summary *summary, struct line *line)
+{
+    if (summary->state != JOB_RUNNING)
+        list_workers(summary, WORKER_BUSY, line);
+}
+
 static void describe_behind(const struct job_summary *summary, struct line *line)
 {
     list_workers(summary, WORKER_BEHIND, line);
@@ -219,9 +225,10 @@ void job_summary_facts(const struct job_summary *summary, job_fact_visitor *visi
         {"field", describe_field},         {"product", describe_shapes},
         {"code", describe_code},           {"kernel", describe_kernel},
         {"results", describe_results},     {"workers", describe_workers},
-        {"waiting for", describe_awaited}, {"left behind", describe_behind},
-        {"lost", describe_lost},           {"wrong", describe_wrong},
-        {"time", describe_time},           {"output", describe_output},
+        {"waiting for", describe_awaited}, {"unfinished", describe_unfinished},
+        {"left behind", describe_behind},  {"lost", describe_lost},
+        {"wrong", describe_wrong},         {"time", describe_time},
+        {"output", describe_output},
     };
 
     for (size_t i = 0; i < COUNT_OF(facts); i++) {

@@ -1,5 +1,6 @@
 #include "job/state/control.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <math.h>
 #include <poll.h>
@@ -14,11 +15,12 @@
 #include "base/memory.h"
 #include "job/state/directory.h"
 #include "job/state/log.h"
+#include "job/state/lookup.h"
 
 enum {
     KILL_PATIENCE_SECONDS = 30,
     LONGEST_PAUSE_MILLISECONDS = 100,
-    BIRTH_SECONDS = 3600 /* a younger directory without a log may be a job that is starting */
+    STARTUP_SECONDS = 3600 /* a younger directory without a log may be a job that is starting */
 };
 
 static bool ran_here(const struct job_summary *summary)
@@ -61,7 +63,7 @@ agdmm_status job_inspect(const char *jobs_dir, const char *id, struct job_summar
     struct path directory;
 
     *summary = NULL;
-    TRY(job_directory_find(jobs_dir, id, &full, &directory));
+    TRY(job_lookup(jobs_dir, id, &full, &directory));
     return inspect(directory.text, summary);
 }
 
@@ -83,14 +85,14 @@ static agdmm_status await_end(const char *directory, double deadline, struct job
     }
 }
 
-agdmm_status job_wait(const char *jobs_dir, const char *id, struct job_summary **summary)
+agdmm_status job_wait(double seconds, struct job_summary **summary)
 {
-    struct job_id full;
-    struct path directory;
+    struct job_summary *later;
 
-    *summary = NULL;
-    TRY(job_directory_find(jobs_dir, id, &full, &directory));
-    return await_end(directory.text, INFINITY, summary);
+    TRY(await_end((*summary)->directory, clock_seconds() + seconds, &later));
+    job_summary_free(*summary);
+    *summary = later;
+    return AGDMM_OK;
 }
 
 /* Gives a pidfd, or -1 if the kernel or the C library's headers are too old to have them. */
@@ -166,7 +168,7 @@ agdmm_status job_kill(const char *jobs_dir, const char *id, int signal_number,
     struct path directory;
 
     *summary = NULL;
-    TRY(job_directory_find(jobs_dir, id, &full, &directory));
+    TRY(job_lookup(jobs_dir, id, &full, &directory));
     TRY(check_killable(directory.text, full.text));
     TRY(signal_holder(directory.text, full.text, signal_number));
     TRY(await_end(directory.text, clock_seconds() + KILL_PATIENCE_SECONDS, summary));
@@ -272,19 +274,49 @@ json_t *job_list_json(const struct job_list *list)
     return array;
 }
 
-/* Holds the lock meanwhile, so that nobody resumes a job that is half gone. */
+static agdmm_status remove_all_but_lock(const char *directory)
+{
+    DIR *listing = opendir(directory);
+    agdmm_status status = AGDMM_OK;
+
+    if (!listing)
+        return errno == ENOENT ? AGDMM_OK : FAIL_ERRNO(AGDMM_FAILED, "cannot remove %s", directory);
+    for (const struct dirent *entry; status == AGDMM_OK && (entry = readdir(listing));) {
+        const char *name = entry->d_name;
+        struct path path;
+
+        if (strcmp(name, ".") == 0 || strcmp(name, "..") == 0 || strcmp(name, JOB_LOCK_FILE) == 0)
+            continue;
+        status = path_join(directory, name, &path);
+        if (status == AGDMM_OK)
+            status = tree_remove(path.text);
+    }
+    closedir(listing);
+    return status;
+}
+
+/*
+ * The job's files go while the lock is held, so that nobody resumes a job that is half gone. The
+ * lock goes only once it is closed: NFS and FUSE keep a deleted file that is open under a hidden
+ * name, and the directory could then not be removed.
+ */
 static agdmm_status remove_unless_running(const char *directory, bool *removed)
 {
+    struct stat entry;
     int lock;
 
     TRY(job_lock_take(directory, LOCK_TO_REMOVE, &lock));
     if (lock < 0)
         return AGDMM_OK;
 
-    const agdmm_status status = tree_remove(directory);
+    /* A link to a directory elsewhere is removed, but never followed. */
+    const bool is_link = lstat(directory, &entry) == 0 && S_ISLNK(entry.st_mode);
+    const agdmm_status status = is_link ? AGDMM_OK : remove_all_but_lock(directory);
     close(lock);
-    *removed = status == AGDMM_OK;
-    return status;
+    TRY(status);
+    TRY(tree_remove(directory));
+    *removed = true;
+    return AGDMM_OK;
 }
 
 static bool holds(const char *directory, const char *name)
@@ -295,14 +327,14 @@ static bool holds(const char *directory, const char *name)
 }
 
 /* What a tracker left that died before its first record. Other directories are not ours. */
-static bool is_stillborn(const char *directory, double older_than_seconds)
+static bool never_started(const char *directory, double older_than_seconds)
 {
     struct stat status;
 
     return holds(directory, JOB_LOCK_FILE) && holds(directory, JOB_MANIFEST_FILE) &&
            lstat(directory, &status) == 0 &&
            clock_calendar_seconds() - (double)status.st_mtime >
-               fmax(older_than_seconds, BIRTH_SECONDS);
+               fmax(older_than_seconds, STARTUP_SECONDS);
 }
 
 static agdmm_status visit_to_prune(const char *directory, const void *context,
@@ -313,7 +345,7 @@ static agdmm_status visit_to_prune(const char *directory, const void *context,
     bool removed = false;
 
     if (!has_log(directory))
-        return !request->dry_run && is_stillborn(directory, request->older_than_seconds)
+        return !request->dry_run && never_started(directory, request->older_than_seconds)
                    ? remove_unless_running(directory, &removed)
                    : AGDMM_OK;
 

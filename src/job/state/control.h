@@ -1,6 +1,7 @@
 /*
  * Jobs as another process sees them. `jobs_dir` is the user's choice, or NULL for the default, and
- * `id` may be abbreviated. A tracker never calls these on its own job: see job_lock_state.
+ * `id` is any word that job_lookup takes. A tracker never calls these on its own job: see
+ * job_lock_state.
  */
 #ifndef JOB_STATE_CONTROL_H
 #define JOB_STATE_CONTROL_H
@@ -10,8 +11,8 @@
 /* A new summary of the job as it is now. */
 agdmm_status job_inspect(const char *jobs_dir, const char *id, struct job_summary **summary);
 
-/* The same, once the job's tracker has gone. */
-agdmm_status job_wait(const char *jobs_dir, const char *id, struct job_summary **summary);
+/* Replaces *summary by a new one, once the job's tracker has gone or else after `seconds`. */
+agdmm_status job_wait(double seconds, struct job_summary **summary);
 
 /* Sends the signal to the job's tracker, waits for it to go, and gives a new summary. */
 agdmm_status job_kill(const char *jobs_dir, const char *id, int signal_number,

@@ -7,7 +7,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -56,8 +55,9 @@ agdmm_status jobs_dir_find(const char *given, struct path *jobs_dir)
         return path_join(state, "agdmm/jobs", jobs_dir);
     if (home && *home == '/')
         return path_join(home, ".local/state/agdmm/jobs", jobs_dir);
-    return FAIL(AGDMM_BAD_INPUT, "HOME is not set, so jobs have no default place; name one with "
-                                 "--jobs-dir or AGDMM_JOBS_DIR");
+    return FAIL(AGDMM_BAD_INPUT,
+                "HOME is not set, so jobs have no default directory; name one with "
+                "--jobs-dir or AGDMM_JOBS_DIR");
 }
 
 static bool is_id(const char *name)
@@ -133,40 +133,6 @@ agdmm_status job_directory_create(const char *jobs_dir, struct job_id *id, struc
     }
     return FAIL_ERRNO(AGDMM_BAD_INPUT, "cannot make a job's directory in %s (see --jobs-dir)",
                       jobs_dir);
-}
-
-static agdmm_status choose_id(const char *jobs_dir, const char *abbreviation,
-                              const struct job_id *ids, size_t count, struct job_id *id)
-{
-    const struct job_id *found = NULL;
-
-    for (size_t i = 0; *abbreviation && i < count; i++) {
-        if (strncasecmp(ids[i].text, abbreviation, strlen(abbreviation)) != 0)
-            continue;
-        if (found)
-            return FAIL(AGDMM_BAD_INPUT, "\"%s\" could be job %s or job %s; give more of the id",
-                        abbreviation, found->text, ids[i].text);
-        found = &ids[i];
-    }
-    if (!found)
-        return FAIL(AGDMM_BAD_INPUT, "no job \"%s\" in %s; \"agdmm-job list\" shows the ids",
-                    abbreviation, jobs_dir);
-    *id = *found;
-    return AGDMM_OK;
-}
-
-agdmm_status job_directory_find(const char *given, const char *abbreviation, struct job_id *id,
-                                struct path *directory)
-{
-    struct path jobs_dir;
-    struct job_id *ids;
-    size_t count;
-
-    TRY(jobs_dir_find(given, &jobs_dir));
-    TRY(jobs_dir_list(jobs_dir.text, &ids, &count));
-    const agdmm_status status = choose_id(jobs_dir.text, abbreviation, ids, count, id);
-    free(ids);
-    return status == AGDMM_OK ? path_join(jobs_dir.text, id->text, directory) : status;
 }
 
 /* Record locks, and not flock: they name their holder, and a forked child does not share them. */

@@ -44,10 +44,6 @@ agdmm_status job_id_fresh(struct job_id *id);
 /* Makes a directory under an id that no other job has, and the jobs directory if need be. */
 agdmm_status job_directory_create(const char *jobs_dir, struct job_id *id, struct path *directory);
 
-/* Finds the one job whose id starts with `abbreviation`. `given` is as for jobs_dir_find. */
-agdmm_status job_directory_find(const char *given, const char *abbreviation, struct job_id *id,
-                                struct path *directory);
-
 enum lock_purpose {
     LOCK_TO_RUN,
     LOCK_TO_REMOVE /* keeps trackers out, but does not make the job look alive */

@@ -10,6 +10,7 @@
 #include "job/spec/manifest.h"
 #include "job/state/directory.h"
 #include "job/state/log.h"
+#include "job/state/lookup.h"
 #include "store/atomic_file.h"
 
 struct journal {
@@ -222,7 +223,7 @@ static agdmm_status take_over(struct journal *journal, const char *jobs_dir, con
     const char *directory = journal->directory.text;
     struct path manifest;
 
-    TRY(job_directory_find(jobs_dir, id, &journal->id, &journal->directory));
+    TRY(job_lookup(jobs_dir, id, &journal->id, &journal->directory));
     TRY(job_lock_take(directory, LOCK_TO_RUN, &journal->lock));
     if (journal->lock < 0)
         return FAIL(AGDMM_BAD_INPUT, "job %s is still running; wait for it, or kill it first",

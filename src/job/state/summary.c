@@ -146,7 +146,7 @@ static agdmm_status start_run(struct job_summary *summary, json_t *detail)
         struct job_summary *other;
         TRY(job_summary_new(summary->directory, &other));
 
-        /* The caller's pointer stays the latest run, so the two trade places. */
+        /* The caller's pointer stays the latest run, so the two swap contents. */
         const struct job_summary fresh = *other;
         *other = *summary;
         *summary = fresh;
@@ -232,10 +232,17 @@ static void settle(struct job_summary *summary, struct task_record *task, enum t
     struct worker_record *worker = worker_of(summary, task);
 
     worker->open_tasks -= task->outcome == TASK_OPEN;
-    if (worker->open_tasks == 0 && outcome != TASK_LOST)
-        change_standing(worker, WORKER_BUSY, WORKER_IDLE);
     task->outcome = outcome;
     task->ended = summary->time;
+    if (worker->open_tasks > 0)
+        return;
+
+    if (outcome == TASK_CANCELLED)
+        change_standing(worker, WORKER_BUSY, WORKER_BEHIND);
+    if (is_answered(task))
+        change_standing(worker, WORKER_BUSY, WORKER_IDLE);
+    if (is_answered(task) && summary->determined < 0)
+        change_standing(worker, WORKER_BEHIND, WORKER_IDLE);
 }
 
 /* A busy tracker hears late that a task has begun; the worker's own clock knows better. */
@@ -431,6 +438,15 @@ const char *job_summary_text(const struct job_summary *summary, const char *key)
     const char *text = json_string_value(job_summary_detail(summary, key));
 
     return text ? text : "";
+}
+
+const char *job_summary_label(const struct job_summary *summary)
+{
+    const char *name = job_summary_text(summary, "name");
+    const char *output = job_summary_text(summary, "output");
+    const char *slash = strrchr(output, '/');
+
+    return *name ? name : slash ? slash + 1 : output;
 }
 
 struct job_progress job_summary_progress(const struct job_summary *summary)

@@ -35,10 +35,10 @@ struct task_record {
 };
 
 enum worker_standing {
-    WORKER_IDLE,
-    WORKER_BUSY,   /* the job waits for it */
-    WORKER_BEHIND, /* it was busy when AB became determined */
-    WORKER_LOST,   /* it left before that */
+    WORKER_IDLE,   /* it answered its last task, or had none */
+    WORKER_BUSY,   /* the job waits for it, or was waiting when it ended without a product */
+    WORKER_BEHIND, /* the job went on without its last task: that was cancelled, or AB determined */
+    WORKER_LOST,   /* it left before AB became determined */
     WORKER_WRONG   /* a result of its was rejected */
 };
 
@@ -140,6 +140,9 @@ double job_summary_submitted(const struct job_summary *summary);
 /* What EVENT_START or EVENT_PLAN gave under a key such as "id" or "code"; else NULL, or "". */
 json_t *job_summary_detail(const struct job_summary *summary, const char *key);
 const char *job_summary_text(const struct job_summary *summary, const char *key);
+
+/* What lists call the job: its name, or else the file name of its output. */
+const char *job_summary_label(const struct job_summary *summary);
 
 /* The object that submit and status print. NULL if memory ran out. */
 json_t *job_summary_json(const struct job_summary *summary);

@@ -99,6 +99,31 @@ Test(journal, the_summary_accounts_for_every_result_and_worker)
     journal_close(journal);
 }
 
+Test(journal, a_worker_whose_task_was_cancelled_is_left_behind_unless_it_answers)
+{
+    static const struct job_event events[] = {
+        TASK(EVENT_ASSIGN, 0, 0, .bytes = 1),
+        TASK(EVENT_ASSIGN, 1, 1, .bytes = 1),
+        TASK(EVENT_ASSIGN, 2, 2, .bytes = 1),
+        TASK(EVENT_ASSIGN, 3, 3, .bytes = 1),
+        TASK(EVENT_CANCEL, 0, 0, .bytes = 0),
+        TASK(EVENT_CANCEL, 1, 1, .bytes = 0),
+        TASK(EVENT_CANCEL, 2, 2, .bytes = 0),
+        TASK(EVENT_LATE, 1, 1, .bytes = 1),
+        TASK(EVENT_ASSIGN, 4, 2, .bytes = 1),
+        TASK(EVENT_RESULT, 4, 2, .rank = 1, .useful = true),
+        {.kind = EVENT_END, .state = JOB_KILLED},
+    };
+    struct journal *journal = journal_after(0);
+
+    for (size_t i = 0; i < COUNT_OF(events); i++)
+        journal_record(journal, events[i]);
+    assert_member(journal_summary(journal), "workers", "left_behind", "[0]");
+    assert_member(journal_summary(journal), "workers", "idle", "[1, 2]");
+    assert_member(journal_summary(journal), "workers", "unfinished", "[3]");
+    journal_close(journal);
+}
+
 Test(journal, a_reader_of_the_log_sees_what_the_tracker_saw)
 {
     struct journal *journal = journal_after(COUNT_OF(story));
@@ -197,7 +222,7 @@ Test(journal, the_jobs_directory_is_the_most_specific_one_named)
     assert_jobs_dir(NULL, "/home/user/.local/state/agdmm/jobs");
 }
 
-Test(journal, only_a_place_that_the_user_named_has_to_be_usable)
+Test(journal, only_a_directory_that_the_user_named_has_to_be_usable)
 {
     struct job_spec *spec = spec_of("{}");
     struct journal *journal;
