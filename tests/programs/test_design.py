@@ -172,6 +172,16 @@ def test_bad_requests_are_refused(arguments, words):
     assert words in result.stderr and result.stdout == ""
 
 
+@pytest.mark.parametrize("arguments, scheme", [
+    ("--split 2x1x2", "product"), ("--split 4x1x4 --tolerate 2", "product"),
+    ("--split 2x1x2 --shares 9", "product"), ("--split 2x2x2 --tolerate 1", "replicated")])
+def test_a_field_without_long_curves_is_pointed_to_a_scheme_that_works(arguments, scheme):
+    request = ["--field", 2, *arguments.split()]
+    message = run("agdmm-code", "design", *request, status=2).stderr
+    assert message.count(f"--scheme {scheme}") == 1
+    assert design(*request, "--scheme", scheme)["scheme"] == scheme
+
+
 def test_every_threshold_of_the_independent_prototype_is_met(public_data):
     with open(public_data.parent / "thresholds.tsv", newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))

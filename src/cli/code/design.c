@@ -120,12 +120,36 @@ static json_t *describe_code(const struct code *code)
                             table_of(code->encode_b, code->shares, (size_t)split.p * split.n));
 }
 
+/*
+ * Adds a cure to the error, if a scheme without a curve gives the code that was asked for. A small
+ * field has no long curves, and a smaller split, the usual cure, is then of little use.
+ */
+static void suggest_scheme_without_curve(const struct field *field, struct code_request request)
+{
+    char refusal[ERROR_MESSAGE_SIZE];
+    struct code *code;
+
+    if (request.curve || request.construction || strstr(error_message(), "--scheme"))
+        return;
+    snprintf(refusal, sizeof refusal, "%s", error_message());
+
+    request.scheme = request.split.p == 1 ? "product" : "replicated";
+    if (code_outline(field, &request, &code) != AGDMM_OK) {
+        error_set("%s", refusal);
+        return;
+    }
+    code_free(code);
+    error_set("%s; or keep the split with --scheme %s, which needs no curve", refusal,
+              request.scheme);
+}
+
 static agdmm_status design_over_field(const struct cli_arguments *arguments,
                                       const struct code_request *request)
 {
     const struct field *field;
     struct code *code;
 
+    TRY(code_request_check(request));
     TRY(code_field_from_arguments(arguments, &field));
 
     agdmm_status status = cli_has(arguments, "matrices") ? code_new(field, request, &code)
@@ -133,6 +157,8 @@ static agdmm_status design_over_field(const struct cli_arguments *arguments,
     if (status == AGDMM_OK) {
         status = code_print(arguments, describe_code(code), print_text);
         code_free(code);
+    } else if (status == AGDMM_BAD_INPUT) {
+        suggest_scheme_without_curve(field, *request);
     }
     field_release(field);
     return status;
