@@ -23,8 +23,9 @@ static const double IDLE_WORKERS_PENALTY = 2; /* if all were idle; fewer cost in
 static const double MEMORY_PENALTY = 1.25;
 
 /* Memory is penalised above this multiple of A, B and C, plus these spare bytes. */
-static const double MODEST_MULTIPLE = 2;
-static const double SPARE_BYTES = 64 << 20;
+static const double MODEST_MULTIPLE = 2.02; /* with page tables */
+static const double SPARE_BYTES = 72 << 20;
+static const double SPARE_BYTES_PER_WORKER = 4 << 20;
 
 /* Idle remote workers get spare shares, up to this many shares for each block product. */
 static const size_t MOST_REMOTE_REDUNDANCY = 3;
@@ -127,8 +128,8 @@ static struct verdict score_profile(const struct goal *goal, const struct profil
     const struct estimate estimate =
         estimate_job(workload, profile, &goal->prices, (uint32_t)stragglers);
 
-    double score =
-        (1 - STRAGGLER_CHANCE) * estimate.seconds + STRAGGLER_CHANCE * estimate.straggled_seconds;
+    double score = (1 - STRAGGLER_CHANCE) * estimate.cautious_seconds +
+                   STRAGGLER_CHANCE * estimate.straggled_seconds;
     if (tolerance == 0 && goal->tolerance > 0)
         score *= NO_REDUNDANCY_PENALTY;
     else if (tolerance < goal->tolerance)
@@ -137,8 +138,8 @@ static struct verdict score_profile(const struct goal *goal, const struct profil
                      goal->tolerance;
     if (profile->shares < workers)
         score *= IDLE_WORKERS_PENALTY - (IDLE_WORKERS_PENALTY - 1) * profile->shares / workers;
-    if ((double)estimate.peak_bytes >
-        MODEST_MULTIPLE * (double)workload_bytes(workload) + SPARE_BYTES)
+    if ((double)estimate.peak_bytes > MODEST_MULTIPLE * (double)workload_bytes(workload) +
+                                          SPARE_BYTES + SPARE_BYTES_PER_WORKER * workers)
         score *= MEMORY_PENALTY;
 
     score *=

@@ -1,7 +1,6 @@
 #include "plan/cost.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "base/sizes.h"
 #include "matrix/combine.h"
@@ -16,13 +15,6 @@ static const double PRIVATE_TOUCH_SECONDS = 1e-10; /* a byte of fresh huge pages
 static const double SHARED_TOUCH_SECONDS = 2e-10;  /* a byte of a slot, in each process */
 static const double SCALAR_SECONDS = 1e-9;         /* a multiply-add in building a code */
 static const double TINY_SECONDS = 1e-3;
-
-enum {
-    TRACKER_BYTES = 16 << 20, /* its code, sockets and file buffers */
-    WORKER_BYTES = 2 << 20,
-    LINK_BYTES = 4 << 20, /* on their way to one remote worker */
-    DECODERS = 4          /* that the scheduler keeps */
-};
 
 static uint32_t at_least_one(uint32_t count)
 {
@@ -60,69 +52,19 @@ struct workload workload_settle(const struct field *field, struct shape shape,
     return workload;
 }
 
-uint32_t workload_workers(const struct workload *workload)
-{
-    return at_least_one(workload->cluster.local_workers + workload->cluster.remote_workers);
-}
-
-static size_t operand_bytes(const struct field *field, struct shape shape)
-{
-    return size_add(matrix_bytes(field, shape.rows, shape.inner),
-                    matrix_bytes(field, shape.inner, shape.cols));
-}
-
-static size_t product_bytes(const struct field *field, struct shape shape)
-{
-    return matrix_bytes(field, shape.rows, shape.cols);
-}
-
-size_t workload_bytes(const struct workload *workload)
-{
-    return size_add(operand_bytes(workload->field, workload->shape),
-                    product_bytes(workload->field, workload->shape));
-}
-
-struct profile profile_of(const struct scheme *scheme, const char *construction,
-                          const struct semigroup *semigroup, struct split split, uint32_t shares,
-                          uint32_t threshold)
-{
-    const uint32_t products = (uint32_t)split_products(split);
-    const bool systematic =
-        !semigroup ||
-        (scheme->id == SCHEME_MATDOT && (!construction || strcmp(construction, "systematic") == 0));
-
-    return (struct profile){
-        .split = split,
-        .shares = shares,
-        .threshold = threshold,
-        .dimension =
-            semigroup && split.p > 1 ? semigroup_dimension(semigroup, threshold - 1) : products,
-        .uncoded = systematic ? products : 0,
-        .on_curve = semigroup != NULL,
-        .repeats = scheme->id == SCHEME_UNCODED || scheme->id == SCHEME_REPLICATED};
-}
-
-struct profile profile_of_code(const struct code *code)
-{
-    return profile_of(scheme_named(code->scheme), code->construction,
-                      code->geometry ? code->geometry->semigroup : NULL, code->split, code->shares,
-                      code->threshold);
-}
-
 struct prices price_split(const struct workload *workload, struct split split)
 {
     const struct field *field = workload->field;
     const struct shape share = share_shape(field, split, workload->shape);
 
-    return (struct prices){
-        .share_bytes = operand_bytes(field, share),
-        .result_bytes = product_bytes(field, share),
-        .scratch_bytes = multiply_scratch_bytes(field, share.rows, share.inner, share.cols,
-                                                workload->cluster.threads),
-        .multiply_seconds = work_seconds(workload, share, split_products(split)),
-        .mix_seconds = split.m * split.p * combine_seconds(field, share.rows, share.inner) +
-                       split.p * split.n * combine_seconds(field, share.inner, share.cols),
-        .term_seconds = combine_seconds(field, share.rows, share.cols)};
+    return (struct prices){.share_bytes = shape_operand_bytes(field, share),
+                           .result_bytes = shape_product_bytes(field, share),
+                           .worker = footprint_of_worker(workload, share),
+                           .multiply_seconds = work_seconds(workload, share, split_products(split)),
+                           .mix_seconds =
+                               split.m * split.p * combine_seconds(field, share.rows, share.inner) +
+                               split.p * split.n * combine_seconds(field, share.inner, share.cols),
+                           .term_seconds = combine_seconds(field, share.rows, share.cols)};
 }
 
 /* How many shares a map stage uses. */
@@ -153,17 +95,11 @@ static struct share_counts count_shares(const struct profile *profile, uint32_t 
     return counts;
 }
 
-static double encode_seconds(const struct prices *prices, const struct share_counts *counts)
-{
-    return COPY_SECONDS * (double)prices->share_bytes +
-           prices->mix_seconds * counts->coded / counts->issued;
-}
-
 static double decode_seconds(const struct workload *workload, const struct profile *profile,
                              const struct prices *prices, const struct share_counts *counts)
 {
     const double blocks = profile->split.m * profile->split.n;
-    const double bytes = (double)product_bytes(workload->field, workload->shape);
+    const double bytes = (double)shape_product_bytes(workload->field, workload->shape);
 
     /* With uncoded shares, a block is a sum of p results unless one of those is missing. */
     double terms = blocks * counts->needed;
@@ -174,88 +110,98 @@ static double decode_seconds(const struct workload *workload, const struct profi
            workload->cluster.processors;
 }
 
-static double worker_speed(const struct cluster *cluster)
+static struct costs costs_of(const struct workload *workload, const struct profile *profile,
+                             const struct prices *prices, const struct share_counts *counts)
 {
-    return fmin(cluster->threads, cluster->processors);
+    const double link = workload->cluster.link_bytes_per_second;
+    const double link_byte_seconds = link > 0 ? 1 / link : 0;
+    const double encoding = COPY_SECONDS * (double)prices->share_bytes +
+                            prices->mix_seconds * counts->coded / counts->issued;
+    const double storing = (COPY_SECONDS + PRIVATE_TOUCH_SECONDS) * (double)prices->result_bytes;
+    const double tracker = DISPATCH_SECONDS + encoding + storing;
+
+    return (struct costs){.share_bytes = prices->share_bytes,
+                          .result_bytes = prices->result_bytes,
+                          .tracker_seconds = tracker,
+                          .send_seconds = link_byte_seconds * (double)prices->share_bytes,
+                          .share_seconds = prices->multiply_seconds / workload->cluster.threads,
+                          .return_seconds = link_byte_seconds * (double)prices->result_bytes,
+                          .decode_seconds = decode_seconds(workload, profile, prices, counts)};
 }
 
-/* The map stage waits for the slowest of three: the workers, the tracker's thread, its host. */
+/* A share is encoded a chunk at a time, while ZeroMQ's thread sends the chunks before. */
+double costs_delivery_seconds(const struct costs *costs, double remote_part)
+{
+    return fmax(costs->tracker_seconds, remote_part * costs->send_seconds);
+}
+
+/*
+ * The link is shared evenly, so the shares of the first round arrive together, and later its
+ * results come back together. From then on shares go out while results come back.
+ */
+double costs_transfer_seconds(const struct costs *costs, double remote_part, double first_round,
+                              double shares)
+{
+    const double out = costs_delivery_seconds(costs, remote_part);
+    const double back = remote_part * costs->return_seconds;
+
+    return first_round * (out + back) + (shares - first_round) * fmax(out, back);
+}
+
+/*
+ * The map stage waits for the slowest of three: the workers, the tracker with its link, its host.
+ * Without `duplex`, results never come back while shares go out.
+ */
 static double map_seconds(const struct workload *workload, const struct prices *prices,
-                          const struct share_counts *counts, uint32_t slots)
+                          const struct costs *costs, const struct share_counts *counts,
+                          uint32_t slots, bool duplex)
 {
     const struct cluster *cluster = &workload->cluster;
     const double present = fmin(cluster->local_workers, slots);
     const double all = fmax(present + cluster->remote_workers, 1);
     const double working = fmax(fmin(all, counts->issued) - counts->stragglers, 1);
     const double local_part = present / all;
+    const double remote_part = cluster->remote_workers / all;
     const double rounds = ceil(counts->needed / working);
+    const double first_round = fmin(working, counts->needed);
 
-    /* Workers move between slots, and pay for each slot once. */
-    const double bytes = (double)prices->share_bytes + (double)prices->result_bytes;
-    const double touch = SHARED_TOUCH_SECONDS * bytes;
+    /* Each process pays once for touching the pages of each slot that it uses. */
+    const double touch =
+        SHARED_TOUCH_SECONDS * ((double)prices->share_bytes + (double)prices->result_bytes);
     const double worker_touch = local_part * touch * fmin(rounds, slots);
 
     const double local_threads = fmin(working * local_part * cluster->threads, cluster->processors);
     const double threads = local_threads + working * (1 - local_part) * cluster->threads;
-    const double share = prices->multiply_seconds * working / threads;
+    const double round_seconds = prices->multiply_seconds * working / threads;
 
-    double feed = DISPATCH_SECONDS + encode_seconds(prices, counts) +
-                  (COPY_SECONDS + PRIVATE_TOUCH_SECONDS) * (double)prices->result_bytes;
-    if (cluster->remote_workers > 0 && cluster->link_bytes_per_second > 0)
-        feed += (1 - local_part) * bytes / cluster->link_bytes_per_second;
-
-    const double first_round = fmin(working, counts->needed);
-    const double workers_seconds = first_round * (feed + local_part * touch) + rounds * share +
-                                   (rounds - 1) * HANDOVER_SECONDS + worker_touch;
+    const double workers_seconds =
+        costs_transfer_seconds(costs, remote_part, first_round, first_round) +
+        first_round * local_part * touch + rounds * round_seconds +
+        (rounds - 1) * HANDOVER_SECONDS + worker_touch;
     const double tracker_seconds =
-        counts->issued * feed + slots * touch + prices->multiply_seconds / worker_speed(cluster);
+        costs_transfer_seconds(costs, remote_part, duplex ? first_round : counts->issued,
+                               counts->issued) +
+        slots * touch + prices->multiply_seconds / fmin(cluster->threads, cluster->processors);
     const double host_seconds =
-        (counts->issued * feed + slots * touch + working * worker_touch +
+        (counts->issued * costs->tracker_seconds + slots * touch + working * worker_touch +
          (counts->issued - counts->stragglers) * local_part * prices->multiply_seconds) /
         cluster->processors;
     return fmax(workers_seconds, fmax(tracker_seconds, host_seconds));
 }
 
 static double job_seconds(const struct workload *workload, const struct profile *profile,
-                          const struct prices *prices, uint32_t slots, uint32_t stragglers)
+                          const struct prices *prices, uint32_t slots, uint32_t stragglers,
+                          bool duplex)
 {
     const struct share_counts counts =
         count_shares(profile, workload_workers(workload), stragglers);
+    const struct costs costs = costs_of(workload, profile, prices, &counts);
     const double dimension = profile->dimension;
     const double building = profile->on_curve ? 2 * dimension * dimension * profile->shares : 0;
 
     return SCALAR_SECONDS * building +
            PROCESS_SECONDS * workload->cluster.local_workers / workload->cluster.processors +
-           map_seconds(workload, prices, &counts, slots) +
-           decode_seconds(workload, profile, prices, &counts);
-}
-
-/* The operands, the kept results and the code, which are there from the map stage to the end. */
-static size_t lasting_bytes(const struct workload *workload, const struct profile *profile,
-                            const struct prices *prices)
-{
-    const struct split split = profile->split;
-    const size_t columns = profile->shares - profile->dimension + (size_t)split.m * split.n;
-    const size_t entries = (size_t)profile->shares * split.p * (split.m + split.n) +
-                           (1 + DECODERS) * profile->dimension * columns;
-
-    return size_add(size_add(operand_bytes(workload->field, workload->shape),
-                             size_multiply(profile->dimension, prices->result_bytes)),
-                    TRACKER_BYTES + entries * sizeof(uint32_t));
-}
-
-static size_t map_bytes(const struct workload *workload, const struct profile *profile,
-                        const struct prices *prices, uint32_t slots)
-{
-    const struct cluster *cluster = &workload->cluster;
-    const size_t arena = size_multiply(slots, size_add(prices->share_bytes, prices->result_bytes));
-    const size_t local =
-        size_add((size_t)cluster->local_workers * WORKER_BYTES,
-                 size_multiply(size_min(cluster->local_workers, slots), prices->scratch_bytes));
-    const size_t remote = size_multiply(size_min(cluster->remote_workers, profile->shares),
-                                        size_add(LINK_BYTES, prices->result_bytes));
-
-    return size_add(size_add(arena, local), remote);
+           map_seconds(workload, prices, &costs, &counts, slots, duplex) + costs.decode_seconds;
 }
 
 /* One slot for each local worker, and one to encode ahead in if there will be a second round. */
@@ -273,25 +219,38 @@ static uint32_t wanted_slots(const struct workload *workload, const struct profi
     return (uint32_t)size_min(local_workers, 2 * (size_t)profile->shares);
 }
 
+/* Workers that nobody asked for are started only if there is a share and a slot for each. */
+static struct estimate estimate_memory(const struct footprint *footprint, uint32_t shares,
+                                       uint32_t slots)
+{
+    const struct cluster *cluster = &footprint->workload->cluster;
+    struct estimate estimate = {.local_workers = cluster->local_workers, .slots = slots};
+
+    if (!cluster->has_local_workers) {
+        estimate.local_workers =
+            (uint32_t)size_min(cluster->local_workers, size_min(shares, slots));
+        estimate.slots = (uint32_t)size_min(slots, estimate.local_workers + 1);
+    }
+    estimate.peak_bytes = footprint_peak_bytes(footprint, estimate.local_workers, estimate.slots);
+    estimate.fits = estimate.peak_bytes <= cluster->memory_bytes && estimate.peak_bytes != SIZE_MAX;
+    return estimate;
+}
+
 struct estimate estimate_job(const struct workload *workload, const struct profile *profile,
                              const struct prices *prices, uint32_t stragglers)
 {
-    const size_t lasting = lasting_bytes(workload, profile, prices);
-    const size_t decoding = product_bytes(workload->field, workload->shape);
-    struct estimate estimate = {.slots = wanted_slots(workload, profile)};
+    const struct footprint footprint = footprint_of_job(workload, profile, prices->worker);
+    struct estimate estimate =
+        estimate_memory(&footprint, profile->shares, wanted_slots(workload, profile));
 
-    for (;; estimate.slots -= 1 + estimate.slots / 16) {
-        const size_t mapping = map_bytes(workload, profile, prices, estimate.slots);
-        estimate.peak_bytes = size_add(lasting, size_max(mapping, decoding));
-        estimate.fits = estimate.peak_bytes <= workload->cluster.memory_bytes &&
-                        estimate.peak_bytes != SIZE_MAX;
-        if (estimate.fits || estimate.slots <= 1)
-            break;
-    }
-    estimate.seconds = job_seconds(workload, profile, prices, estimate.slots, 0);
+    while (!estimate.fits && estimate.slots > 1)
+        estimate =
+            estimate_memory(&footprint, profile->shares, estimate.slots - 1 - estimate.slots / 16);
+
+    estimate.seconds = job_seconds(workload, profile, prices, estimate.slots, 0, true);
+    estimate.cautious_seconds = job_seconds(workload, profile, prices, estimate.slots, 0, false);
     estimate.straggled_seconds =
-        stragglers ? job_seconds(workload, profile, prices, estimate.slots, stragglers)
-                   : estimate.seconds;
+        job_seconds(workload, profile, prices, estimate.slots, stragglers, false);
     return estimate;
 }
 
@@ -302,9 +261,5 @@ struct costs plan_costs(const struct code *code, struct shape shape, const struc
     const struct prices prices = price_split(&workload, code->split);
     const struct share_counts counts = count_shares(&profile, workload_workers(&workload), 0);
 
-    return (struct costs){.share_seconds = prices.multiply_seconds / workload.cluster.threads,
-                          .encode_seconds = encode_seconds(&prices, &counts),
-                          .decode_seconds = decode_seconds(&workload, &profile, &prices, &counts),
-                          .share_bytes = prices.share_bytes,
-                          .result_bytes = prices.result_bytes};
+    return costs_of(&workload, &profile, &prices, &counts);
 }

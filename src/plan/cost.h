@@ -1,67 +1,61 @@
-/* The planner's model of a job's time and memory. docs/planner.md describes it. */
+/* The model of a job's time, for the planner and the simulator. docs/planner.md describes it. */
 #ifndef PLAN_COST_H
 #define PLAN_COST_H
 
-#include "code/schemes.h"
-#include "plan/planner.h"
+#include "plan/footprint.h"
 
-/* A product, and a cluster whose local workers are settled and whose counts are not zero. */
-struct workload {
-    const struct field *field;
-    struct shape shape;
-    struct cluster cluster;
-    bool tiny; /* too small for a second share to repay its overhead */
+/* What each step of a job takes when no worker is slow. Times are for one share. */
+struct costs {
+    size_t share_bytes; /* both sides */
+    size_t result_bytes;
+    double tracker_seconds; /* to encode it and store its result; the mean over the issued shares */
+    double send_seconds;    /* to a remote worker, with the tracker's link to itself */
+    double share_seconds;   /* to multiply, on a worker with its processors to itself */
+    double return_seconds;  /* as send_seconds, for the result */
+    double decode_seconds;  /* all of C */
 };
 
-/* All that the model needs to know of a code. */
-struct profile {
-    struct split split;
-    uint32_t shares;
-    uint32_t threshold;
-    uint32_t dimension; /* the most results that are ever kept */
-    uint32_t uncoded;   /* this many shares come first, are plain copies of blocks, and decode */
-    bool on_curve;
-    bool repeats; /* the later shares are plain copies too */
-};
+struct costs plan_costs(const struct code *code, struct shape shape, const struct cluster *cluster);
 
-/* The prices of one split. */
+/* How often a share can leave the tracker, if this part of the shares goes to remote workers. */
+double costs_delivery_seconds(const struct costs *costs, double remote_part);
+
+/* To deliver `shares`, of which `first_round` go out at once, and to take their results back. */
+double costs_transfer_seconds(const struct costs *costs, double remote_part, double first_round,
+                              double shares);
+
+/* Fills in the cluster's defaults, and chooses the number of local workers if that is open. */
+struct workload workload_settle(const struct field *field, struct shape shape,
+                                const struct cluster *cluster);
+
+/* What depends on the split alone, and so is worked out once for all codes with that split. */
 struct prices {
     size_t share_bytes;
     size_t result_bytes;
-    size_t scratch_bytes;
+    struct worker_memory worker;
     double multiply_seconds; /* on one thread */
     double mix_seconds;      /* what a coded share takes beyond a plain one */
     double term_seconds;     /* to add a multiple of a result to a block of C */
 };
 
+struct prices price_split(const struct workload *workload, struct split split);
+
 struct estimate {
+    uint32_t local_workers;
     uint32_t slots;
     size_t peak_bytes;
     bool fits; /* if not, the peak is that with a single slot */
     double seconds;
-    double straggled_seconds; /* if some workers never answer */
+
+    /*
+     * For the score. One thread of ZeroMQ serves both directions of the link, so these two do not
+     * count on overlapping them. Otherwise a plan would move more bytes to fill the idle direction.
+     */
+    double cautious_seconds;
+    double straggled_seconds; /* if some workers never answer, too */
 };
 
-/* Chooses the local workers, if that is open. */
-struct workload workload_settle(const struct field *field, struct shape shape,
-                                const struct cluster *cluster);
-
-/* Local and remote, and at least one. */
-uint32_t workload_workers(const struct workload *workload);
-
-/* A, B and C, packed. */
-size_t workload_bytes(const struct workload *workload);
-
-/* `semigroup` is NULL off curves, and `construction` NULL for the default. */
-struct profile profile_of(const struct scheme *scheme, const char *construction,
-                          const struct semigroup *semigroup, struct split split, uint32_t shares,
-                          uint32_t threshold);
-
-/* Of a code or an outline. */
-struct profile profile_of_code(const struct code *code);
-
-struct prices price_split(const struct workload *workload, struct split split);
-
+/* Gives the job as many slots as it can use and its memory allows. */
 struct estimate estimate_job(const struct workload *workload, const struct profile *profile,
                              const struct prices *prices, uint32_t stragglers);
 

@@ -254,23 +254,14 @@ static agdmm_status refuse(const struct plan_search *search)
     return FAIL(AGDMM_BAD_INPUT, "no code meets this request; leave some of its options open");
 }
 
-static struct plan plan_of(const struct workload *workload, const struct verdict *verdict)
+static struct plan plan_of(const struct verdict *verdict)
 {
-    const struct cluster *cluster = &workload->cluster;
-    struct plan plan = {.code = verdict->outline,
-                        .local_workers = cluster->local_workers,
-                        .slots = verdict->estimate.slots,
-                        .peak_bytes = verdict->estimate.peak_bytes,
-                        .seconds = verdict->estimate.seconds,
-                        .score = verdict->score};
-
-    /* Workers that nobody asked for are started only if there is something for them to do. */
-    if (!cluster->has_local_workers) {
-        plan.local_workers =
-            (uint32_t)size_min(plan.local_workers, size_min(plan.code->shares, plan.slots));
-        plan.slots = (uint32_t)size_min(plan.slots, plan.local_workers + 1);
-    }
-    return plan;
+    return (struct plan){.code = verdict->outline,
+                         .local_workers = verdict->estimate.local_workers,
+                         .slots = verdict->estimate.slots,
+                         .peak_bytes = verdict->estimate.peak_bytes,
+                         .seconds = verdict->estimate.seconds,
+                         .score = verdict->score};
 }
 
 static agdmm_status rank(struct plan_search *search, struct plan *plans, size_t most, size_t *count)
@@ -280,7 +271,7 @@ static agdmm_status rank(struct plan_search *search, struct plan *plans, size_t 
         struct verdict best;
         const agdmm_status status = take_best(search, &best);
         if (best.outline)
-            plans[(*count)++] = plan_of(&search->goal.workload, &best);
+            plans[(*count)++] = plan_of(&best);
         TRY(status);
         if (!best.outline)
             break;

@@ -12,16 +12,15 @@ struct cluster {
     uint32_t processors; /* of the tracker's host, which the local workers share */
     uint32_t remote_workers;
     double link_bytes_per_second; /* of the tracker's link */
-    size_t memory_bytes;          /* free on the tracker's host; 0 sets no limit */
-    double
-        product_seconds; /* one worker's time over all of AB; 0 leaves it to the kernels' model */
+    size_t memory_bytes;          /* that a plan's peak may reach; 0 sets no limit */
+    double product_seconds;       /* of one worker for all of AB; 0 asks the kernels' model */
 };
 
 struct plan {
     struct code *code; /* owned */
     uint32_t local_workers;
     uint32_t slots;    /* of shared memory; each holds one share and its result */
-    size_t peak_bytes; /* on the tracker's host, over all processes */
+    size_t peak_bytes; /* the most that the tracker and its local workers hold together */
     double seconds;    /* if no worker is slow, without reading, checking and writing */
     double score;      /* what decides: the seconds, raised for stragglers and for weaknesses */
 };
@@ -39,16 +38,5 @@ agdmm_status plan_rank(const struct field *field, struct shape shape,
                        const struct code_request *request, const struct cluster *cluster,
                        struct plan *plans, size_t most, size_t *count);
 void plan_free(struct plan *plan);
-
-/* What the steps of a job are expected to take when no worker is slow. */
-struct costs {
-    double share_seconds;  /* one worker with its processors to itself, one share */
-    double encode_seconds; /* the mean over the shares that are issued */
-    double decode_seconds;
-    size_t share_bytes; /* both sides */
-    size_t result_bytes;
-};
-
-struct costs plan_costs(const struct code *code, struct shape shape, const struct cluster *cluster);
 
 #endif

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/json.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/sizes.h"
@@ -72,11 +73,7 @@ static struct simulation simulation_of(const struct comparison *comparison, cons
                                     .local_workers = comparison->cluster.local_workers,
                                     .remote_workers = comparison->cluster.remote_workers,
                                     .delay = comparison->delay,
-                                    .encode_seconds = costs.encode_seconds,
-                                    .share_bytes = costs.share_bytes,
-                                    .result_bytes = costs.result_bytes,
-                                    .link_bytes_per_second =
-                                        comparison->cluster.link_bytes_per_second};
+                                    .costs = costs};
 
     if (!delay_has_time(&simulation.delay))
         simulation.delay.task_seconds = costs.share_seconds;
@@ -96,15 +93,14 @@ static double task_seconds(const struct simulation *simulation)
 static double split_score(const struct comparison *comparison, const struct code *code)
 {
     const struct simulation simulation = simulation_of(comparison, code);
-    const struct costs costs = plan_costs(code, comparison->shape, &comparison->cluster);
-    const double remote = (double)simulation.remote_workers / worker_count(&comparison->cluster);
-    const double byte_seconds = remote / simulation.link_bytes_per_second;
-    const double send = fmax(costs.encode_seconds, (double)costs.share_bytes * byte_seconds);
-    const double seconds = task_seconds(&simulation) + costs.decode_seconds +
-                           code->shares * (send + (double)costs.result_bytes * byte_seconds);
+    const struct costs *costs = &simulation.costs;
+    const double remote_part =
+        (double)simulation.remote_workers / worker_count(&comparison->cluster);
+    const double seconds = costs_transfer_seconds(costs, remote_part, code->shares, code->shares) +
+                           task_seconds(&simulation) + costs->decode_seconds;
+    const double bytes = code->shares * ((double)costs->share_bytes + (double)costs->result_bytes);
 
-    return seconds *
-           pow(code->shares * ((double)costs.share_bytes + (double)costs.result_bytes), 1.0 / 64);
+    return seconds * pow(bytes, 1.0 / 64);
 }
 
 struct best_split {
@@ -231,8 +227,7 @@ static agdmm_status make_forecast(const struct comparison *comparison, enum fini
     simulation.finish = finish;
     simulation.retries = forecast->retries;
     forecast->task_seconds = task_seconds(&simulation);
-    forecast->decode_seconds =
-        plan_costs(forecast->code, comparison->shape, &comparison->cluster).decode_seconds;
+    forecast->decode_seconds = simulation.costs.decode_seconds;
     for (uint32_t run = 0; run < comparison->runs; run++, simulation.delay.seed++)
         trials[run].simulation = simulation;
     parallel_for(parallel_processors(), comparison->runs, run_trial, trials);
@@ -283,30 +278,48 @@ static json_t *seconds_to_json(double seconds)
     return isfinite(seconds) ? json_real(seconds) : json_null();
 }
 
+static json_t *times_to_json(const struct forecast *forecast)
+{
+    return json_from_members((struct json_member[]){
+        {"median", seconds_to_json(forecast->median_seconds)},
+        {"p99", seconds_to_json(forecast->p99_seconds)},
+        {"work", json_real(forecast->work_seconds)},
+        {"task", json_real(forecast->task_seconds)},
+        {"decode", json_real(forecast->decode_seconds)},
+        {0},
+    });
+}
+
 static json_t *forecast_to_json(const struct forecast *forecast)
 {
-    return json_pack(
-        "{s:s, s:o, s:I, s:{s:o, s:o, s:f, s:f, s:f}, s:I, s:f, s:f}", "name", forecast->name,
-        "code", code_to_json(forecast->code), "retries", (json_int_t)forecast->retries, "seconds",
-        "median", seconds_to_json(forecast->median_seconds), "p99",
-        seconds_to_json(forecast->p99_seconds), "work", forecast->work_seconds, "task",
-        forecast->task_seconds, "decode", forecast->decode_seconds, "unfinished",
-        (json_int_t)forecast->unfinished, "tasks", forecast->tasks, "bytes", forecast->bytes);
+    return json_from_members((struct json_member[]){
+        {"name", json_string(forecast->name)},
+        {"code", code_to_json(forecast->code)},
+        {"retries", json_integer(forecast->retries)},
+        {"seconds", times_to_json(forecast)},
+        {"unfinished", json_integer(forecast->unfinished)},
+        {"tasks", json_real(forecast->tasks)},
+        {"bytes", json_real(forecast->bytes)},
+        {0},
+    });
 }
 
 json_t *comparison_to_json(const struct comparison *comparison)
 {
-    const struct forecast *forecasts = comparison->forecasts;
-    const struct shape shape = comparison->shape;
     const struct cluster *cluster = &comparison->cluster;
+    json_t *list = json_array();
 
-    return json_pack("{s:I, s:[I,I,I], s:I, s:I, s:f, s:s, s:I, s:[o,o,o,o]}", "field",
-                     (json_int_t)forecasts[STRATEGY_CODED].code->field->order, "shape",
-                     (json_int_t)shape.rows, (json_int_t)shape.inner, (json_int_t)shape.cols,
-                     "workers", (json_int_t)cluster->local_workers, "remote_workers",
-                     (json_int_t)cluster->remote_workers, "link_bytes_per_second",
-                     cluster->link_bytes_per_second, "stragglers",
-                     delay_to_text(&comparison->delay).text, "runs", (json_int_t)comparison->runs,
-                     "schemes", forecast_to_json(&forecasts[0]), forecast_to_json(&forecasts[1]),
-                     forecast_to_json(&forecasts[2]), forecast_to_json(&forecasts[3]));
+    for (size_t strategy = 0; strategy < STRATEGY_COUNT; strategy++)
+        list = json_list_add(list, forecast_to_json(&comparison->forecasts[strategy]));
+    return json_from_members((struct json_member[]){
+        {"field", json_integer(comparison->forecasts[STRATEGY_CODED].code->field->order)},
+        {"shape", shape_to_json(comparison->shape)},
+        {"workers", json_integer(cluster->local_workers)},
+        {"remote_workers", json_integer(cluster->remote_workers)},
+        {"link_bytes_per_second", json_real(cluster->link_bytes_per_second)},
+        {"stragglers", json_string(delay_to_text(&comparison->delay).text)},
+        {"runs", json_integer(comparison->runs)},
+        {"schemes", list},
+        {0},
+    });
 }

@@ -183,7 +183,7 @@ static agdmm_status assign(struct simulated_run *run, uint32_t number, uint32_t 
     struct virtual_worker *worker = &run->workers[number];
 
     run->job.tasks++;
-    run->job.bytes += (double)run->simulation->share_bytes;
+    run->job.bytes += (double)run->simulation->costs.share_bytes;
     worker->tasks[worker->task_count++] =
         (struct virtual_task){task, worker->local ? STAGE_READY : STAGE_RECEIVING};
     if (worker->local)
@@ -208,7 +208,8 @@ static agdmm_status carry_out(struct simulated_run *run, const struct scheduler_
         TRY(add_worker(run, true));
         return report(run, REPORT_SPAWNED, run->worker_count - 1, 0);
     case ACTION_PREPARE:
-        return add_event(run, run->simulation->encode_seconds, SIMULATED_PREPARED, 0, action->slot);
+        return add_event(run, run->simulation->costs.tracker_seconds, SIMULATED_PREPARED, 0,
+                         action->slot);
     case ACTION_ASSIGN:
         return assign(run, action->worker, action->task);
     case ACTION_CANCEL:
@@ -273,7 +274,7 @@ static agdmm_status handle_event(struct simulated_run *run, struct queued_event 
         return AGDMM_OK;
     if (event.kind == SIMULATED_RESULT_ARRIVES ||
         (event.kind == SIMULATED_PRODUCT_DONE && worker->local)) {
-        run->job.bytes += (double)run->simulation->result_bytes;
+        run->job.bytes += (double)run->simulation->costs.result_bytes;
         return answer(run, REPORT_RESULT, event.worker, event.task);
     }
 
@@ -330,13 +331,11 @@ static agdmm_status play(struct simulated_run *run)
 
 agdmm_status simulation_run(const struct simulation *simulation, struct simulated_job *job)
 {
-    const double link = simulation->link_bytes_per_second;
-    struct simulated_run run = {.simulation = simulation, .job.seconds = INFINITY};
-
-    /* A share is encoded as it is sent, so the slower of the two sets the pace. */
-    run.out.transfer_seconds =
-        fmax((double)simulation->share_bytes / link, simulation->encode_seconds);
-    run.back.transfer_seconds = (double)simulation->result_bytes / link;
+    struct simulated_run run = {.simulation = simulation,
+                                .job.seconds = INFINITY,
+                                .out.transfer_seconds =
+                                    costs_delivery_seconds(&simulation->costs, 1),
+                                .back.transfer_seconds = simulation->costs.return_seconds};
 
     const agdmm_status status = play(&run);
     *job = run.job;

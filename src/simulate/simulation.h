@@ -1,10 +1,12 @@
 /*
  * The simulated driver: the real scheduler, on a virtual clock, with workers that only let time
  * pass. Each has processors of its own, joins at once, and drops a cancelled task at once.
+ * The tracker encodes one share at a time, and transfers share each direction of its link evenly.
  */
 #ifndef SIMULATE_SIMULATION_H
 #define SIMULATE_SIMULATION_H
 
+#include "plan/cost.h"
 #include "scheduler/scheduler.h"
 
 struct simulation {
@@ -14,10 +16,7 @@ struct simulation {
     uint32_t local_workers;
     uint32_t remote_workers;
     struct delay_model delay; /* the whole of a task's time; a dead worker stalls */
-    double encode_seconds;    /* of one share. The tracker encodes one at a time */
-    size_t share_bytes;
-    size_t result_bytes;
-    double link_bytes_per_second; /* each way, shared evenly by the transfers under way */
+    struct costs costs;       /* of the other steps */
 };
 
 struct simulated_job {

@@ -6,16 +6,17 @@
 #define TRANSPORT_WIRE_H
 
 #include "matrix/matrix.h"
+#include "plan/buffers.h"
 
 #define WIRE_NO_NUMBER UINT32_MAX
 
 enum {
     WIRE_VERSION = 1,
-    WIRE_TEXT_SIZE = 512,     /* with the final zero, which is not sent */
-    WIRE_MAX_HEAD = 640,      /* all of a message but a chunk's entries */
-    WIRE_CHUNK_HEAD = 56,     /* keeps the entries that follow aligned */
-    WIRE_MAX_CHUNK = 1 << 20, /* bytes of entries */
-    WIRE_MAX_TASKS = 2        /* that a worker holds at once */
+    WIRE_TEXT_SIZE = 512,                  /* with the final zero, which is not sent */
+    WIRE_MAX_HEAD = 640,                   /* all of a message but a chunk's entries */
+    WIRE_CHUNK_HEAD = 56,                  /* keeps the entries that follow aligned */
+    WIRE_MAX_CHUNK = BUFFER_LARGEST_CHUNK, /* bytes of entries */
+    WIRE_MAX_TASKS = 2                     /* that a worker holds at once */
 };
 
 /* Each type, with the fields that it uses beside `job`. The numbers are on the wire. */

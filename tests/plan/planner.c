@@ -144,10 +144,42 @@ Test(planner, short_memory_gets_a_leaner_plan_or_a_refusal)
     plan_free(&plan);
 
     cluster.memory_bytes = matrix * 3;
-    assert_fails(try_plan(251, LARGE, OPEN, cluster, &plan), AGDMM_BAD_INPUT, "needs 4.0 GiB");
+    assert_fails(try_plan(251, LARGE, OPEN, cluster, &plan), AGDMM_BAD_INPUT, "needs 4.1 GiB");
     assert_fails(
         try_plan(251, (struct shape){SIZE_MAX / 2, 1 << 30, 1 << 30}, OPEN, host(1, 1), &plan),
         AGDMM_BAD_INPUT, "any host");
+}
+
+Test(planner, one_worker_can_multiply_three_mebibytes_in_64)
+{
+    static const uint32_t orders[] = {2, 3, 16, 243, 251, 65521, 65536, INT32_MAX};
+    struct cluster cluster = host(1, 64);
+
+    cluster.memory_bytes = 64 << 20;
+    for (size_t index = 0; index < COUNT_OF(orders); index++) {
+        const struct field *field = test_field(orders[index]);
+        size_t side = 64;
+
+        while (matrix_bytes(field, side, side) < 1 << 20)
+            side += 64;
+        struct plan plan = plan_for(orders[index], (struct shape){side, side, side}, OPEN, cluster);
+        cr_assert_leq(plan.peak_bytes, cluster.memory_bytes);
+        plan_free(&plan);
+        field_release(field);
+    }
+}
+
+Test(planner, workers_that_get_no_slot_are_not_started_unless_asked_for)
+{
+    struct cluster cluster = host(0, 64);
+    struct plan roomy = plan_for(251, LARGE, (struct code_request){.split = {8, 1, 8}}, cluster);
+
+    cluster.memory_bytes = roomy.peak_bytes / 2;
+    struct plan lean = plan_for(251, LARGE, (struct code_request){.split = {8, 1, 8}}, cluster);
+    cr_assert(lean.local_workers == lean.slots && lean.slots < roomy.slots);
+    cr_assert_leq(lean.peak_bytes, cluster.memory_bytes);
+    plan_free(&roomy);
+    plan_free(&lean);
 }
 
 Test(planner, every_field_gets_the_tolerance_asked_for)

@@ -85,7 +85,7 @@ def test_a_thousand_workers_on_matrices_that_fit_no_memory():
 def test_a_seed_gives_one_answer_and_an_injected_delay_is_the_same_model():
     model = "task:1,pareto:2,seed:5"
     injected = run_json("agdmm-job", "simulate", manifest(), "--workers", 8, "--runs", 20,
-                       "--inject", f"delay={model}")
+                        "--inject", f"delay={model}")
     assert injected["stragglers"] == model
     assert injected["schemes"] == list(simulate(model, "--workers", 8).values())
     assert injected["schemes"] != list(simulate(model + "00", "--workers", 8).values())
@@ -115,3 +115,14 @@ def test_bad_input(arguments, words):
 def test_the_planner_believes_the_models_time_over_the_size_of_the_matrices():
     times = medians(simulate("product:20,slow:0.1x10", "--workers", 12, size=400))
     assert times["coded"] < times["replicated"] < times["uncoded"]
+
+
+@pytest.mark.parametrize("link, split", [("1MB", "4x1x4"), ("1MB", "1x16x1"), ("1MB", "8x1x8"),
+                                         ("100MB", "4x1x4"), ("100GB", "4x1x4")])
+def test_without_stragglers_it_agrees_with_the_plan(link, split):
+    job = [manifest(32768), "--workers", 0, "--remote-workers", 16, "--link", link, "--listen",
+           "tcp://127.0.0.1:*", "--insecure", "--scheme", "uncoded", "--split", split]
+    planned = run_json("agdmm-job", "plan", *job)["expected_seconds"]
+    coded = run_json("agdmm-job", "simulate", *job, "--stragglers", "dead:0", "--runs",
+                     1)["schemes"][-1]["seconds"]
+    assert coded["median"] + coded["decode"] == pytest.approx(planned, rel=0.05)

@@ -3,11 +3,13 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "base/json.h"
 #include "base/sizes.h"
 #include "cli/job/commands.h"
 #include "cli/job/options.h"
 #include "cli/print.h"
 #include "code/decoder.h"
+#include "plan/cost.h"
 
 enum {
     MOST_PLANS = 6
@@ -105,40 +107,58 @@ static json_int_t bytes_moved(const struct planning *planning, enum outcome outc
 
 static json_t *plan_to_json(const struct plan *plan)
 {
-    return json_pack("{s:o, s:I, s:I, s:I, s:I, s:f, s:f}", "code", code_to_json(plan->code),
-                     "tolerance", (json_int_t)(plan->code->shares - plan->code->threshold),
-                     "workers", (json_int_t)plan->local_workers, "slots", (json_int_t)plan->slots,
-                     "peak_bytes", json_size((double)plan->peak_bytes), "expected_seconds",
-                     plan->seconds, "score", plan->score);
+    return json_from_members((struct json_member[]){
+        {"code", code_to_json(plan->code)},
+        {"tolerance", json_integer(plan->code->shares - plan->code->threshold)},
+        {"workers", json_integer(plan->local_workers)},
+        {"slots", json_integer(plan->slots)},
+        {"peak_bytes", json_integer(json_size((double)plan->peak_bytes))},
+        {"expected_seconds", json_real(plan->seconds)},
+        {"score", json_real(plan->score)},
+        {0},
+    });
+}
+
+static json_t *outcome_to_json(const struct planning *planning, enum outcome outcome)
+{
+    return json_from_members((struct json_member[]){
+        {"results", json_real(planning->results[outcome])},
+        {"work", json_real(work_ratio(planning, outcome))},
+        {"bytes", json_integer(bytes_moved(planning, outcome))},
+        {0},
+    });
+}
+
+/* What the chosen plan has beyond the keys of a runner-up. */
+static json_t *details_to_json(const struct planning *planning)
+{
+    struct json_member outcomes[OUTCOME_COUNT + 1] = {0};
+    json_t *runners_up = json_array();
+
+    for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
+        outcomes[outcome] =
+            (struct json_member){outcome_names[outcome].key, outcome_to_json(planning, outcome)};
+    for (size_t index = 1; index < planning->count; index++)
+        runners_up = json_list_add(runners_up, plan_to_json(&planning->plans[index]));
+    return json_from_members((struct json_member[]){
+        {"fits", json_boolean(fits(planning))},
+        {"field", json_integer(planning->field->order)},
+        {"modulus", json_string(planning->field->modulus_text)},
+        {"shape", shape_to_json(planning->shape)},
+        {"outcomes", json_from_members(outcomes)},
+        {"runners_up", runners_up},
+        {0},
+    });
 }
 
 static json_t *planning_to_json(const struct planning *planning)
 {
-    const struct shape shape = planning->shape;
-    json_t *outcomes = json_object();
-    json_t *runners_up = json_array();
-    bool failed = false;
-
-    for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
-        failed |=
-            json_object_set_new(outcomes, outcome_names[outcome].key,
-                                json_pack("{s:f, s:f, s:I}", "results", planning->results[outcome],
-                                          "work", work_ratio(planning, outcome), "bytes",
-                                          bytes_moved(planning, outcome))) != 0;
-    for (size_t index = 1; index < planning->count; index++)
-        failed |= json_array_append_new(runners_up, plan_to_json(&planning->plans[index])) != 0;
-
     json_t *document = plan_to_json(&planning->plans[0]);
-    json_t *details =
-        json_pack("{s:b, s:I, s:s, s:[I,I,I], s:o, s:o}", "fits", fits(planning), "field",
-                  (json_int_t)planning->field->order, "modulus", planning->field->modulus_text,
-                  "shape", (json_int_t)shape.rows, (json_int_t)shape.inner, (json_int_t)shape.cols,
-                  "outcomes", outcomes, "runners_up", runners_up);
-    if (json_object_update_new(document, details) != 0 || failed) {
-        json_decref(document);
-        return NULL;
-    }
-    return document;
+
+    if (json_object_update_new(document, details_to_json(planning)) == 0)
+        return document;
+    json_decref(document);
+    return NULL;
 }
 
 static void print_choice(const struct planning *planning)

@@ -15,6 +15,7 @@
 #include "base/parallel.h"
 #include "base/sizes.h"
 #include "base/text.h"
+#include "plan/buffers.h"
 
 /* The C library may be older than the kernel. An older kernel refuses these, harmlessly. */
 #ifndef MADV_POPULATE_WRITE
@@ -25,27 +26,17 @@
 #endif
 
 enum {
-    CACHE_LINE = 64,
-    HUGE_PAGE = 2 << 20,
-    WORTH_A_HUGE_PAGE = 512 << 10
+    HUGE_PAGE = 2 << 20
 };
 
 struct arena {
     const struct field *field;
     struct shape share;
-    size_t b_offset; /* within a slot, as is the next */
-    size_t result_offset;
-    size_t slot_bytes;
-    size_t bytes;
+    struct arena_layout layout;
     int descriptor; /* -1 in a worker, which does not own it */
     void *reservation;
     uint8_t *data; /* the first huge-page boundary in the reservation */
 };
-
-static size_t part_bytes(const struct field *field, size_t rows, size_t cols)
-{
-    return round_up(matrix_bytes(field, rows, cols), CACHE_LINE);
-}
 
 static struct arena *lay_out(const struct field *field, struct shape share, uint32_t slots)
 {
@@ -53,13 +44,10 @@ static struct arena *lay_out(const struct field *field, struct shape share, uint
     if (!arena)
         return NULL;
 
-    *arena = (struct arena){.field = field, .share = share, .descriptor = -1};
-    arena->b_offset = part_bytes(field, share.rows, share.inner);
-    arena->result_offset = size_add(arena->b_offset, part_bytes(field, share.inner, share.cols));
-    arena->slot_bytes = size_add(arena->result_offset, part_bytes(field, share.rows, share.cols));
-    arena->bytes = size_max(size_multiply(arena->slot_bytes, slots), 1);
-    if (arena->bytes >= WORTH_A_HUGE_PAGE)
-        arena->bytes = round_up(arena->bytes, HUGE_PAGE);
+    *arena = (struct arena){.field = field,
+                            .share = share,
+                            .layout = buffer_arena_layout(field, share, slots),
+                            .descriptor = -1};
     return arena;
 }
 
@@ -105,25 +93,25 @@ static int open_posix_segment(size_t bytes)
 /* Huge pages can be mapped as such only at an address that is a multiple of their size. */
 static agdmm_status map(struct arena *arena, int descriptor)
 {
-    uint8_t *start = mmap(NULL, size_add(arena->bytes, HUGE_PAGE), PROT_NONE,
+    uint8_t *start = mmap(NULL, size_add(arena->layout.bytes, HUGE_PAGE), PROT_NONE,
                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (start != MAP_FAILED) {
         arena->reservation = start;
-        arena->data = mmap(start + -(uintptr_t)start % HUGE_PAGE, arena->bytes,
+        arena->data = mmap(start + -(uintptr_t)start % HUGE_PAGE, arena->layout.bytes,
                            PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, descriptor, 0);
     }
     if (start == MAP_FAILED || arena->data == MAP_FAILED)
         return FAIL_ERRNO(AGDMM_NO_MEMORY, "cannot map %s of shared memory",
-                          text_bytes(arena->bytes).text);
+                          text_bytes(arena->layout.bytes).text);
 
-    madvise(arena->data, arena->bytes, MADV_HUGEPAGE);
+    madvise(arena->data, arena->layout.bytes, MADV_HUGEPAGE);
     return AGDMM_OK;
 }
 
 static void unmap(struct arena *arena)
 {
     if (arena->reservation)
-        munmap(arena->reservation, arena->bytes + HUGE_PAGE);
+        munmap(arena->reservation, arena->layout.bytes + HUGE_PAGE);
     if (arena->descriptor >= 0)
         close(arena->descriptor);
     arena->reservation = NULL;
@@ -156,8 +144,8 @@ static bool collapse_into_huge_pages(const struct arena *arena)
 {
     struct collapse collapse = {.arena = arena};
 
-    parallel_for(parallel_processors(), arena->bytes / HUGE_PAGE, collapse_page, &collapse);
-    return !collapse.failed && arena->bytes % HUGE_PAGE == 0;
+    parallel_for(parallel_processors(), arena->layout.bytes / HUGE_PAGE, collapse_page, &collapse);
+    return !collapse.failed && arena->layout.bytes % HUGE_PAGE == 0;
 }
 
 /* Takes the descriptor, which may be the -1 of a failed call, and gives it all its pages. */
@@ -165,24 +153,24 @@ static agdmm_status back_with(struct arena *arena, int descriptor)
 {
     unmap(arena);
     arena->descriptor = descriptor;
-    if (descriptor < 0 || ftruncate(descriptor, (off_t)arena->bytes) != 0)
+    if (descriptor < 0 || ftruncate(descriptor, (off_t)arena->layout.bytes) != 0)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot make shared memory for the workers");
     TRY(map(arena, descriptor));
 
     const bool huge = collapse_into_huge_pages(arena);
-    if (posix_fallocate(descriptor, 0, (off_t)arena->bytes) != 0)
+    if (posix_fallocate(descriptor, 0, (off_t)arena->layout.bytes) != 0)
         return FAIL(AGDMM_NO_MEMORY,
                     "cannot reserve %s of shared memory; use fewer workers or a finer --split",
-                    text_bytes(arena->bytes).text);
+                    text_bytes(arena->layout.bytes).text);
     if (!huge)
-        madvise(arena->data, arena->bytes, MADV_POPULATE_WRITE);
+        madvise(arena->data, arena->layout.bytes, MADV_POPULATE_WRITE);
     return AGDMM_OK;
 }
 
 static agdmm_status create(struct arena *arena)
 {
-    TRY(check_limits(arena->bytes));
-    if (back_with(arena, open_posix_segment(arena->bytes)) == AGDMM_OK)
+    TRY(check_limits(arena->layout.bytes));
+    if (back_with(arena, open_posix_segment(arena->layout.bytes)) == AGDMM_OK)
         return AGDMM_OK;
 
     /* The size of /dev/shm, a mere 64 MB in a container, does not bind this kind. */
@@ -194,7 +182,7 @@ static agdmm_status attach(struct arena *arena, int descriptor)
     struct stat file;
 
     if (fstat(descriptor, &file) != 0 || !S_ISREG(file.st_mode) ||
-        (size_t)file.st_size != arena->bytes)
+        (size_t)file.st_size != arena->layout.bytes)
         return FAIL(AGDMM_FAILED, "descriptor %d is not this job's shared memory", descriptor);
     return map(arena, descriptor);
 }
@@ -234,21 +222,23 @@ void arena_free(struct arena *arena)
 struct arena_slot arena_slot(const struct arena *arena, uint32_t slot)
 {
     const struct shape share = arena->share;
-    uint8_t *start = arena->data + slot * arena->slot_bytes;
+    uint8_t *start = arena->data + slot * arena->layout.slot_bytes;
 
     return (struct arena_slot){
         .a = matrix_over(arena->field, share.rows, share.inner, start),
-        .b = matrix_over(arena->field, share.inner, share.cols, start + arena->b_offset),
-        .result = matrix_over(arena->field, share.rows, share.cols, start + arena->result_offset),
+        .b = matrix_over(arena->field, share.inner, share.cols, start + arena->layout.b_offset),
+        .result =
+            matrix_over(arena->field, share.rows, share.cols, start + arena->layout.result_offset),
     };
 }
 
 void arena_warm(const struct arena *arena, uint32_t slot)
 {
-    const size_t offset = slot * arena->slot_bytes;
+    const size_t offset = slot * arena->layout.slot_bytes;
     const size_t into_page = offset % (size_t)sysconf(_SC_PAGESIZE);
 
-    madvise(arena->data + offset - into_page, arena->slot_bytes + into_page, MADV_POPULATE_WRITE);
+    madvise(arena->data + offset - into_page, arena->layout.slot_bytes + into_page,
+            MADV_POPULATE_WRITE);
 }
 
 int arena_descriptor(const struct arena *arena)

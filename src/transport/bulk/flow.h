@@ -9,9 +9,11 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "plan/buffers.h"
+
 enum {
-    FLOW_CHUNKS_OF_CREDIT = 4,
-    FLOW_LEAST_CHUNK = 16 << 10
+    FLOW_CHUNKS_OF_CREDIT = BUFFER_CHUNKS_IN_FLIGHT,
+    FLOW_LEAST_CHUNK = BUFFER_SMALLEST_CHUNK
 };
 
 /* {0} is a new link. */

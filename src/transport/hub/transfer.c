@@ -9,12 +9,9 @@
 
 #include <math.h>
 
-#include "base/sizes.h"
+#include "plan/buffers.h"
 
 enum {
-    SHARE_BUDGET_BYTES = 64 << 20, /* the credit of all workers together */
-    RESULT_BUDGET_BYTES = 64 << 20,
-    LEAST_RESULT_BUFFERS = 4,
     CHUNKS_AT_ONCE = 2,
     DISPLACING_SPEEDUP = 4
 };
@@ -162,8 +159,7 @@ static agdmm_status start_upload(const struct hub *hub, struct hub_worker *worke
 /* Gives a buffer to the fastest worker that waits for one. */
 static agdmm_status admit_upload(struct hub *hub, bool *admitted)
 {
-    const size_t buffers =
-        size_max(RESULT_BUDGET_BYTES / size_max(result_bytes(hub), 1), LEAST_RESULT_BUFFERS);
+    const size_t buffers = buffer_most_uploads(result_bytes(hub));
     struct hub_worker *fastest = NULL;
     size_t taken = 0;
 
@@ -207,8 +203,7 @@ agdmm_status transfers_advance(struct hub *hub, bool *busy)
     for (size_t i = 0; i < hub->worker_count; i++)
         fetch(hub, hub->workers[i]);
     for (size_t i = 0; i < CHUNKS_AT_ONCE && sent; i++)
-        TRY(send_next_chunk(hub, SHARE_BUDGET_BYTES / FLOW_CHUNKS_OF_CREDIT / remote_workers,
-                            &sent));
+        TRY(send_next_chunk(hub, buffer_share_chunk_bytes(remote_workers), &sent));
 
     *busy = admitted || sent;
     return AGDMM_OK;

@@ -1,0 +1,276 @@
+#include "plan/footprint.h"
+
+#include "base/sizes.h"
+#include "codec/verify.h"
+#include "kernel/rows.h"
+#include "matrix/multiply/tasks.h"
+#include "plan/buffers.h"
+
+/* Measured on x86-64 Linux and rounded up. Each includes what the kernel holds on its behalf. */
+enum {
+    LIBRARY_BYTES = 8 << 20,   /* the code of the programs and libraries, shared by all processes */
+    TRACKER_BYTES = 4 << 20,   /* heap, ZeroMQ, and what planning and reading left on the heap */
+    WORKER_BYTES = 1280 << 10, /* the same for a local worker, and the tracker's socket to it */
+    THREAD_BYTES = 64 << 10,
+    CONNECTION_BYTES = 256 << 10, /* of a remote worker, without its chunks */
+    SHARE_RECORD_BYTES = 512,     /* in the scheduler and the job's summary */
+    OPENBLAS_CODE_BYTES = 4 << 20,
+    OPENBLAS_THREAD_BYTES = 4 << 20 /* the two huge pages that a caller's buffer can touch */
+};
+
+/* These follow the code that is named. */
+enum {
+    CACHE_LINE = 64,
+    HUGE_PAGE = 2 << 20,             /* memory_block maps whole ones, from this size on */
+    COMBINE_STAGE_BYTES = 256 << 10, /* matrix_combine: for each thread */
+    COMBINE_TILE_BYTES = 8 << 10,    /* matrix_combine: of one plane in the stage */
+    COMBINE_MOST_TERMS = 1 << 20,    /* matrix_combine: in one pass */
+    CHECK_GROUP_PLANES = 128,        /* matrix_verify: combined at a time */
+    CHECK_SLICE_BYTES = 1024,        /* matrix_verify: of a row, for each thread */
+    SCHEDULER_DECODERS = 4,          /* the scheduler's ledger */
+    FIELD_ELEMENT_BYTES = 20,        /* field_new: in the tables of an extension field */
+    CHUNKS_BEING_ENCRYPTED = 2       /* ZeroMQ: one each way, beside the chunk itself */
+};
+
+/*
+ * glibc's posix_memalign, which memory_block calls, cannot reuse a freed block of just the size
+ * that it is asked for. The heap grows by a block at each call until its cache of small pieces is
+ * full.
+ */
+enum {
+    COPIES_OF_A_REUSED_BLOCK = 16
+};
+
+/* A page of 4096 bytes takes 8 in a page table, and about as many in the index of shared memory. */
+enum {
+    BYTES_PER_TABLE_BYTE = 448
+};
+
+/*
+ * The tracker's allocations in one stage. Large blocks are mapped, and go back to the kernel when
+ * they are freed. Small ones come from the heap, which keeps its pages for the rest of the job.
+ */
+struct allocations {
+    size_t mapped;
+    size_t heap;
+};
+
+static void add_blocks(struct allocations *allocations, size_t count, size_t bytes)
+{
+    if (bytes >= HUGE_PAGE)
+        allocations->mapped =
+            size_add(allocations->mapped, size_multiply(count, round_up(bytes, HUGE_PAGE)));
+    else
+        allocations->heap = size_add(allocations->heap, size_multiply(count, bytes));
+}
+
+/* Blocks that are freed and allocated again many times over, one for each thread. */
+static void add_reused_blocks(struct allocations *allocations, size_t threads, size_t bytes)
+{
+    add_blocks(allocations, threads * (bytes < HUGE_PAGE ? COPIES_OF_A_REUSED_BLOCK : 1), bytes);
+}
+
+static void add_operands(struct allocations *allocations, const struct field *field,
+                         struct shape shape)
+{
+    add_blocks(allocations, 1, matrix_bytes(field, shape.rows, shape.inner));
+    add_blocks(allocations, 1, matrix_bytes(field, shape.inner, shape.cols));
+}
+
+/* The logarithms, powers and Zech logarithms of an extension field, in each process. */
+static size_t field_table_bytes(const struct field *field)
+{
+    return field->degree > 1 ? (size_t)FIELD_ELEMENT_BYTES * field->order : 0;
+}
+
+/* The scratch memory of one call of matrix_combine, on matrices of this size. */
+static size_t combine_bytes(const struct field *field, size_t sources, size_t outputs,
+                            size_t matrix_size, size_t threads)
+{
+    const size_t planes = (sources + outputs) * field->degree;
+    const size_t tile = size_min(matrix_size / field->degree, COMBINE_TILE_BYTES);
+    const size_t stage =
+        size_min(planes * tile, COMBINE_STAGE_BYTES) + planes * (ROW_STRIP_BYTES + CACHE_LINE);
+    const size_t terms_of_output = sources * field->degree * field->degree;
+    const size_t terms = size_min(outputs * terms_of_output, COMBINE_MOST_TERMS + terms_of_output);
+
+    return threads * stage + terms * sizeof(struct row_term);
+}
+
+/* The code's three matrices, and the decoders' copies of the third. */
+static size_t code_bytes(const struct profile *profile)
+{
+    const struct split split = profile->split;
+    const size_t blocks = (size_t)split.m * split.n;
+    const size_t spare = profile->shares - profile->dimension;
+    const size_t encoding = (size_t)profile->shares * split.p * (split.m + split.n);
+    const size_t decoding = profile->dimension * (spare + blocks);
+
+    /* To decode takes the coefficients, and with spare shares a decoder of its own. */
+    size_t entries = encoding + 2 * decoding;
+    if (spare > 0)
+        entries += decoding + SCHEDULER_DECODERS * (size_t)profile->dimension *
+                                  (spare + (blocks < profile->dimension ? blocks : 0));
+
+    /* A code on a curve is built by elimination, whose rows stay on the heap. */
+    if (profile->on_curve)
+        entries += encoding + profile->dimension * (profile->shares + blocks);
+    return entries * sizeof(uint32_t) + (size_t)profile->shares * SHARE_RECORD_BYTES;
+}
+
+static void add_encoding(struct allocations *lasting, const struct field *field,
+                         const struct profile *profile, struct shape share)
+{
+    const size_t blocks = profile->split.p * size_max(profile->split.m, profile->split.n);
+
+    if (!profile->repeats)
+        add_reused_blocks(lasting, 1,
+                          combine_bytes(field, blocks, 1, shape_operand_bytes(field, share), 1));
+}
+
+/* Results that are being fetched, and chunks in flight. Neither need be freed before decoding. */
+static void add_transfers(struct allocations *lasting, const struct workload *workload,
+                          struct shape share)
+{
+    const size_t workers = workload->cluster.remote_workers;
+    if (workers == 0)
+        return;
+
+    const size_t result = shape_product_bytes(workload->field, share);
+    const size_t uploads = size_min(workers, buffer_most_uploads(result));
+    const size_t chunks = BUFFER_CHUNKS_IN_FLIGHT + CHUNKS_BEING_ENCRYPTED;
+    const size_t outgoing = chunks * size_min(buffer_share_chunk_bytes(workers),
+                                              shape_operand_bytes(workload->field, share));
+    const size_t incoming = chunks * size_min(BUFFER_LARGEST_CHUNK, result);
+
+    add_blocks(lasting, uploads, result);
+    lasting->heap =
+        size_add(lasting->heap, workers * (CONNECTION_BYTES + outgoing) + uploads * incoming);
+}
+
+static void add_decoding(struct allocations *reduce, const struct workload *workload,
+                         const struct profile *profile, size_t result_bytes)
+{
+    const size_t blocks = (size_t)profile->split.m * profile->split.n;
+
+    /* A thread has work only if its stage is small beside all that is combined. */
+    const size_t combined = size_multiply(profile->dimension + blocks, result_bytes);
+    const size_t threads =
+        size_min(workload->cluster.processors, 1 + combined / (4 * COMBINE_STAGE_BYTES));
+
+    if (profile->shares > 1 || profile->on_curve)
+        add_blocks(
+            reduce, 1,
+            combine_bytes(workload->field, profile->dimension, blocks, result_bytes, threads));
+}
+
+/* Freivalds' test holds its random rows R, and RA, RAB and RC; each product in two copies at first.
+ */
+static void add_check(struct allocations *reduce, const struct workload *workload)
+{
+    const struct field *field = workload->field;
+    const struct shape shape = workload->shape;
+    const size_t vectors = verify_probe_count(field);
+    const size_t group = round_up(CHECK_GROUP_PLANES / field->degree, matrix_column_unit(field));
+    const size_t row_bytes = matrix_row_bytes(field, size_max(shape.inner, shape.cols));
+    const size_t threads =
+        size_min(workload->cluster.processors, divide_up(row_bytes, CHECK_SLICE_BYTES));
+    const size_t slice_bytes = size_multiply(row_bytes, field->degree);
+
+    add_blocks(reduce, 1, matrix_bytes(field, vectors, shape.rows));
+    add_blocks(reduce, 2, matrix_bytes(field, vectors, shape.inner));
+    add_blocks(reduce, 3, matrix_bytes(field, vectors, shape.cols));
+    add_reused_blocks(reduce, threads,
+                      combine_bytes(field, group + vectors, vectors, slice_bytes, 1));
+}
+
+/* C, or else a share that is encoded again to find the wrong result after C failed its check. */
+static void add_product(struct allocations *reduce, const struct workload *workload,
+                        struct shape share)
+{
+    struct allocations product = {0};
+    struct allocations search = {0};
+
+    add_blocks(&product, 1, shape_product_bytes(workload->field, workload->shape));
+    add_operands(&search, workload->field, share);
+    reduce->mapped = size_add(reduce->mapped, size_max(product.mapped, search.mapped));
+    reduce->heap += size_max(product.heap, search.heap);
+}
+
+struct worker_memory footprint_of_worker(const struct workload *workload, struct shape share)
+{
+    const struct extent whole = {share.rows, share.inner, share.cols};
+    if (share.rows == 0 || share.inner == 0 || share.cols == 0)
+        return (struct worker_memory){0};
+
+    const struct schedule schedule =
+        schedule_choose(cpu_family_in_use(), workload->field, whole, workload->cluster.threads);
+    const bool loads_openblas = schedule.kernel->prepare != NULL;
+    const size_t thread_bytes = THREAD_BYTES + (loads_openblas ? OPENBLAS_THREAD_BYTES : 0);
+    struct allocations scratch = {0};
+
+    add_blocks(&scratch, 1, tasks_scratch_bytes(&schedule, workload->field));
+    return (struct worker_memory){.busy_bytes = scratch.mapped,
+                                  .lasting_bytes = scratch.heap + schedule.threads * thread_bytes,
+                                  .loads_openblas = loads_openblas};
+}
+
+struct footprint footprint_of_job(const struct workload *workload, const struct profile *profile,
+                                  struct worker_memory worker)
+{
+    const struct field *field = workload->field;
+    const struct shape share = share_shape(field, profile->split, workload->shape);
+    const size_t result_bytes = shape_product_bytes(field, share);
+    struct allocations lasting = {.heap = LIBRARY_BYTES + TRACKER_BYTES + field_table_bytes(field) +
+                                          (size_t)workload->cluster.processors * THREAD_BYTES +
+                                          code_bytes(profile)};
+    struct allocations reduce = {0};
+
+    add_operands(&lasting, field, workload->shape);
+    add_blocks(&lasting, profile->dimension, result_bytes);
+    add_encoding(&lasting, field, profile, share);
+    add_transfers(&lasting, workload, share);
+
+    add_product(&reduce, workload, share);
+    add_decoding(&reduce, workload, profile, result_bytes);
+    add_check(&reduce, workload);
+
+    /* After a wrong result the map stage runs again, beside the heap that the check has left. */
+    return (struct footprint){.workload = workload,
+                              .share = share,
+                              .worker = worker,
+                              .lasting_bytes =
+                                  size_add(size_add(lasting.mapped, lasting.heap), reduce.heap),
+                              .reduce_bytes = reduce.mapped};
+}
+
+/* The local workers and their shared memory, which are gone before decoding starts. */
+static size_t local_worker_bytes(const struct footprint *footprint, uint32_t workers,
+                                 uint32_t slots)
+{
+    if (workers == 0)
+        return 0;
+
+    const struct field *field = footprint->workload->field;
+    const struct worker_memory *worker = &footprint->worker;
+    const size_t arena = buffer_arena_layout(field, footprint->share, slots).bytes;
+
+    /* Without huge pages for shared memory, each worker has its own page tables for all of it. */
+    const size_t each = WORKER_BYTES + field_table_bytes(field) + worker->lasting_bytes +
+                        arena / BYTES_PER_TABLE_BYTE;
+    const size_t scratch = size_multiply(size_min(workers, slots), worker->busy_bytes);
+
+    return size_add(size_add(arena, size_multiply(workers, each)),
+                    size_add(scratch, worker->loads_openblas ? OPENBLAS_CODE_BYTES : 0));
+}
+
+size_t footprint_peak_bytes(const struct footprint *footprint, uint32_t local_workers,
+                            uint32_t slots)
+{
+    const size_t map_bytes = local_worker_bytes(footprint, local_workers, slots);
+    const size_t pages =
+        size_add(footprint->lasting_bytes, size_max(map_bytes, footprint->reduce_bytes));
+
+    /* The tracker's page tables; and the index of shared memory, or a new worker's copy of them. */
+    return size_add(pages, pages / BYTES_PER_TABLE_BYTE * 2);
+}
