@@ -2,6 +2,7 @@
 #ifndef BASE_CLOCK_H
 #define BASE_CLOCK_H
 
+#include <pthread.h>
 #include <stdbool.h>
 
 /* Never goes back; only differences mean anything. */
@@ -9,6 +10,14 @@ double clock_seconds(void);
 
 /* Since 1970, for people to read. */
 double clock_calendar_seconds(void);
+
+/* Makes a condition variable whose waits a change of the date cannot upset. Returns 0 or an errno.
+ */
+int clock_condition_init(pthread_cond_t *condition);
+
+/* Waits on such a condition for at most `seconds`, which must be finite. The caller holds `lock`.
+ */
+void clock_condition_wait(pthread_cond_t *condition, pthread_mutex_t *lock, double seconds);
 
 /*
  * Counts the time for which its owner was active. When two readings are further apart than the

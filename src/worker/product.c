@@ -1,13 +1,12 @@
 #include "worker/product.h"
 
+#include <errno.h>
 #include <math.h>
 #include <pthread.h>
-#include <semaphore.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -15,15 +14,17 @@
 #include "matrix/multiply/multiply.h"
 #include "transport/headroom.h"
 
-static const double NAP_SECONDS = 0.1;
+/* How often a product that waits out an injected delay shows progress. */
+static const double DELAY_STEP_SECONDS = 0.1;
 
 struct product {
     struct product_order order;
     bool running; /* the thread has yet to be joined */
     pthread_t thread;
-    int bell; /* an eventfd */
+    int end_descriptor; /* an eventfd */
     atomic_bool cancel;
-    sem_t alarm; /* cuts a nap short */
+    pthread_mutex_t lock;
+    pthread_cond_t cancel_asked;
     atomic_bool ended;
     _Atomic uint64_t progress;
 
@@ -38,12 +39,18 @@ agdmm_status product_new(struct product **product)
     if (!made)
         return AGDMM_NO_MEMORY;
 
-    made->bell = eventfd(0, EFD_CLOEXEC);
-    if (made->bell < 0) {
+    made->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    errno = clock_condition_init(&made->cancel_asked);
+    if (errno) {
         free(made);
-        return FAIL_ERRNO(AGDMM_FAILED, "cannot make an eventfd");
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot make a condition variable");
     }
-    sem_init(&made->alarm, 0, 0);
+    made->end_descriptor = eventfd(0, EFD_CLOEXEC);
+    if (made->end_descriptor < 0) {
+        error_set_errno("cannot make an eventfd");
+        product_free(made);
+        return AGDMM_FAILED;
+    }
     *product = made;
     return AGDMM_OK;
 }
@@ -56,29 +63,27 @@ void product_free(struct product *product)
     product_cancel(product);
     if (product->running)
         pthread_join(product->thread, NULL);
-    sem_destroy(&product->alarm);
-    close(product->bell);
+    pthread_cond_destroy(&product->cancel_asked);
+    if (product->end_descriptor >= 0)
+        close(product->end_descriptor);
     free(product);
 }
 
-static void nap(struct product *product, double seconds)
+static void sleep_unless_cancelled(struct product *product, double seconds)
 {
-    struct timespec until;
-
-    clock_gettime(CLOCK_MONOTONIC, &until);
-    const long nanoseconds = until.tv_nsec + (long)(seconds * 1e9);
-    until.tv_sec += nanoseconds / 1000000000;
-    until.tv_nsec = nanoseconds % 1000000000;
-    sem_clockwait(&product->alarm, CLOCK_MONOTONIC, &until);
+    pthread_mutex_lock(&product->lock);
+    if (!product->cancel)
+        clock_condition_wait(&product->cancel_asked, &product->lock, seconds);
+    pthread_mutex_unlock(&product->lock);
 }
 
-/* Plays a slow worker, or with `advancing` false a stuck one. */
+/* Imitates a slow worker, or with `advancing` false a stalled one. */
 static agdmm_status idle_until(struct product *product, double deadline, bool advancing)
 {
     while (clock_seconds() < deadline) {
         if (product->cancel)
             return AGDMM_CANCELLED;
-        nap(product, fmax(0, fmin(deadline - clock_seconds(), NAP_SECONDS)));
+        sleep_unless_cancelled(product, fmin(deadline - clock_seconds(), DELAY_STEP_SECONDS));
         product->progress += advancing;
     }
     return AGDMM_OK;
@@ -128,7 +133,7 @@ static void *run(void *context)
     product->seconds = clock_seconds() - start;
     snprintf(product->error, sizeof product->error, "%s", error_message());
     product->ended = true;
-    eventfd_write(product->bell, 1);
+    eventfd_write(product->end_descriptor, 1);
     return NULL;
 }
 
@@ -144,13 +149,15 @@ agdmm_status product_start(struct product *product, const struct product_order *
 
 void product_cancel(struct product *product)
 {
+    pthread_mutex_lock(&product->lock);
     product->cancel = true;
-    sem_post(&product->alarm);
+    pthread_cond_signal(&product->cancel_asked);
+    pthread_mutex_unlock(&product->lock);
 }
 
 int product_descriptor(const struct product *product)
 {
-    return product->bell;
+    return product->end_descriptor;
 }
 
 bool product_has_ended(const struct product *product)
@@ -160,15 +167,15 @@ bool product_has_ended(const struct product *product)
 
 agdmm_status product_finish(struct product *product, double *seconds)
 {
-    eventfd_t rings;
+    eventfd_t count;
 
     pthread_join(product->thread, NULL);
-    eventfd_read(product->bell, &rings);
+    eventfd_read(product->end_descriptor, &count);
     product->running = false;
     product->ended = false;
     *seconds = product->seconds;
 
-    /* Even if it did end in time: the tracker fetches nothing that it has cancelled. */
+    /* Also if it finished before the cancel: the tracker will not fetch such a result. */
     if (product->cancel)
         return FAIL(AGDMM_CANCELLED, "cancelled");
     return product->status == AGDMM_OK ? AGDMM_OK : FAIL(product->status, "%s", product->error);

@@ -4,16 +4,13 @@
 #include <math.h>
 #include <pthread.h>
 #include <signal.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "cli/job/progress.h"
 #include "cli/print.h"
 
-enum {
-    TICK_NANOSECONDS = 100000000
-};
+static const double TICK_SECONDS = 0.1;
 
 /* The job's thread gets this long to end the job by itself. */
 static const double GRACE_SECONDS = 0.4;
@@ -60,17 +57,6 @@ static void end_process(void)
     _exit(1);
 }
 
-static void await_tick(void)
-{
-    struct timespec until;
-
-    clock_gettime(CLOCK_MONOTONIC, &until);
-    until.tv_nsec += TICK_NANOSECONDS;
-    until.tv_sec += until.tv_nsec / 1000000000;
-    until.tv_nsec %= 1000000000;
-    pthread_cond_timedwait(&watch.stop_asked, &watch.lock, &until);
-}
-
 static void *keep_watch(void *unused)
 {
     pthread_mutex_lock(&watch.lock);
@@ -84,7 +70,7 @@ static void *keep_watch(void *unused)
         watch.progress.seconds = now - watch.began;
         if (watch.progress.seconds >= QUIET_SECONDS && progress_can_be_shown())
             progress_draw(watch.progress);
-        await_tick();
+        clock_condition_wait(&watch.stop_asked, &watch.lock, TICK_SECONDS);
     }
     progress_erase();
     pthread_mutex_unlock(&watch.lock);
@@ -109,28 +95,13 @@ static void catch_signals(void)
         sigaction(SIGHUP, &action, NULL);
 }
 
-/* Timed waits then use the monotonic clock, which a change of the date does not move. */
-static int monotonic_condition_init(pthread_cond_t *condition)
-{
-    pthread_condattr_t attributes;
-    int error = pthread_condattr_init(&attributes);
-
-    if (error)
-        return error;
-    error = pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
-    if (!error)
-        error = pthread_cond_init(condition, &attributes);
-    pthread_condattr_destroy(&attributes);
-    return error;
-}
-
 agdmm_status watch_start(double timeout_seconds)
 {
     watch.began = clock_seconds();
     watch.timeout_seconds = timeout_seconds;
     watch.deadline = timeout_seconds > 0 ? watch.began + timeout_seconds + GRACE_SECONDS : INFINITY;
 
-    errno = monotonic_condition_init(&watch.stop_asked);
+    errno = clock_condition_init(&watch.stop_asked);
     if (!errno)
         errno = pthread_create(&watch.thread, NULL, keep_watch, NULL);
     if (errno)
