@@ -27,7 +27,7 @@ enum {
     COMBINE_MOST_TERMS = 1 << 20,    /* matrix_combine: in one pass */
     CHECK_GROUP_PLANES = 128,        /* matrix_verify: combined at a time */
     CHECK_SLICE_BYTES = 1024,        /* matrix_verify: of a row, for each thread */
-    SCHEDULER_DECODERS = 4,          /* the scheduler's ledger */
+    SCHEDULER_DECODERS = 4,          /* the scheduler's share table */
     FIELD_ELEMENT_BYTES = 20,        /* field_new: in the tables of an extension field */
     CHUNKS_BEING_ENCRYPTED = 2       /* ZeroMQ: one each way, beside the chunk itself */
 };

@@ -18,22 +18,22 @@ enum {
 /* Whether more must be issued, even if every task that is on time returns. */
 static bool work_waits(struct scheduler *scheduler)
 {
-    return !ledger_suffices(scheduler->ledger, OUTLOOK_EXPECTED);
+    return !share_table_suffices(scheduler->shares, SHARE_ON_TIME);
 }
 
-/* The shares with one outlook that would add to those with at least another. */
+/* The shares with one state that would add to those with at least another. */
 struct share_search {
-    enum outlook outlook;
-    enum outlook adds_to;
+    enum share_state state;
+    enum share_state adds_to;
     uint32_t issues_left; /* at least */
 };
 
 static bool fits(struct scheduler *scheduler, struct share_search search, uint32_t share)
 {
     return share != SCHEDULER_NO_SHARE &&
-           ledger_outlook(scheduler->ledger, share) == search.outlook &&
-           ledger_issues_left(scheduler->ledger, share) >= search.issues_left &&
-           ledger_would_gain(scheduler->ledger, search.adds_to, share);
+           share_table_state(scheduler->shares, share) == search.state &&
+           share_table_issues_left(scheduler->shares, share) >= search.issues_left &&
+           share_table_would_gain(scheduler->shares, search.adds_to, share);
 }
 
 /* In the code's order, but the staged share is first for a local worker and last for a remote. */
@@ -41,7 +41,7 @@ static uint32_t find_share(struct scheduler *scheduler, struct share_search sear
 {
     const uint32_t staged = scheduler->staged.share;
 
-    if (ledger_count(scheduler->ledger, search.outlook) == 0)
+    if (share_table_count(scheduler->shares, search.state) == 0)
         return SCHEDULER_NO_SHARE;
     if (local && fits(scheduler, search, staged))
         return staged;
@@ -53,24 +53,24 @@ static uint32_t find_share(struct scheduler *scheduler, struct share_search sear
 
 static uint32_t needed_share(struct scheduler *scheduler, bool local)
 {
-    if (ledger_count(scheduler->ledger, OUTLOOK_UNUSED) == 0 || !work_waits(scheduler))
+    if (share_table_count(scheduler->shares, SHARE_UNUSED) == 0 || !work_waits(scheduler))
         return SCHEDULER_NO_SHARE;
-    return find_share(scheduler, (struct share_search){OUTLOOK_UNUSED, OUTLOOK_EXPECTED, 1}, local);
+    return find_share(scheduler, (struct share_search){SHARE_UNUSED, SHARE_ON_TIME, 1}, local);
 }
 
 /* A share's last issue waits for a proven worker, for as long as one may yet be had. */
 static uint32_t repeated_share(struct scheduler *scheduler, const struct survey *survey,
-                               enum standing standing, bool local)
+                               enum trust trust, bool local)
 {
     const bool trusted =
-        standing == STANDING_PROVEN || (standing >= survey->best && survey->busy_in_form == 0);
-    struct share_search search = {OUTLOOK_LOST, OUTLOOK_UNUSED, trusted ? 1 : 2};
+        trust == TRUST_PROVEN || (trust >= survey->best && survey->busy_on_time == 0);
+    struct share_search search = {SHARE_LOST, SHARE_UNUSED, trusted ? 1 : 2};
 
-    if (ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED))
+    if (share_table_suffices(scheduler->shares, SHARE_UNUSED))
         return SCHEDULER_NO_SHARE;
 
     const uint32_t lost = find_share(scheduler, search, local);
-    search.outlook = OUTLOOK_OVERDUE;
+    search.state = SHARE_OVERDUE;
     return lost != SCHEDULER_NO_SHARE ? lost : find_share(scheduler, search, local);
 }
 
@@ -79,9 +79,9 @@ static uint32_t spare_share(struct scheduler *scheduler, const struct survey *su
 {
     const bool competes = local ? scheduler->options.processors > 0 : survey->receiving > 0;
 
-    if (competes && scheduler->pace.typical > 0)
+    if (competes && scheduler->timing.typical > 0)
         return SCHEDULER_NO_SHARE;
-    return find_share(scheduler, (struct share_search){OUTLOOK_UNUSED, OUTLOOK_RECEIVED, 1}, local);
+    return find_share(scheduler, (struct share_search){SHARE_UNUSED, SHARE_RECEIVED, 1}, local);
 }
 
 static void assign(struct scheduler *scheduler, struct scheduler_worker *worker, uint32_t share,
@@ -89,12 +89,12 @@ static void assign(struct scheduler *scheduler, struct scheduler_worker *worker,
 {
     const uint32_t task = scheduler->next_task++;
 
-    worker->excused = false;
+    worker->replace_freely = false;
     if (worker->task_count == 0)
-        watch_begin_turn(scheduler, worker);
-    worker->tasks[worker->task_count++] = (struct held_task){
-        .number = task, .share = share, .slot = slot, .outlook = OUTLOOK_EXPECTED};
-    ledger_issue(scheduler->ledger, share);
+        monitor_begin_turn(scheduler, worker);
+    worker->tasks[worker->task_count++] =
+        (struct held_task){.number = task, .share = share, .slot = slot, .state = SHARE_ON_TIME};
+    share_table_issue(scheduler->shares, share);
     scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_ASSIGN,
                                                         .task = task,
                                                         .worker = worker->number,
@@ -147,26 +147,28 @@ static bool offer(struct scheduler *scheduler, struct scheduler_worker *worker, 
 
 /* A queued share stays where it is if it will begin before it could be sent again. */
 static bool worth_taking_over(const struct scheduler *scheduler,
-                              const struct scheduler_worker *holder, struct pick idle)
+                              const struct scheduler_worker *holder, struct worker_choice idle)
 {
-    const struct pace *pace = &scheduler->pace;
+    const struct timing *timing = &scheduler->timing;
 
-    if (!holder || idle.standing < STANDING_UNTRIED)
+    if (!holder || idle.trust < TRUST_UNTRIED)
         return false;
-    return holder->tasks[1].outlook != OUTLOOK_EXPECTED || pace->typical == 0 ||
-           holder->turn_began + pace->typical - pace->clock.seconds > idle.worker->last_transfer;
+    return holder->tasks[1].state != SHARE_ON_TIME || timing->typical == 0 ||
+           holder->turn_began + timing->typical - timing->clock.seconds >
+               idle.worker->last_transfer;
 }
 
-static bool employ(struct scheduler *scheduler, const struct survey *survey, struct pick idle)
+static bool give_task(struct scheduler *scheduler, const struct survey *survey,
+                      struct worker_choice idle)
 {
     if (!idle.worker || (idle.worker->local && !has_slot(scheduler)) ||
-        (idle.standing == STANDING_BENCHED && survey->able > 0))
+        (idle.trust == TRUST_BACKED_OFF && survey->available > 0))
         return false;
 
     const bool local = idle.worker->local;
     uint32_t share = needed_share(scheduler, local);
     if (share == SCHEDULER_NO_SHARE)
-        share = repeated_share(scheduler, survey, idle.standing, local);
+        share = repeated_share(scheduler, survey, idle.trust, local);
     if (share == SCHEDULER_NO_SHARE && worth_taking_over(scheduler, survey->has_queued, idle)) {
         /* The next decision finds the share unused. */
         scheduler_recall(scheduler, survey->has_queued, &survey->has_queued->tasks[1]);
@@ -179,7 +181,7 @@ static bool employ(struct scheduler *scheduler, const struct survey *survey, str
 
 static bool local_is_waiting(const struct survey *survey)
 {
-    return survey->idle_local.worker && survey->idle_local.standing > STANDING_BENCHED;
+    return survey->idle_local.worker && survey->idle_local.trust > TRUST_BACKED_OFF;
 }
 
 /* Overlaps the next transfer or encoding with a product, unless an idle worker wants the share. */
@@ -191,7 +193,7 @@ static bool work_ahead(struct scheduler *scheduler, const struct survey *survey)
         return false;
     if (remote && offer(scheduler, remote, needed_share(scheduler, false)))
         return true;
-    if (survey->locals_in_form == 0 || has_staged(scheduler))
+    if (survey->locals_on_time == 0 || has_staged(scheduler))
         return false;
 
     const uint32_t share = needed_share(scheduler, true);
@@ -218,7 +220,7 @@ static bool spawn(struct scheduler *scheduler)
 static bool replace(struct scheduler *scheduler, const struct survey *survey)
 {
     const struct split split = scheduler->options.code->split;
-    const uint32_t coming = ledger_count_from(scheduler->ledger, OUTLOOK_EXPECTED);
+    const uint32_t coming = share_table_count_from(scheduler->shares, SHARE_ON_TIME);
 
     if (survey->locals >= scheduler->options.local_workers || !may_spawn(scheduler) ||
         (scheduler->spawn_failed && survey->locals > 0))
@@ -240,30 +242,30 @@ static bool replace(struct scheduler *scheduler, const struct survey *survey)
 /* Frees the slot of one worker that has stopped or crawls, for an idle worker that has none. */
 static bool reclaim_slot(struct scheduler *scheduler, const struct survey *survey)
 {
-    if (!survey->idle_local.worker || has_slot(scheduler) || survey->slots_due > 0)
+    if (!survey->idle_local.worker || has_slot(scheduler) || survey->slots_returning > 0)
         return false;
 
     /* Slow workers must not take a slot from each other, again and again. */
-    const bool deserving = survey->idle_local.standing >= STANDING_UNTRIED;
+    const bool deserving = survey->idle_local.trust >= TRUST_UNTRIED;
     const double rival = deserving ? survey->fastest_local : 0;
     for (size_t i = 0; i < scheduler->worker_count; i++) {
         struct scheduler_worker *worker = &scheduler->workers[i];
         struct held_task *task = &worker->tasks[0];
         if (!worker->local || worker->state != WORKER_JOINED || worker->task_count == 0 ||
-            task->outlook > OUTLOOK_OVERDUE || !work_waits(scheduler))
+            task->state > SHARE_OVERDUE || !work_waits(scheduler))
             continue;
 
-        const bool tolerated = ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED);
-        if (worker->health != HEALTH_GOOD && (tolerated || task->outlook == OUTLOOK_LOST)) {
+        const bool tolerated = share_table_suffices(scheduler->shares, SHARE_UNUSED);
+        if (worker->health != HEALTH_GOOD && (tolerated || task->state == SHARE_LOST)) {
             scheduler_evict(scheduler, worker, "it stalled while others waited for its slot",
                             false);
             return true;
         }
-        if (task->outlook == OUTLOOK_OVERDUE && rival > 0 &&
-            scheduler->pace.clock.seconds - worker->turn_began > YIELD_AFTER * rival &&
-            (tolerated || ledger_issues_left(scheduler->ledger, task->share) > 0)) {
+        if (task->state == SHARE_OVERDUE && rival > 0 &&
+            scheduler->timing.clock.seconds - worker->turn_began > YIELD_AFTER * rival &&
+            (tolerated || share_table_issues_left(scheduler->shares, task->share) > 0)) {
             worker->failures++;
-            worker->advanced = scheduler->pace.clock.seconds;
+            worker->advanced = scheduler->timing.clock.seconds;
             scheduler_cancel(scheduler, worker, task);
             return true;
         }
@@ -282,13 +284,13 @@ static bool evict_stopped(struct scheduler *scheduler, const struct survey *surv
     }
 
     /* With nobody left in form, a spare share and a new worker are cheaper than certainty. */
-    if (survey->in_form > 0 || survey->starting > 0 || !may_spawn(scheduler) ||
+    if (survey->on_time > 0 || survey->starting > 0 || !may_spawn(scheduler) ||
         survey->locals < scheduler->options.local_workers)
         return false;
     for (size_t i = 0; i < scheduler->worker_count; i++) {
         struct scheduler_worker *worker = &scheduler->workers[i];
         if (worker->local && worker->state == WORKER_JOINED && worker->health == HEALTH_STUCK &&
-            ledger_suffices(scheduler->ledger, OUTLOOK_UNUSED)) {
+            share_table_suffices(scheduler->shares, SHARE_UNUSED)) {
             scheduler_evict(scheduler, worker, "it stopped making progress", false);
             return true;
         }
@@ -307,9 +309,9 @@ static bool fail(struct scheduler *scheduler)
 static bool fail_without_shares(struct scheduler *scheduler)
 {
     const struct code *code = scheduler->options.code;
-    const uint32_t gone = ledger_count(scheduler->ledger, OUTLOOK_GONE);
+    const uint32_t gone = share_table_count(scheduler->shares, SHARE_EXHAUSTED);
 
-    if (ledger_suffices(scheduler->ledger, OUTLOOK_LOST))
+    if (share_table_suffices(scheduler->shares, SHARE_LOST))
         return false;
     snprintf(scheduler->failure, sizeof scheduler->failure,
              "%" PRIu32 " of %" PRIu32 " share%s %s lost or wrong with --retries %" PRIu32
@@ -325,7 +327,7 @@ static bool fail_without_shares(struct scheduler *scheduler)
 
 static bool fail_without_workers(struct scheduler *scheduler, const struct survey *survey)
 {
-    const uint32_t received = ledger_count(scheduler->ledger, OUTLOOK_RECEIVED);
+    const uint32_t received = share_table_count(scheduler->shares, SHARE_RECEIVED);
     const uint32_t slots = scheduler->options.slots;
 
     if (scheduler->options.listening)
@@ -339,7 +341,7 @@ static bool fail_without_workers(struct scheduler *scheduler, const struct surve
                  " replacements in a row died, froze or could not be started; check this host's "
                  "free memory and its limit on processes (ulimit -u), or use fewer --workers",
                  received, text_plural(received), scheduler->replacements);
-    else if (survey->slots_stranded == slots)
+    else if (survey->slots_lost == slots)
         snprintf(scheduler->failure, sizeof scheduler->failure,
                  "killed workers that do not exit hold every slot of shared memory (%" PRIu32
                  "); look for processes in uninterruptible sleep on this host",
@@ -351,15 +353,16 @@ static bool fail_without_workers(struct scheduler *scheduler, const struct surve
 
 static bool finish(struct scheduler *scheduler)
 {
-    if (!ledger_suffices(scheduler->ledger, OUTLOOK_RECEIVED))
+    if (!share_table_suffices(scheduler->shares, SHARE_RECEIVED))
         return false;
     scheduler->phase = SCHEDULER_FINISHED;
-    scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_FINISH,
-                                                        .rank = ledger_rank(scheduler->ledger)});
+    scheduler_emit(scheduler,
+                   (struct scheduler_action){.kind = ACTION_FINISH,
+                                             .rank = share_table_rank(scheduler->shares)});
 
     for (size_t i = 0; i < scheduler->worker_count; i++) {
         struct scheduler_worker *worker = &scheduler->workers[i];
-        worker->excused = worker->local;
+        worker->replace_freely = worker->local;
         for (uint32_t j = worker->task_count; j-- > 0;)
             scheduler_recall(scheduler, worker, &worker->tasks[j]);
     }
@@ -384,8 +387,8 @@ void dispatch(struct scheduler *scheduler)
         return;
 
     const struct survey survey = survey_take(scheduler);
-    if (employ(scheduler, &survey, survey.idle_local) ||
-        employ(scheduler, &survey, survey.idle_remote) || work_ahead(scheduler, &survey))
+    if (give_task(scheduler, &survey, survey.idle_local) ||
+        give_task(scheduler, &survey, survey.idle_remote) || work_ahead(scheduler, &survey))
         return;
     if (reclaim_slot(scheduler, &survey) || evict_stopped(scheduler, &survey) ||
         replace(scheduler, &survey))

@@ -9,8 +9,8 @@
 enum {
     /* The most that one decision emits: an eviction, and the loss of the worker's tasks. */
     ACTIONS_PER_DECISION = 1 + TASKS_PER_WORKER,
-    FAILURES_BEFORE_BENCH = 2,
-    LONGEST_BENCH_BITS = 16
+    FAILURES_BEFORE_BACK_OFF = 2,
+    LONGEST_BACK_OFF_BITS = 16
 };
 
 #define NO_AUTHOR UINT32_MAX
@@ -47,7 +47,7 @@ static agdmm_status allocate(struct scheduler *scheduler)
         scheduler->free_slots[scheduler->free_slot_count++] = slot;
 
     TRY(reserve(scheduler));
-    return ledger_new(options->code, options->finish, options->retries, &scheduler->ledger);
+    return share_table_new(options->code, options->finish, options->retries, &scheduler->shares);
 }
 
 agdmm_status scheduler_new(const struct scheduler_options *options, struct scheduler **scheduler)
@@ -75,7 +75,7 @@ void scheduler_free(struct scheduler *scheduler)
 {
     if (!scheduler)
         return;
-    ledger_free(scheduler->ledger);
+    share_table_free(scheduler->shares);
     free(scheduler->workers);
     free(scheduler->free_slots);
     free(scheduler->authors);
@@ -115,7 +115,7 @@ static struct scheduler_worker *add_worker(struct scheduler *scheduler, uint32_t
 
     memmove(worker + 1, worker, (scheduler->worker_count++ - position) * sizeof *worker);
     *worker = (struct scheduler_worker){.number = number, .local = local};
-    watch_begin_turn(scheduler, worker);
+    monitor_begin_turn(scheduler, worker);
     return worker;
 }
 
@@ -151,12 +151,12 @@ static struct scheduler_action about_task(enum action_kind kind,
 }
 
 /* Stops counting on a task. Returns false if that had happened already. */
-static bool write_off(struct scheduler *scheduler, struct held_task *task)
+static bool abandon(struct scheduler *scheduler, struct held_task *task)
 {
-    if (task->outlook == OUTLOOK_LOST)
+    if (task->state == SHARE_LOST)
         return false;
-    ledger_move(scheduler->ledger, task->share, task->outlook, OUTLOOK_LOST);
-    task->outlook = OUTLOOK_LOST;
+    share_table_move(scheduler->shares, task->share, task->state, SHARE_LOST);
+    task->state = SHARE_LOST;
     return true;
 }
 
@@ -164,11 +164,11 @@ static bool write_off(struct scheduler *scheduler, struct held_task *task)
 static void lose_task(struct scheduler *scheduler, struct scheduler_worker *worker,
                       struct held_task *task, const char *reason, bool gave_up)
 {
-    if (!write_off(scheduler, task))
+    if (!abandon(scheduler, task))
         return;
 
     if (task != worker->tasks && !task->began)
-        ledger_refund(scheduler->ledger, task->share);
+        share_table_refund(scheduler->shares, task->share);
 
     struct scheduler_action action = about_task(ACTION_LOSE, worker, task);
     action.reason = reason;
@@ -186,25 +186,25 @@ static void release_task(struct scheduler *scheduler, struct scheduler_worker *w
     worker->task_count--;
     if (task == worker->tasks) {
         worker->tasks[0] = worker->tasks[1];
-        watch_begin_turn(scheduler, worker);
+        monitor_begin_turn(scheduler, worker);
     }
 }
 
 void scheduler_cancel(struct scheduler *scheduler, struct scheduler_worker *worker,
                       struct held_task *task)
 {
-    if (write_off(scheduler, task))
+    if (abandon(scheduler, task))
         scheduler_emit(scheduler, about_task(ACTION_CANCEL, worker, task));
 }
 
 void scheduler_recall(struct scheduler *scheduler, struct scheduler_worker *worker,
                       struct held_task *task)
 {
-    if (task->outlook == OUTLOOK_LOST)
+    if (task->state == SHARE_LOST)
         return;
     task->recalled = true;
     scheduler_cancel(scheduler, worker, task);
-    ledger_refund(scheduler->ledger, task->share);
+    share_table_refund(scheduler->shares, task->share);
 }
 
 void scheduler_evict(struct scheduler *scheduler, struct scheduler_worker *worker,
@@ -213,7 +213,7 @@ void scheduler_evict(struct scheduler *scheduler, struct scheduler_worker *worke
     for (uint32_t i = 0; i < worker->task_count; i++)
         lose_task(scheduler, worker, &worker->tasks[i], reason, false);
     worker->state = WORKER_EVICTED;
-    watch_begin_turn(scheduler, worker);
+    monitor_begin_turn(scheduler, worker);
     scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_EVICT,
                                                         .worker = worker->number,
                                                         .reason = reason,
@@ -238,7 +238,7 @@ static void on_joined(struct scheduler *scheduler, struct scheduler_worker *work
     if (!worker && !report.local)
         worker = add_worker(scheduler, report.worker, false);
     if (worker && worker->state == WORKER_STARTING) {
-        watch_note_progress(scheduler, worker);
+        monitor_note_progress(scheduler, worker);
         worker->state = WORKER_JOINED;
     }
 }
@@ -268,7 +268,7 @@ static void on_left(struct scheduler *scheduler, struct scheduler_worker *worker
 
     if (worker->local)
         scheduler->spawn_failed = false;
-    scheduler->free_spawns += worker->excused;
+    scheduler->free_spawns += worker->replace_freely;
 
     const size_t after = --scheduler->worker_count - (size_t)(worker - scheduler->workers);
     memmove(worker, worker + 1, after * sizeof *worker);
@@ -287,28 +287,28 @@ static void cancel_copies(struct scheduler *scheduler, uint32_t share)
 static void on_result(struct scheduler *scheduler, struct scheduler_worker *worker,
                       struct held_task *task)
 {
-    struct ledger *ledger = scheduler->ledger;
+    struct share_table *table = scheduler->shares;
     struct scheduler_action verdict = about_task(ACTION_IGNORE, worker, task);
-    const bool counted_on = write_off(scheduler, task);
+    const bool counted_on = abandon(scheduler, task);
     const bool wanted = scheduler->phase == SCHEDULER_RUNNING && worker->state == WORKER_JOINED &&
-                        ledger_outlook(ledger, task->share) != OUTLOOK_RECEIVED &&
-                        !ledger_suffices(ledger, OUTLOOK_RECEIVED);
+                        share_table_state(table, task->share) != SHARE_RECEIVED &&
+                        !share_table_suffices(table, SHARE_RECEIVED);
 
     if (wanted) {
-        if (ledger_outlook(ledger, task->share) > OUTLOOK_LOST)
+        if (share_table_state(table, task->share) > SHARE_LOST)
             cancel_copies(scheduler, task->share);
         if (task->recalled)
-            ledger_charge(ledger, task->share);
+            share_table_charge(table, task->share);
         verdict.kind = ACTION_ACCEPT;
-        verdict.useful = ledger_receive(ledger, task->share);
-        verdict.rank = ledger_rank(ledger);
+        verdict.useful = share_table_receive(table, task->share);
+        verdict.rank = share_table_rank(table);
         scheduler->authors[task->share] = worker->number;
         scheduler->results++;
         scheduler->replacements = 0;
-        worker->failures = worker->benched_until = 0;
-        watch_note_result(scheduler, worker);
+        worker->failures = worker->backed_off_until = 0;
+        monitor_note_result(scheduler, worker);
     } else if (counted_on) {
-        ledger_refund(ledger, task->share);
+        share_table_refund(table, task->share);
     }
     release_task(scheduler, worker, task);
     emit_first(scheduler, verdict);
@@ -318,10 +318,10 @@ static void on_result(struct scheduler *scheduler, struct scheduler_worker *work
 static void on_gave_up(struct scheduler *scheduler, struct scheduler_worker *worker,
                        struct held_task *task, const char *reason)
 {
-    if (task->outlook != OUTLOOK_LOST && ++worker->failures >= FAILURES_BEFORE_BENCH) {
+    if (task->state != SHARE_LOST && ++worker->failures >= FAILURES_BEFORE_BACK_OFF) {
         const uint32_t bits =
-            worker->failures < LONGEST_BENCH_BITS ? worker->failures : LONGEST_BENCH_BITS;
-        worker->benched_until = scheduler->results + (1U << bits);
+            worker->failures < LONGEST_BACK_OFF_BITS ? worker->failures : LONGEST_BACK_OFF_BITS;
+        worker->backed_off_until = scheduler->results + (1U << bits);
     }
     lose_task(scheduler, worker, task, reason ? reason : "its worker gave no result", true);
     release_task(scheduler, worker, task);
@@ -330,26 +330,26 @@ static void on_gave_up(struct scheduler *scheduler, struct scheduler_worker *wor
 static void on_restored(struct scheduler *scheduler, uint32_t share)
 {
     if (scheduler->phase != SCHEDULER_RUNNING ||
-        ledger_outlook(scheduler->ledger, share) != OUTLOOK_UNUSED)
+        share_table_state(scheduler->shares, share) != SHARE_UNUSED)
         return;
-    ledger_receive(scheduler->ledger, share);
+    share_table_receive(scheduler->shares, share);
     scheduler->authors[share] = NO_AUTHOR;
 }
 
 static void on_rejected(struct scheduler *scheduler, uint32_t share)
 {
     if (scheduler->phase == SCHEDULER_FAILED ||
-        ledger_outlook(scheduler->ledger, share) != OUTLOOK_RECEIVED)
+        share_table_state(scheduler->shares, share) != SHARE_RECEIVED)
         return;
-    ledger_reject(scheduler->ledger, share);
+    share_table_reject(scheduler->shares, share);
 
     /* Nobody listened to the workers while the product was decoded and checked. */
     for (size_t i = 0; i < scheduler->worker_count; i++)
-        watch_begin_turn(scheduler, &scheduler->workers[i]);
+        monitor_begin_turn(scheduler, &scheduler->workers[i]);
 
-    struct scheduler_worker *liar = find_worker(scheduler, scheduler->authors[share]);
-    if (liar && liar->state != WORKER_EVICTED)
-        scheduler_evict(scheduler, liar, "it returned a wrong result", true);
+    struct scheduler_worker *author = find_worker(scheduler, scheduler->authors[share]);
+    if (author && author->state != WORKER_EVICTED)
+        scheduler_evict(scheduler, author, "it returned a wrong result", true);
     scheduler->phase = SCHEDULER_RUNNING;
 }
 
@@ -373,13 +373,13 @@ static void on_worker_report(struct scheduler *scheduler, struct scheduler_repor
         on_gave_up(scheduler, worker, task, report.reason);
     } else if (report.kind == REPORT_BEGAN && task) {
         if (task == worker->tasks && !task->began)
-            worker->last_transfer = scheduler->pace.clock.seconds - worker->turn_began;
+            worker->last_transfer = scheduler->timing.clock.seconds - worker->turn_began;
         task->began = true;
-        watch_note_progress(scheduler, worker);
+        monitor_note_progress(scheduler, worker);
     } else if (report.kind == REPORT_PROGRESS && worker) {
-        watch_note_progress(scheduler, worker);
+        monitor_note_progress(scheduler, worker);
     } else if (report.kind == REPORT_ALIVE && worker) {
-        worker->heard = scheduler->pace.clock.seconds;
+        worker->heard = scheduler->timing.clock.seconds;
     } else if (report.kind == REPORT_LEFT && worker) {
         on_left(scheduler, worker);
     }
@@ -391,9 +391,9 @@ agdmm_status scheduler_report(struct scheduler *scheduler, double now,
     const bool names_a_share = report.share < scheduler->options.code->shares;
 
     TRY(reserve(scheduler));
-    watch_set_time(scheduler, now);
+    monitor_set_time(scheduler, now);
     if (report.kind != REPORT_ALIVE && report.kind != REPORT_PROGRESS)
-        scheduler->settled = false;
+        scheduler->up_to_date = false;
 
     switch (report.kind) {
     case REPORT_SPAWNED:
@@ -419,14 +419,14 @@ agdmm_status scheduler_report(struct scheduler *scheduler, double now,
 
 bool scheduler_next(struct scheduler *scheduler, double now, struct scheduler_action *action)
 {
-    watch_set_time(scheduler, now);
+    monitor_set_time(scheduler, now);
 
     /* Decisions are taken one at a time, so that each sees the driver's answer to the last. */
     if (scheduler->action_count == 0 && scheduler->phase == SCHEDULER_RUNNING) {
-        watch_workers(scheduler);
-        if (!scheduler->settled)
+        monitor_check_workers(scheduler);
+        if (!scheduler->up_to_date)
             dispatch(scheduler);
-        scheduler->settled = scheduler->action_count == 0;
+        scheduler->up_to_date = scheduler->action_count == 0;
     }
     if (scheduler->action_count == 0)
         return false;
@@ -438,5 +438,5 @@ bool scheduler_next(struct scheduler *scheduler, double now, struct scheduler_ac
 
 const struct decoder *scheduler_decoder(const struct scheduler *scheduler)
 {
-    return ledger_decoder(scheduler->ledger);
+    return share_table_decoder(scheduler->shares);
 }

@@ -17,8 +17,8 @@
  * advances.
  *
  * Time. T is the median time of the last 31 results. A task lags after 1.25 T, and is overdue
- * after 1.5 T, though not within the noise: 1 s, or 0.25 s for each running local worker on a
- * processor if that is more. The patience P is the noise, or twice the longest recent wait that
+ * after 1.5 T, though not within the jitter: 1 s, or 0.25 s for each running local worker on a
+ * processor if that is more. The grace P is the jitter, or twice the longest recent wait that
  * ended in progress if that is more. A worker that has not advanced for P is quiet, and its task
  * overdue; after 3 P it is stuck. It is frozen when it has been silent for 10 P, or has answered
  * without advancing for both 10 P and 2 T (30 P before any result). All this is checked twenty

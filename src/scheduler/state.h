@@ -1,13 +1,13 @@
 /*
- * What the parts of the scheduler share. scheduler.c takes reports, watch.c judges
+ * What the parts of the scheduler share. scheduler.c takes reports, monitor.c judges
  * workers against each other, and dispatch.c decides what to do next.
  */
 #ifndef SCHEDULER_STATE_H
 #define SCHEDULER_STATE_H
 
 #include "base/clock.h"
-#include "scheduler/ledger.h"
 #include "scheduler/scheduler.h"
+#include "scheduler/share_table.h"
 
 enum {
     TASKS_PER_WORKER = 2,
@@ -18,7 +18,7 @@ struct held_task {
     uint32_t number;
     uint32_t share;
     uint32_t slot;
-    enum outlook outlook; /* OUTLOOK_LOST once cancelled or lost, though it is still held */
+    enum share_state state; /* SHARE_LOST once cancelled or lost, though it is still held */
     bool began;
     bool recalled;
 };
@@ -43,22 +43,22 @@ struct scheduler_worker {
     enum worker_state state;
     enum health health;
     bool local;
-    bool excused; /* the driver may have killed it after ACTION_FINISH */
+    bool replace_freely; /* the driver may have killed it after ACTION_FINISH */
     uint32_t task_count;
     struct held_task tasks[TASKS_PER_WORKER];
-    uint32_t failures;      /* tasks in a row that it gave up or was too slow for */
-    uint32_t benched_until; /* a count of the job's results */
-    double last_duration;   /* of its latest result; 0 if it has none */
-    double last_transfer;   /* for which it last waited with nothing to multiply */
-    double turn_began;      /* when tasks[0] came to be first */
+    uint32_t failures;         /* tasks in a row that it gave up or was too slow for */
+    uint32_t backed_off_until; /* a count of the job's results */
+    double last_duration;      /* of its latest result; 0 if it has none */
+    double last_transfer;      /* for which it last waited with nothing to multiply */
+    double turn_began;         /* when tasks[0] came to be first */
     double heard;
     double advanced;
 };
 
 /* The scheduler's own clock, and what it has learnt of the workers' speed. */
-struct pace {
+struct timing {
     struct active_clock clock; /* read from the driver's `now`; the times below are on it */
-    double watched;
+    double last_check;
     double last_turn;  /* when a task or a worker last started or ended */
     double typical;    /* the median of `durations`; 0 before the first result */
     double recent_gap; /* the longest recent wait that ended in progress */
@@ -82,9 +82,9 @@ enum scheduler_phase {
 struct scheduler {
     struct scheduler_options options;
     enum scheduler_phase phase;
-    struct ledger *ledger;
-    struct pace pace;
-    bool settled; /* nothing has happened since dispatch last found nothing to do */
+    struct share_table *shares;
+    struct timing timing;
+    bool up_to_date; /* nothing has happened since dispatch last found nothing to do */
 
     struct scheduler_worker *workers; /* in order of number */
     size_t worker_count;
@@ -123,18 +123,18 @@ void scheduler_recall(struct scheduler *scheduler, struct scheduler_worker *work
 void scheduler_evict(struct scheduler *scheduler, struct scheduler_worker *worker,
                      const char *reason, bool ban);
 
-/* watch.c */
+/* monitor.c */
 
 /* Moves the scheduler's clock on. Every call from the driver begins with this. */
-void watch_set_time(struct scheduler *scheduler, double now);
+void monitor_set_time(struct scheduler *scheduler, double now);
 
 /* Starts a worker's time afresh, for a new first task or a new state. */
-void watch_begin_turn(struct scheduler *scheduler, struct scheduler_worker *worker);
-void watch_note_progress(struct scheduler *scheduler, struct scheduler_worker *worker);
-void watch_note_result(struct scheduler *scheduler, struct scheduler_worker *worker);
+void monitor_begin_turn(struct scheduler *scheduler, struct scheduler_worker *worker);
+void monitor_note_progress(struct scheduler *scheduler, struct scheduler_worker *worker);
+void monitor_note_result(struct scheduler *scheduler, struct scheduler_worker *worker);
 
-/* If it is time to, sets every worker's health and every task's outlook. */
-void watch_workers(struct scheduler *scheduler);
+/* If it is time to, sets every worker's health and every task's state. */
+void monitor_check_workers(struct scheduler *scheduler);
 
 /* dispatch.c */
 

@@ -199,7 +199,7 @@ static agdmm_status reject_wrong_results(struct tracker *tracker)
     return AGDMM_OK;
 }
 
-/* Each round that fails costs the liars their place, and the scheduler bounds their successors. */
+/* A failed check evicts the workers whose results were wrong. The scheduler limits replacements. */
 static agdmm_status compute_product(struct tracker *tracker)
 {
     for (;;) {

@@ -34,7 +34,7 @@ struct session {
     uint64_t job;
     const struct field *field;
     const char *kernel; /* until it has been announced */
-    struct shape share;
+    struct shape share_shape;
     uint32_t slots;
     uint32_t threads;
     struct arena *arena; /* NULL in a remote worker */
@@ -46,7 +46,7 @@ struct session {
 
 static agdmm_status check_memory(const struct session *session)
 {
-    const struct shape share = session->share;
+    const struct shape share = session->share_shape;
     size_t bytes = matrix_bytes(session->field, share.rows, share.inner);
 
     bytes = size_add(bytes, matrix_bytes(session->field, share.inner, share.cols));
@@ -67,7 +67,7 @@ static agdmm_status check_memory(const struct session *session)
 /* Pages cost nothing until they are used, and a failure now spares the tracker a lost task. */
 static agdmm_status allocate_matrices(struct session *session)
 {
-    const struct shape share = session->share;
+    const struct shape share = session->share_shape;
 
     TRY(check_memory(session));
     for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
@@ -86,7 +86,7 @@ static agdmm_status prepare(struct session *session, const struct message *job, 
     TRY(product_new(&session->product));
     if (!local)
         return allocate_matrices(session);
-    return arena_attach(LOCAL_WORKER_ARENA_DESCRIPTOR, session->field, session->share,
+    return arena_attach(LOCAL_WORKER_ARENA_DESCRIPTOR, session->field, session->share_shape,
                         session->slots, &session->arena);
 }
 
@@ -100,7 +100,7 @@ agdmm_status session_new(struct link *link, const struct message *job, uint32_t 
     *made = (struct session){
         .link = link,
         .job = job->job,
-        .share = job->shape,
+        .share_shape = job->shape,
         .slots = job->slots,
         .threads = threads,
         .heartbeat_at = clock_seconds() + HEARTBEAT_SECONDS,
@@ -190,8 +190,10 @@ static agdmm_status on_task(struct session *session, const struct message *messa
         task->order.slot = message->slot;
         task->order.fault = (enum injected_fault)message->fault;
     } else {
-        task->received[SIDE_A] = cursor_at_start(session->share.rows, session->share.inner);
-        task->received[SIDE_B] = cursor_at_start(session->share.inner, session->share.cols);
+        task->received[SIDE_A] =
+            cursor_at_start(session->share_shape.rows, session->share_shape.inner);
+        task->received[SIDE_B] =
+            cursor_at_start(session->share_shape.inner, session->share_shape.cols);
     }
     return AGDMM_OK;
 }

@@ -22,7 +22,7 @@ void stage_open(struct stage *stage, const struct field *field, struct shape sha
 {
     const struct hub_options options = {
         .field = field,
-        .share = share,
+        .share_shape = share,
         .slots = 1,
         .listen = listen ? listen : "tcp://127.0.0.1:*",
         .key = key,

@@ -33,7 +33,7 @@ static agdmm_status map_init(struct map *map)
 
     const struct hub_options hub_options = {
         .field = run->field,
-        .share = run->share_shape,
+        .share_shape = run->share_shape,
         .slots = run->plan.slots,
         .listen = spec->listen,
         .key = map->remote.key,

@@ -108,7 +108,7 @@ static agdmm_status work_a_little(struct hub *hub, struct hub_event *event, bool
 {
     active_clock_advance(&hub->clock, clock_seconds(), LONGEST_STEP_SECONDS);
     TRY(transfers_advance(hub, busy));
-    roster_tend(hub, event);
+    roster_update(hub, event);
     transfers_deliver(hub, event);
 
     for (size_t i = 0; i < MESSAGES_AT_ONCE && event->kind == HUB_NOTHING; i++) {
@@ -133,7 +133,7 @@ static bool sleep_until_news(struct hub *hub, double seconds)
         if (sockets[i])
             items[count++] = (zmq_pollitem_t){.socket = sockets[i], .events = ZMQ_POLLIN};
     }
-    return channel_poll(items, count, fmin(seconds, roster_patience(hub)));
+    return channel_poll(items, count, fmin(seconds, roster_seconds_to_next_timer(hub)));
 }
 
 agdmm_status hub_wait(struct hub *hub, double seconds, struct hub_event *event)
@@ -162,7 +162,7 @@ agdmm_status hub_assign(struct hub *hub, uint32_t number, const struct hub_task 
     if (worker->state != ROSTER_JOINED || worker->task_count == WIRE_MAX_TASKS)
         return FAIL(AGDMM_FAILED, "worker %u cannot take task %u now", number, task->task);
 
-    const struct shape share = hub->options.share;
+    const struct shape share = hub->options.share_shape;
     struct assigned_task held = {.task = task->task, .share = task->share};
     struct message message = {
         .type = MESSAGE_TASK,
@@ -215,7 +215,7 @@ void hub_dismiss(struct hub *hub, uint32_t number, const char *reason, bool ban)
         return;
     roster_expel(hub, worker, ban ? ENDING_REFUSED : ENDING_DISMISSED,
                  reason ? reason : "dismissed");
-    worker->owes_event = false;
+    worker->departure_unreported = false;
     if (ban && !roster_is_local(hub, worker))
         ban_instance(hub, worker->instance);
 }

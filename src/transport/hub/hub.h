@@ -20,7 +20,7 @@ typedef agdmm_status hub_encoder(void *context, uint32_t share, enum side side, 
 
 struct hub_options {
     const struct field *field;
-    struct shape share;
+    struct shape share_shape;
     uint32_t slots;        /* of the arena; 0 if there are no local workers */
     const char *listen;    /* for remote workers, or NULL */
     const struct key *key; /* NULL admits anybody */

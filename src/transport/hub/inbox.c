@@ -174,7 +174,7 @@ static void send_job(struct hub *hub, struct hub_worker *worker)
     struct message job = {
         .type = MESSAGE_JOB,
         .order = field->order,
-        .shape = hub->options.share,
+        .shape = hub->options.share_shape,
         .slots = roster_is_local(hub, worker) ? hub->options.slots : 0,
     };
 

@@ -37,7 +37,7 @@ struct hub_worker *roster_add(struct hub *hub, struct gate *gate, enum roster_st
 
     worker->state = state;
     worker->state_since = hub->clock.seconds;
-    worker->gate = gate;
+    worker->listener = gate;
     worker->descriptor = -1;
     worker->number = WIRE_NO_NUMBER;
     workers[hub->worker_count++] = worker;
@@ -49,7 +49,7 @@ struct hub_worker *roster_by_route(const struct hub *hub, const struct gate *gat
 {
     for (size_t i = 0; i < hub->worker_count; i++) {
         struct hub_worker *worker = hub->workers[i];
-        if (worker->gate == gate && worker->route.length == route->length &&
+        if (worker->listener == gate && worker->route.length == route->length &&
             memcmp(worker->route.bytes, route->bytes, route->length) == 0)
             return worker;
     }
@@ -70,7 +70,7 @@ size_t roster_count(const struct hub *hub, const struct gate *gate, enum roster_
     size_t count = 0;
 
     for (size_t i = 0; i < hub->worker_count; i++)
-        count += hub->workers[i]->gate == gate && hub->workers[i]->state == state;
+        count += hub->workers[i]->listener == gate && hub->workers[i]->state == state;
     return count;
 }
 
@@ -98,7 +98,7 @@ void roster_lose(struct hub *hub, struct hub_worker *worker, const char *reason)
 
     worker->state = ROSTER_CLOSING;
     worker->state_since = hub->clock.seconds;
-    worker->owes_event = true;
+    worker->departure_unreported = true;
     worker->probes = 0;
     worker->task_count = 0;
     upload_abandon(worker);
@@ -108,7 +108,7 @@ void roster_lose(struct hub *hub, struct hub_worker *worker, const char *reason)
 bool roster_send(struct hub *hub, struct hub_worker *worker, struct message *message)
 {
     message->job = hub->job;
-    if (channel_send(&worker->gate->channel, &worker->route, message))
+    if (channel_send(&worker->listener->channel, &worker->route, message))
         return true;
 
     worker->may_have_ended |= errno != EAGAIN;
@@ -152,7 +152,7 @@ static void report_closing(struct hub *hub, struct hub_worker *worker, struct hu
 {
     char text[sizeof hub->refusals[0].text];
 
-    worker->owes_event = false;
+    worker->departure_unreported = false;
     if (worker->number != WIRE_NO_NUMBER) {
         *event =
             (struct hub_event){.kind = HUB_LEFT, .worker = worker->number, .text = worker->reason};
@@ -218,7 +218,7 @@ static bool hang_up(struct hub *hub, struct hub_worker *worker, struct hub_event
 
     const int duplicate = fcntl(worker->descriptor, F_DUPFD_CLOEXEC, 0);
     roster_send(hub, worker, &(struct message){.type = MESSAGE_PROBE});
-    const bool certain = read_monitor(hub, worker->gate, event);
+    const bool certain = read_monitor(hub, worker->listener, event);
     if (duplicate >= 0) {
         if (certain && !worker->may_have_ended)
             shutdown(duplicate, SHUT_RDWR);
@@ -237,14 +237,14 @@ static bool tend_worker(struct hub *hub, struct hub_worker *worker, struct hub_e
     if (worker->state == ROSTER_GREETED && seconds_in_state > GREETING_SECONDS)
         roster_expel(hub, worker, ENDING_DISMISSED, "it did not get ready");
 
-    if (worker->owes_event)
+    if (worker->departure_unreported)
         report_closing(hub, worker, event);
     else if (worker->state == ROSTER_CLOSING && seconds_in_state > FAREWELL_SECONDS)
         return !hang_up(hub, worker, event);
     return true;
 }
 
-void roster_tend(struct hub *hub, struct hub_event *event)
+void roster_update(struct hub *hub, struct hub_event *event)
 {
     for (size_t i = 0; i < HANDSHAKES_AT_ONCE && gate_answer_request(&hub->remote); i++)
         continue;
@@ -259,13 +259,13 @@ void roster_tend(struct hub *hub, struct hub_event *event)
     }
 }
 
-double roster_patience(const struct hub *hub)
+double roster_seconds_to_next_timer(const struct hub *hub)
 {
     double seconds = INFINITY;
 
     for (size_t i = 0; i < hub->worker_count; i++) {
         const struct hub_worker *worker = hub->workers[i];
-        if (worker->owes_event)
+        if (worker->departure_unreported)
             return 0;
         if (worker->probes > 0)
             seconds = fmin(seconds, worker->probe_at - hub->clock.seconds);

@@ -41,13 +41,13 @@ struct upload {
 struct hub_worker {
     enum roster_state state;
     double state_since;
-    struct gate *gate;
+    struct gate *listener;
     struct route route;
     int descriptor;      /* libzmq's, for the connection */
     bool may_have_ended; /* a connection with that descriptor has ended, so it may be reused */
     uint32_t probes;     /* still to be sent, to learn whether it was this one */
     double probe_at;
-    bool owes_event; /* it is closing, and the tracker has yet to hear */
+    bool departure_unreported; /* it is closing, and the tracker has yet to hear */
 
     uint32_t number; /* or WIRE_NO_NUMBER */
     uint64_t instance;
@@ -102,7 +102,7 @@ struct hub {
 
 static inline bool roster_is_local(const struct hub *hub, const struct hub_worker *worker)
 {
-    return worker->gate == &hub->local;
+    return worker->listener == &hub->local;
 }
 
 /* roster.c */
@@ -114,10 +114,10 @@ struct hub_worker *roster_by_number(const struct hub *hub, uint32_t number);
 size_t roster_count(const struct hub *hub, const struct gate *gate, enum roster_state state);
 
 /* Tends the gates and the workers' timers, and sets *event if someone left or was refused. */
-void roster_tend(struct hub *hub, struct hub_event *event);
+void roster_update(struct hub *hub, struct hub_event *event);
 
-/* How long roster_tend can wait. */
-double roster_patience(const struct hub *hub);
+/* How long roster_update can wait. */
+double roster_seconds_to_next_timer(const struct hub *hub);
 
 void roster_free(struct hub *hub);
 

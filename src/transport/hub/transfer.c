@@ -50,7 +50,7 @@ static agdmm_status send_chunk(struct hub *hub, struct hub_worker *worker,
         return status;
     }
     flow_depart(&worker->shares, window_bytes(options->field, message.window), hub->clock.seconds);
-    if (!channel_send_chunk(&worker->gate->channel, &worker->route, &chunk))
+    if (!channel_send_chunk(&worker->listener->channel, &worker->route, &chunk))
         roster_lose(hub, worker, HUB_CONNECTION_ENDED);
     return AGDMM_OK;
 }
@@ -101,7 +101,8 @@ bool transfer_waits_for_tracker(const struct hub_worker *worker)
 
 static size_t result_bytes(const struct hub *hub)
 {
-    return matrix_bytes(hub->options.field, hub->options.share.rows, hub->options.share.cols);
+    return matrix_bytes(hub->options.field, hub->options.share_shape.rows,
+                        hub->options.share_shape.cols);
 }
 
 /* Until a worker has sent a result, how fast it took its share is the best guess. */
@@ -143,7 +144,7 @@ static bool free_a_buffer(struct hub *hub, const struct hub_worker *rival)
 
 static agdmm_status start_upload(const struct hub *hub, struct hub_worker *worker)
 {
-    const struct shape share = hub->options.share;
+    const struct shape share = hub->options.share_shape;
     struct upload upload = {
         .active = true,
         .task = result_on_offer(worker)->task,

@@ -1,0 +1,202 @@
+/*
+ * The scheduler's sense of time: which tasks are behind, and which workers have stopped.
+ * scheduler.h tells the policy that these constants belong to.
+ */
+#include "scheduler/state.h"
+
+#include <math.h>
+
+#include "base/sizes.h"
+
+/* Multiples of the typical task's time. */
+#define LAGGING_AFTER 1.25
+#define OVERDUE_AFTER 1.5
+#define FROZEN_NO_SOONER_THAN 2.0
+
+/* Multiples of the grace. */
+#define STUCK_AFTER 3.0
+#define FROZEN_AFTER 10.0
+#define FROZEN_BEFORE_ANY_RESULT_AFTER 30.0
+
+#define LEAST_GRACE_SECONDS (4 * SCHEDULER_HEARTBEAT_SECONDS)
+#define GAP_MARGIN 2.0
+#define GAP_DECAY 0.99 /* at each sign of progress */
+
+#define CHECKS_PER_TASK 20
+#define LEAST_CHECK_SECONDS (2 * SCHEDULER_EARLY_SECONDS)
+
+/* Watching is in proportion to the tasks' length, and gets rarer while nothing happens. */
+static double check_interval(const struct timing *timing)
+{
+    const double task = timing->typical > 0 ? timing->typical : LEAST_GRACE_SECONDS;
+    const double scale = fmax(task, timing->last_check - timing->last_turn);
+
+    return fmax(scale / CHECKS_PER_TASK, LEAST_CHECK_SECONDS);
+}
+
+/* On the driver's clock. */
+static double next_check(const struct timing *timing)
+{
+    return timing->clock.last_reading +
+           (timing->last_check + check_interval(timing) - timing->clock.seconds);
+}
+
+double scheduler_deadline(const struct scheduler *scheduler)
+{
+    for (size_t i = 0; scheduler->phase == SCHEDULER_RUNNING && i < scheduler->worker_count; i++) {
+        const struct scheduler_worker *worker = &scheduler->workers[i];
+        if (worker->task_count > 0 || worker->state != WORKER_JOINED)
+            return next_check(&scheduler->timing);
+    }
+    return INFINITY;
+}
+
+/*
+ * A driver that comes back long after its deadline was stopped or busy, and has yet to read what
+ * the workers sent meanwhile. That time is not held against them.
+ */
+void monitor_set_time(struct scheduler *scheduler, double now)
+{
+    struct timing *timing = &scheduler->timing;
+    const double until_check = fmax(next_check(timing) - timing->clock.last_reading, 0);
+
+    active_clock_advance(&timing->clock, now, until_check + SCHEDULER_HEARTBEAT_SECONDS);
+}
+
+void monitor_begin_turn(struct scheduler *scheduler, struct scheduler_worker *worker)
+{
+    worker->turn_began = worker->heard = worker->advanced = scheduler->timing.clock.seconds;
+    worker->health = HEALTH_GOOD;
+
+    /* Until a result comes, all that is known of a task's length is how long the first has run. */
+    if (scheduler->timing.typical > 0 || scheduler->next_task <= 1)
+        scheduler->timing.last_turn = scheduler->timing.clock.seconds;
+}
+
+void monitor_note_progress(struct scheduler *scheduler, struct scheduler_worker *worker)
+{
+    struct timing *timing = &scheduler->timing;
+    const bool busy = worker->task_count > 0;
+
+    worker->heard = timing->clock.seconds;
+
+    /* Only an answer frees the slot of a cancelled task, so nothing else counts as progress. */
+    if (worker->state == WORKER_EVICTED ||
+        (busy && worker->local && worker->tasks[0].state == SHARE_LOST))
+        return;
+    if (busy || worker->state == WORKER_STARTING)
+        timing->recent_gap =
+            fmax(GAP_DECAY * timing->recent_gap, timing->clock.seconds - worker->advanced);
+    worker->advanced = timing->clock.seconds;
+}
+
+static double median_duration(const struct timing *timing)
+{
+    const size_t count = size_min(timing->duration_count, DURATIONS_KEPT);
+    double sorted[DURATIONS_KEPT] = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        size_t position = i;
+        for (; position > 0 && sorted[position - 1] > timing->durations[i]; position--)
+            sorted[position] = sorted[position - 1];
+        sorted[position] = timing->durations[i];
+    }
+    return sorted[count / 2];
+}
+
+void monitor_note_result(struct scheduler *scheduler, struct scheduler_worker *worker)
+{
+    struct timing *timing = &scheduler->timing;
+
+    monitor_note_progress(scheduler, worker);
+    worker->last_duration = fmax(timing->clock.seconds - worker->turn_began, LEAST_CHECK_SECONDS);
+    timing->durations[timing->duration_count++ % DURATIONS_KEPT] = worker->last_duration;
+    timing->typical = median_duration(timing);
+}
+
+/* The delay that mere waiting for a processor can explain: a heartbeat for each rival. */
+static double crowding_seconds(const struct scheduler *scheduler)
+{
+    uint32_t running = 0;
+
+    if (scheduler->options.processors == 0)
+        return 0;
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        const struct scheduler_worker *worker = &scheduler->workers[i];
+        running += worker->local && (worker->task_count > 0 || worker->state == WORKER_STARTING);
+    }
+    return SCHEDULER_HEARTBEAT_SECONDS * running / scheduler->options.processors;
+}
+
+static enum health health_of(const struct timing *timing, const struct scheduler_worker *worker,
+                             double grace)
+{
+    const bool idle = worker->state == WORKER_JOINED && worker->task_count == 0;
+    const double silent = timing->clock.seconds - worker->heard;
+    const double still = idle ? silent : timing->clock.seconds - worker->advanced;
+
+    if (still <= grace || still <= 4 * check_interval(timing))
+        return HEALTH_GOOD;
+    if (idle || still <= STUCK_AFTER * grace)
+        return HEALTH_QUIET;
+
+    /* A worker that still answers may be in one long step, unless the others' tasks were short. */
+    const double longest_step =
+        timing->typical > 0 ? fmax(FROZEN_AFTER * grace, FROZEN_NO_SOONER_THAN * timing->typical)
+                            : FROZEN_BEFORE_ANY_RESULT_AFTER * grace;
+    return silent > FROZEN_AFTER * grace || still > longest_step ? HEALTH_FROZEN : HEALTH_STUCK;
+}
+
+static enum share_state task_state_of(const struct timing *timing,
+                                      const struct scheduler_worker *worker, double jitter)
+{
+    const double age = timing->clock.seconds - worker->turn_began;
+
+    if (worker->health != HEALTH_GOOD)
+        return SHARE_OVERDUE;
+    if (timing->typical == 0 || age <= LAGGING_AFTER * timing->typical)
+        return SHARE_ON_TIME;
+    return age > fmax(OVERDUE_AFTER * timing->typical, jitter) ? SHARE_OVERDUE : SHARE_LAGGING;
+}
+
+void monitor_check_workers(struct scheduler *scheduler)
+{
+    struct timing *timing = &scheduler->timing;
+
+    if (timing->clock.seconds <
+        timing->last_check + check_interval(timing) - SCHEDULER_EARLY_SECONDS)
+        return;
+
+    const double jitter = fmax(LEAST_GRACE_SECONDS, crowding_seconds(scheduler));
+    const double grace = fmax(jitter, GAP_MARGIN * timing->recent_gap);
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        struct scheduler_worker *worker = &scheduler->workers[i];
+        worker->health = health_of(timing, worker, grace);
+
+        const enum share_state state = task_state_of(timing, worker, jitter);
+        for (uint32_t j = 0; j < worker->task_count; j++) {
+            struct held_task *task = &worker->tasks[j];
+            if (task->state != SHARE_LOST && task->state != state) {
+                share_table_move(scheduler->shares, task->share, task->state, state);
+                task->state = state;
+            }
+        }
+    }
+    timing->last_check = timing->clock.seconds;
+    scheduler->up_to_date = false;
+}
+
+double scheduler_stalled_seconds(const struct scheduler *scheduler)
+{
+    double shortest = INFINITY;
+
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        const struct scheduler_worker *worker = &scheduler->workers[i];
+        if (worker->state != WORKER_JOINED || worker->task_count == 0)
+            continue;
+        if (worker->health < HEALTH_STUCK)
+            return 0;
+        shortest = fmin(shortest, scheduler->timing.clock.seconds - worker->advanced);
+    }
+    return isinf(shortest) ? 0 : shortest;
+}

@@ -1,0 +1,283 @@
+#include "scheduler/share_table.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/sizes.h"
+
+enum relation {
+    RELATION_UNKNOWN,
+    RELATION_BASIS,    /* the share is in the decoder, and raised its rank */
+    RELATION_DEPENDENT /* it lies in the decoder's span */
+};
+
+/*
+ * The span of the shares with at least some state. Elimination is the scheduler's one real
+ * cost, so a span is brought up to date only for a question that counting cannot answer.
+ */
+struct share_span {
+    struct decoder *decoder;
+    uint8_t *relations;
+    bool grew;   /* a share came in that the decoder has not seen */
+    bool shrank; /* a share of the basis went out, and a decoder cannot forget just one */
+};
+
+struct entry {
+    enum share_state state;
+    bool received;
+    bool useful;
+    uint32_t issues;
+    uint32_t tasks[SHARE_STATE_COUNT];
+};
+
+struct share_table {
+    const struct code *code;
+    enum finish finish;
+    uint32_t retries;
+    uint32_t rank;
+    struct entry *entries;
+    uint32_t counts[SHARE_STATE_COUNT];
+    struct share_span spans[SHARE_STATE_COUNT];
+};
+
+static const enum share_state spanned[] = {SHARE_LOST, SHARE_UNUSED, SHARE_ON_TIME, SHARE_RECEIVED};
+
+static agdmm_status allocate(struct share_table *table)
+{
+    const uint32_t shares = table->code->shares;
+
+    table->entries = memory_array(shares, sizeof *table->entries);
+    if (!table->entries)
+        return AGDMM_NO_MEMORY;
+    for (uint32_t share = 0; share < shares; share++)
+        table->entries[share].state = SHARE_UNUSED;
+    table->counts[SHARE_UNUSED] = shares;
+
+    for (size_t i = 0; i < COUNT_OF(spanned); i++) {
+        struct share_span *span = &table->spans[spanned[i]];
+        span->grew = true;
+        span->relations = memory_array(shares, sizeof *span->relations);
+        if (!span->relations)
+            return AGDMM_NO_MEMORY;
+        TRY(decoder_new(table->code, &span->decoder));
+    }
+    return AGDMM_OK;
+}
+
+agdmm_status share_table_new(const struct code *code, enum finish finish, uint32_t retries,
+                             struct share_table **table)
+{
+    struct share_table *made = memory_array(1, sizeof *made);
+    if (!made)
+        return AGDMM_NO_MEMORY;
+
+    *made = (struct share_table){.code = code, .finish = finish, .retries = retries};
+    const agdmm_status status = allocate(made);
+    if (status != AGDMM_OK) {
+        share_table_free(made);
+        return status;
+    }
+    *table = made;
+    return AGDMM_OK;
+}
+
+void share_table_free(struct share_table *table)
+{
+    if (!table)
+        return;
+    for (size_t i = 0; i < COUNT_OF(spanned); i++) {
+        decoder_free(table->spans[spanned[i]].decoder);
+        free(table->spans[spanned[i]].relations);
+    }
+    free(table->entries);
+    free(table);
+}
+
+static enum share_state state_of(const struct share_table *table, const struct entry *entry)
+{
+    if (entry->received)
+        return SHARE_RECEIVED;
+    if (entry->tasks[SHARE_ON_TIME] > 0)
+        return SHARE_ON_TIME;
+    if (entry->tasks[SHARE_LAGGING] > 0)
+        return SHARE_LAGGING;
+    if (entry->tasks[SHARE_OVERDUE] > 0)
+        return SHARE_OVERDUE;
+    if (entry->issues == 0)
+        return SHARE_UNUSED;
+    return entry->issues <= table->retries ? SHARE_LOST : SHARE_EXHAUSTED;
+}
+
+/* Follows every change to an entry. */
+static void review(struct share_table *table, uint32_t share)
+{
+    struct entry *entry = &table->entries[share];
+    const enum share_state before = entry->state;
+
+    entry->state = state_of(table, entry);
+    table->counts[before]--;
+    table->counts[entry->state]++;
+
+    for (size_t i = 0; i < COUNT_OF(spanned); i++) {
+        struct share_span *span = &table->spans[spanned[i]];
+        if (entry->state >= spanned[i])
+            span->grew |= before < spanned[i];
+        else
+            span->shrank |= span->relations[share] == RELATION_BASIS;
+    }
+}
+
+static struct share_span *current_span(struct share_table *table, enum share_state least)
+{
+    struct share_span *span = &table->spans[least];
+
+    if (span->shrank) {
+        decoder_reset(span->decoder);
+        memset(span->relations, RELATION_UNKNOWN, table->code->shares);
+    }
+    for (uint32_t share = 0; (span->grew || span->shrank) && share < table->code->shares; share++) {
+        if (table->entries[share].state < least || span->relations[share] != RELATION_UNKNOWN)
+            continue;
+        if (least != SHARE_RECEIVED && decoder_determined(span->decoder))
+            break;
+        span->relations[share] =
+            decoder_add(span->decoder, share) ? RELATION_BASIS : RELATION_DEPENDENT;
+    }
+    span->grew = span->shrank = false;
+    return span;
+}
+
+/* The blocks of AB are independent, so no fewer results can determine it. */
+static uint32_t fewest_results(const struct code *code)
+{
+    return code->split.m * code->split.n;
+}
+
+/* Whether the code is MDS: any shares up to its threshold are independent. */
+static bool counting_decides(const struct code *code)
+{
+    return code->threshold == fewest_results(code);
+}
+
+void share_table_issue(struct share_table *table, uint32_t share)
+{
+    table->entries[share].issues++;
+    table->entries[share].tasks[SHARE_ON_TIME]++;
+    review(table, share);
+}
+
+void share_table_move(struct share_table *table, uint32_t share, enum share_state from,
+                      enum share_state to)
+{
+    table->entries[share].tasks[from]--;
+    table->entries[share].tasks[to]++;
+    review(table, share);
+}
+
+void share_table_refund(struct share_table *table, uint32_t share)
+{
+    if (table->entries[share].issues > 0)
+        table->entries[share].issues--;
+    review(table, share);
+}
+
+void share_table_charge(struct share_table *table, uint32_t share)
+{
+    if (share_table_issues_left(table, share) > 0)
+        table->entries[share].issues++;
+    review(table, share);
+}
+
+bool share_table_receive(struct share_table *table, uint32_t share)
+{
+    struct entry *entry = &table->entries[share];
+
+    entry->received = true;
+    review(table, share);
+    if (counting_decides(table->code))
+        entry->useful = table->rank < table->code->threshold;
+    else
+        entry->useful = current_span(table, SHARE_RECEIVED)->relations[share] == RELATION_BASIS;
+
+    /* Left out of the span for good, so that the decoder never asks for a discarded result. */
+    if (!entry->useful)
+        table->spans[SHARE_RECEIVED].relations[share] = RELATION_DEPENDENT;
+    table->rank += entry->useful;
+    return entry->useful;
+}
+
+void share_table_reject(struct share_table *table, uint32_t share)
+{
+    for (uint32_t other = 0; other < table->code->shares; other++) {
+        struct entry *entry = &table->entries[other];
+        if (!entry->received || (entry->useful && other != share))
+            continue;
+
+        table->rank -= entry->useful;
+        entry->received = entry->useful = false;
+        if (other != share)
+            share_table_refund(table, other);
+        review(table, other);
+    }
+    table->spans[SHARE_RECEIVED].shrank = true;
+    current_span(table, SHARE_RECEIVED);
+}
+
+enum share_state share_table_state(const struct share_table *table, uint32_t share)
+{
+    return table->entries[share].state;
+}
+
+uint64_t share_table_issues_left(const struct share_table *table, uint32_t share)
+{
+    return (uint64_t)table->retries + 1 - table->entries[share].issues;
+}
+
+uint32_t share_table_count(const struct share_table *table, enum share_state state)
+{
+    return table->counts[state];
+}
+
+uint32_t share_table_count_from(const struct share_table *table, enum share_state least)
+{
+    uint32_t count = 0;
+
+    for (size_t state = least; state < SHARE_STATE_COUNT; state++)
+        count += table->counts[state];
+    return count;
+}
+
+bool share_table_suffices(struct share_table *table, enum share_state least)
+{
+    const uint32_t count = share_table_count_from(table, least);
+
+    if (count >= table->code->threshold)
+        return true;
+    if (table->finish == FINISH_THRESHOLD || count < fewest_results(table->code))
+        return false;
+    return decoder_determined(current_span(table, least)->decoder);
+}
+
+bool share_table_would_gain(struct share_table *table, enum share_state least, uint32_t share)
+{
+    if (table->entries[share].state >= least)
+        return false;
+    if (table->finish == FINISH_THRESHOLD || counting_decides(table->code))
+        return share_table_count_from(table, least) < table->code->threshold;
+
+    struct share_span *span = current_span(table, least);
+    if (span->relations[share] == RELATION_UNKNOWN && !decoder_would_gain(span->decoder, share))
+        span->relations[share] = RELATION_DEPENDENT;
+    return span->relations[share] == RELATION_UNKNOWN;
+}
+
+uint32_t share_table_rank(const struct share_table *table)
+{
+    return table->rank;
+}
+
+const struct decoder *share_table_decoder(struct share_table *table)
+{
+    return current_span(table, SHARE_RECEIVED)->decoder;
+}

@@ -1,0 +1,64 @@
+/*
+ * The scheduler's account of the shares. Each share has a state, and every question of policy
+ * takes one form: would the shares with at least this state be enough, and would that one help?
+ */
+#ifndef SCHEDULER_SHARE_TABLE_H
+#define SCHEDULER_SHARE_TABLE_H
+
+#include "code/decoder.h"
+#include "job/spec/spec.h"
+
+/* From worst to best. A share that several tasks hold has the best of their states. */
+enum share_state {
+    SHARE_EXHAUSTED, /* lost, with no retry left */
+    SHARE_LOST,      /* lost, and may be issued again */
+    SHARE_OVERDUE,   /* its task is far behind the others, or has stopped advancing */
+    SHARE_UNUSED,    /* issuing it costs no retry */
+    SHARE_LAGGING,   /* its task is a little behind */
+    SHARE_ON_TIME,   /* its task is on time */
+    SHARE_RECEIVED,
+    SHARE_STATE_COUNT
+};
+
+struct share_table;
+
+agdmm_status share_table_new(const struct code *code, enum finish finish, uint32_t retries,
+                             struct share_table **table);
+void share_table_free(struct share_table *table);
+
+/* A new task holds the share, with SHARE_ON_TIME. This spends one of its issues. */
+void share_table_issue(struct share_table *table, uint32_t share);
+
+/* The state of one of the share's tasks changes; to SHARE_LOST when the task ends. */
+void share_table_move(struct share_table *table, uint32_t share, enum share_state from,
+                      enum share_state to);
+
+/* Gives back an issue that came to nothing through no fault, or spends it after all. */
+void share_table_refund(struct share_table *table, uint32_t share);
+void share_table_charge(struct share_table *table, uint32_t share);
+
+/* Takes the first result of a share, and returns whether it raised the rank. */
+bool share_table_receive(struct share_table *table, uint32_t share);
+
+/* Forgets a wrong result, and with it those that were discarded for not raising the rank. */
+void share_table_reject(struct share_table *table, uint32_t share);
+
+enum share_state share_table_state(const struct share_table *table, uint32_t share);
+uint64_t share_table_issues_left(const struct share_table *table, uint32_t share);
+
+/* The shares with exactly this state, and those with this one or a better. */
+uint32_t share_table_count(const struct share_table *table, enum share_state state);
+uint32_t share_table_count_from(const struct share_table *table, enum share_state least);
+
+/*
+ * Whether the results of the shares with at least this state would end the job and, if not,
+ * whether another share would add to them. `least` is LOST, UNUSED, EXPECTED or RECEIVED.
+ */
+bool share_table_suffices(struct share_table *table, enum share_state least);
+bool share_table_would_gain(struct share_table *table, enum share_state least, uint32_t share);
+
+/* Of the results received. */
+uint32_t share_table_rank(const struct share_table *table);
+const struct decoder *share_table_decoder(struct share_table *table);
+
+#endif
