@@ -1,4 +1,4 @@
-"""MATLAB's .mat, as SciPy writes it and, built by hand, as only MATLAB does."""
+"""MATLAB's .mat, as SciPy writes it and, built by hand, as only MATLAB and Octave do."""
 
 import gzip
 import struct
@@ -77,6 +77,16 @@ def test_sparse_with_spare_room_or_with_bytes_tagged_as_doubles():
                     sparse([0, 1, 0, 1], [0, 1, 2, 4], element(DOUBLE, b"\1" * 4), LOGICAL)):
         save(content)
         assert_array_equal(load("a.mat", "--field", 2), H)
+
+
+def test_what_octave_writes_wrongly():
+    uint8_class, char_class, utf8 = 9, 4, 16
+    logical = variable(uint8_class | LOGICAL, [2, 3], numbers(INT32, "i", [0, 1, 0, 1]) +
+                       numbers(INT32, "i", [0, 1, 2, 4]) + numbers(DOUBLE, "d", [1] * 4))
+    text = variable(char_class, [2, 2], struct.pack("<2H", utf8, 4) + b"acbd")
+    overstated = struct.pack("<2I", MATRIX, len(text) - 8 + 4) + text[8:]
+    save(overstated + logical + overstated)
+    assert_array_equal(load("a.mat", "--field", 2), H)
 
 
 def test_pipes_and_gzip():

@@ -28,6 +28,7 @@ enum sparse_part {
 struct mat_details {
     FILE *opened;
     struct mat_file file;
+    bool is_sparse;
     struct mat_variable parts[PARTS]; /* a dense variable has only the values */
     struct sparse_arrays arrays;      /* likewise */
 };
@@ -188,14 +189,9 @@ static agdmm_status require_matrix(const struct mat_variable *variable)
                                    "save it as a sparse matrix, or with save -v6");
 }
 
-static agdmm_status open_dense(struct reader *reader)
+static agdmm_status check_dense(struct reader *reader, const struct array *values, size_t bytes)
 {
-    struct mat_details *details = reader->details;
-    struct array *values = &details->arrays.values;
-    size_t bytes;
-
     reader->by_columns = true;
-    TRY(mat_variable_next_array(&details->parts[VALUES], "entries", values, &bytes));
     if (bytes != size_multiply(reader->rows * reader->cols, values->type.width))
         return FAIL(AGDMM_BAD_INPUT,
                     "it has %zu entries, but claims to be %zu x %zu; save or copy the file again",
@@ -246,12 +242,19 @@ static agdmm_status open_sparse(struct mat_details *details, size_t start)
 static agdmm_status open_matrix(struct reader *reader, size_t start)
 {
     struct mat_details *details = reader->details;
-    const struct mat_variable *variable = &details->parts[VALUES];
+    struct mat_variable *variable = &details->parts[VALUES];
+    struct array *values = &details->arrays.values;
+    size_t bytes;
 
     TRY(open_part(details, VALUES, start));
     TRY(require_matrix(variable));
     TRY(reader_set_shape(reader, variable->rows, variable->cols));
-    return variable->class == MAT_SPARSE ? open_sparse(details, start) : open_dense(reader);
+    TRY(mat_variable_next_array(variable, "entries", values, &bytes));
+
+    /* Octave gives a logical sparse matrix the class of a dense one. */
+    details->is_sparse =
+        variable->class == MAT_SPARSE || (variable->is_logical && mat_variable_has_more(variable));
+    return details->is_sparse ? open_sparse(details, start) : check_dense(reader, values, bytes);
 }
 
 static agdmm_status in_variable(const struct mat_details *details, agdmm_status status)
@@ -282,9 +285,8 @@ static agdmm_status read_entries(struct reader *reader)
 {
     struct mat_details *details = reader->details;
     struct mat_variable *variable = &details->parts[VALUES];
-    agdmm_status status = variable->class == MAT_SPARSE
-                              ? array_read_sparse(reader, &details->arrays)
-                              : array_read_dense(reader, &details->arrays.values);
+    agdmm_status status = details->is_sparse ? array_read_sparse(reader, &details->arrays)
+                                             : array_read_dense(reader, &details->arrays.values);
 
     if (status == AGDMM_OK)
         status = mat_variable_finish(variable);

@@ -22,6 +22,7 @@ enum {
     CLASS_MASK = 0xff,
     LOGICAL_FLAG = 0x200,
     COMPLEX_FLAG = 0x800,
+    OCTAVE_EXCESS_BYTES = 4, /* by which it overstates the length of short text in several rows */
     MOST_DIMENSIONS = 256,
     SKIP_BYTES = 16 << 10
 };
@@ -98,19 +99,26 @@ static agdmm_status read_tag_at(struct mat_variable *variable, const struct mat_
     return take_word(variable, &tag->bytes);
 }
 
+static agdmm_status truncated(const struct mat_variable *variable, const struct mat_file *file)
+{
+    return FAIL(AGDMM_BAD_INPUT,
+                "truncated: the variable at byte %zu goes on to byte %zu, but the file ends at "
+                "byte %zu; save or copy it again",
+                variable->start, variable->end, file->bytes);
+}
+
 static agdmm_status enter(struct mat_variable *variable, const struct mat_file *file)
 {
     const size_t start = variable->start;
-    struct mat_tag tag = {0};
+    struct mat_tag tag;
 
-    if (start + MAT_TAG_BYTES <= file->bytes)
-        TRY(read_tag_at(variable, file, start, MAT_TAG_BYTES, STREAM_PLAIN, &tag));
-    variable->end = start + MAT_TAG_BYTES + tag.bytes;
+    variable->end = start + MAT_TAG_BYTES;
     if (variable->end > file->bytes)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "truncated: the variable at byte %zu goes on to byte %zu, but the file ends at "
-                    "byte %zu; save or copy it again",
-                    start, variable->end, file->bytes);
+        return truncated(variable, file);
+    TRY(read_tag_at(variable, file, start, MAT_TAG_BYTES, STREAM_PLAIN, &tag));
+    variable->end += tag.bytes;
+    if (variable->end > file->bytes + OCTAVE_EXCESS_BYTES)
+        return truncated(variable, file);
 
     if (tag.type == TYPE_COMPRESSED)
         TRY(read_tag_at(variable, file, start + MAT_TAG_BYTES, tag.bytes, STREAM_ZLIB, &tag));
@@ -173,6 +181,11 @@ agdmm_status mat_variable_open(struct mat_variable *variable, const struct mat_f
     *variable = (struct mat_variable){.start = start, .swapped = file->swapped};
     TRY(enter(variable, file));
     TRY(read_flags(variable));
+    if (variable->class == MAT_CHAR && variable->stream->compression == STREAM_PLAIN &&
+        variable->bytes % MAT_TAG_BYTES == OCTAVE_EXCESS_BYTES)
+        variable->end -= OCTAVE_EXCESS_BYTES;
+    if (variable->end > file->bytes)
+        return truncated(variable, file);
     if (variable->class != MAT_OPAQUE)
         TRY(read_dimensions(variable));
     return read_name(variable);
@@ -213,6 +226,11 @@ agdmm_status mat_variable_next_array(struct mat_variable *variable, const char *
                 tag.bytes / type.width);
     *bytes = tag.bytes;
     return AGDMM_OK;
+}
+
+bool mat_variable_has_more(const struct mat_variable *variable)
+{
+    return variable->left >= variable->unread + MAT_TAG_BYTES;
 }
 
 /* zlib compares the checksum when a read finds the end. */

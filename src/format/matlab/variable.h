@@ -57,6 +57,9 @@ void mat_variable_close(struct mat_variable *variable);
 agdmm_status mat_variable_next_array(struct mat_variable *variable, const char *name,
                                      struct array *array, size_t *bytes);
 
+/* Whether another data element follows the current one. */
+bool mat_variable_has_more(const struct mat_variable *variable);
+
 /* Comes after the last data element. Fails if more follows, or if the checksum is wrong. */
 agdmm_status mat_variable_finish(struct mat_variable *variable);
 
