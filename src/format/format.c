@@ -107,9 +107,25 @@ static agdmm_status refuse_foreign_extension(struct span extension)
     return AGDMM_OK;
 }
 
+/* C.npz:H would otherwise become a file of that whole name, in some other format. */
+static agdmm_status refuse_matrix_name(struct span extension)
+{
+    const bool has_colon = memchr(extension.start, ':', span_length(extension));
+    const struct span before = span_take_until(&extension, ':');
+
+    for (const struct format *const *format = formats; has_colon && *format; format++)
+        if (is_listed((*format)->extensions, before))
+            return FAIL(AGDMM_BAD_INPUT,
+                        "FILE:NAME is only for inputs, as an output holds one matrix; leave out "
+                        "\":%s\"",
+                        span_phrase(extension).text);
+    return AGDMM_OK;
+}
+
 agdmm_status format_for_output(const char *path, const char *name, const struct format *usual,
                                const struct format **format)
 {
+    TRY(refuse_matrix_name(extension_before_gz(path)));
     if (!name) {
         *format = written_format_by_path(path, usual);
         return refuse_foreign_extension(extension_before_gz(path));

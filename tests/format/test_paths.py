@@ -66,3 +66,10 @@ def test_the_extension_of_a_format_that_is_not_written_is_refused(name):
     assert f"{name}: agdmm does not write" in message and not Path(name).exists()
     tool("convert", "a.npy", name, "--field", 2, "--format", "csv")
     assert load(name, "--field", 2).tolist() == [[1]]
+
+
+def test_an_output_takes_no_name():
+    np.save("a.npy", [[1]])
+    assert 'leave out ":H"' in tool("convert", "a.npy", "c.npz:H", "--field", 2, status=2).stderr
+    tool("convert", "a.npy", "c.12:30", "--field", 2)
+    assert np.load("c.12:30").tolist() == [[1]]
