@@ -5,7 +5,7 @@ set -eu
 cd "$(dirname "$0")"
 
 packages="build-essential autoconf automake libtool pkg-config
-    libzmq3-dev libjansson-dev libopenblas-dev zlib1g-dev libxxhash-dev
+    libzmq3-dev libjansson-dev libopenblas-dev zlib1g-dev libxxhash-dev libzip-dev
     libcriterion-dev python3-pytest python3-numpy python3-scipy"
 
 usage() {
