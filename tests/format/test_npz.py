@@ -236,3 +236,8 @@ def test_a_huge_expansion_is_refused_before_it_starts():
 
     Path("a.gz").write_bytes(gzip.compress(b"PK\3\4") + gzip.compress(bytes(1 << 20)) * 2000)
     assert "expands past" in refusal("a.gz", "--field", 2)
+
+
+def test_a_huge_table_of_contents_is_refused_before_it_is_loaded():
+    archive({"h.npy": npy(H), **{f"{i:060000}": b"" for i in range(80)}})
+    assert "table of contents takes 4.6 MiB" in refusal("a.npz", "--field", 2)

@@ -11,7 +11,8 @@
 enum {
     END_BYTES = 22,
     LOCATOR_BYTES = 20,
-    END_64_BYTES = 56
+    END_64_BYTES = 56,
+    LARGEST_DIRECTORY = 4 << 20 /* libzip holds it in memory, several times over */
 };
 
 #define LIBZIP_FUNCTIONS(EACH)                                                                     \
@@ -106,26 +107,47 @@ static size_t find_end_record(FILE *file, size_t file_bytes)
     return 0;
 }
 
+/* The table of contents, as the records at the end of the file describe it. */
+struct zip_directory {
+    uint64_t start;
+    uint64_t bytes;
+    size_t records; /* where those records start, or SIZE_MAX if they disagree */
+};
+
+static struct zip_directory find_directory(FILE *file, size_t file_bytes)
+{
+    const size_t end = find_end_record(file, file_bytes);
+
+    if (end < LOCATOR_BYTES || number_at(file, end - LOCATOR_BYTES, 4) != ZIP_LOCATOR_64)
+        return (struct zip_directory){number_at(file, end + 16, 4), number_at(file, end + 12, 4),
+                                      end};
+
+    const size_t end_64 = end - LOCATOR_BYTES - END_64_BYTES;
+    const bool is_located = number_at(file, end - LOCATOR_BYTES + 8, 8) == end_64;
+    return (struct zip_directory){number_at(file, end_64 + 48, 8), number_at(file, end_64 + 40, 8),
+                                  is_located ? end_64 : SIZE_MAX};
+}
+
+static agdmm_status check_directory_size(struct zip_directory directory)
+{
+    if (directory.records == 0 || directory.bytes <= LARGEST_DIRECTORY)
+        return AGDMM_OK;
+    return FAIL(AGDMM_BAD_INPUT,
+                "the archive's table of contents takes %s, and the limit is %s; save the array by "
+                "itself",
+                text_bytes(directory.bytes).text, text_bytes(LARGEST_DIRECTORY).text);
+}
+
 /*
  * Of two archives in one file libzip may read the first, where NumPy reads the last. So the last
  * directory must end where its end record starts, and list a member at the start of the file.
  */
-static bool is_one_archive(FILE *file, size_t file_bytes)
+static bool is_one_archive(FILE *file, struct zip_directory directory)
 {
-    size_t end = find_end_record(file, file_bytes);
-    uint64_t directory_bytes = number_at(file, end + 12, 4);
-    uint64_t directory = number_at(file, end + 16, 4);
+    const uint64_t first_member = number_at(file, directory.start + 42, 4);
 
-    if (end >= LOCATOR_BYTES && number_at(file, end - LOCATOR_BYTES, 4) == ZIP_LOCATOR_64) {
-        if (number_at(file, end - LOCATOR_BYTES + 8, 8) != end - LOCATOR_BYTES - END_64_BYTES)
-            return false;
-        end -= LOCATOR_BYTES + END_64_BYTES;
-        directory_bytes = number_at(file, end + 40, 8);
-        directory = number_at(file, end + 48, 8);
-    }
-
-    const uint64_t first_member = number_at(file, directory + 42, 4);
-    return directory + directory_bytes == end && (first_member == 0 || first_member == UINT32_MAX);
+    return directory.start + directory.bytes == directory.records &&
+           (first_member == 0 || first_member == UINT32_MAX);
 }
 
 /* Takes over the file. */
@@ -154,14 +176,19 @@ agdmm_status zip_reader_open(struct zip_reader *reader, struct input *input)
     *reader = (struct zip_reader){0};
     TRY(load_libzip());
 
-    const agdmm_status status = archive_open(input, &file, &reader->file_bytes);
+    struct zip_directory directory;
+    agdmm_status status = archive_open(input, &file, &reader->file_bytes);
+    if (status == AGDMM_OK) {
+        directory = find_directory(file, reader->file_bytes);
+        status = check_directory_size(directory);
+    }
     if (status != AGDMM_OK) {
         if (file)
             fclose(file);
         return status;
     }
     TRY(open_archive(reader, file));
-    if (!is_one_archive(file, reader->file_bytes))
+    if (!is_one_archive(file, directory))
         return FAIL(AGDMM_BAD_INPUT, "the file holds more than the one zip archive; save each "
                                      "archive to a file of its own");
     reader->members = (size_t)libzip.zip_get_num_entries(reader->archive, 0);
