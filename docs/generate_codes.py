@@ -9,6 +9,7 @@ import json
 import math
 import re
 import subprocess
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -64,7 +65,7 @@ def generators(curve: Any) -> str:
 
 
 def markdown_table(head: list[str], rows: list[list[object]]) -> str:
-    lines = [head, ["---"] * len(head), *rows]
+    lines: list[Sequence[object]] = [head, ["---"] * len(head), *rows]
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
@@ -91,7 +92,7 @@ def combination(coefficients: list[int], names: list[str]) -> str:
 
 def gf4_decoding(rows: list[list[int]]) -> list[list[int]] | None:
     """For each block of AB, coefficients that combine the rows into it."""
-    found = {}
+    found: dict[int, list[int]] = {}
     for coefficients in itertools.product(range(4), repeat=len(rows)):
         total = [0] * 4
         for factor, row in zip(coefficients, rows):
@@ -136,11 +137,12 @@ class Level:
 def tower_level(program: Program, level: int) -> Level:
     name = f"tower:{level}"
     curve = program.curve(FIGURE_FIELD, name)
-    shares = curve["places"]
+    shares: int = curve["places"]
     m, p = math.isqrt(2 * shares // 5), shares // 12
 
     def excess(split: str, classical: int, **options: object) -> float:
-        return (program.ask("design", split=split, **options)["threshold"] - classical) / shares
+        threshold: int = program.ask("design", split=split, **options)["threshold"]
+        return (threshold - classical) / shares
 
     bare = {"semigroup": generators(curve)}
     return Level(shares, {

@@ -37,6 +37,7 @@ include tests/worker/local.mk
 include tests/api/local.mk
 include tests/programs/local.mk
 include tests/fuzz/local.mk
+include tests/lint/local.mk
 
 SOAK_JOBS = 1000
 SOAK_SEED = 0
