@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from support.cluster import (PATH, SANITIZED, Cable, Cluster, Job, Relay, free_port, is_running,
-                             signal_all)
+                             namespaces_work, signal_all)
 from support.jobs import wait_until
 from support.programs import SOURCE_DIR, run
 
@@ -82,13 +82,12 @@ def survive_three_faults(cluster, links, listen, head=()):
 
 
 def test_twenty_workers_with_a_host_killed_one_cut_off_and_one_frozen(cluster):
-    try:
-        head, cables = lay_cables(cluster, 5, 5555)
-    except (AssertionError, OSError):
+    if not namespaces_work("--net"):
         port = free_port()
         survive_three_faults(cluster, [Relay(cluster, port) for _ in range(5)],
                              f"tcp://127.0.0.1:{port}")
         pytest.skip("passed on loopback only, because network namespaces are unavailable")
+    head, cables = lay_cables(cluster, 5, 5555)
     survive_three_faults(cluster, cables, "tcp://*:5555", head)
 
 
@@ -152,10 +151,9 @@ def lose_one_launched_worker(cluster, launcher, env):
 def one_node(cluster):
     """A host of its own, named localhost. That name resolves, and mpirun starts, only if the
     host has an interface beside loopback."""
-    try:
-        within, _ = cluster.namespace("--net", "--uts")
-    except (AssertionError, OSError):
+    if not namespaces_work("--net", "--uts"):
         pytest.skip("network namespaces are unavailable")
+    within, _ = cluster.namespace("--net", "--uts")
     cluster.shell("hostname localhost; ip link add eth0 type veth peer name eth1; "
                   "ip address add 10.77.0.1/24 dev eth0; ip link set eth0 up; ip link set eth1 up",
                   within)

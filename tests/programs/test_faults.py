@@ -1,4 +1,4 @@
-"""Slow, dead and lying workers, on real processes."""
+"""Slow, dead and faulty workers, on real processes."""
 
 import signal
 import time
@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from support.jobs import FOUR_OF_SIX, PAPER_CODE, Product, Tracker, read_events
+from support.jobs import (FOUR_OF_SIX, PAPER_CODE, Product, Tracker, process_status, read_events,
+                          wait_until)
 from support.programs import run
 
 UNCODED = ["--scheme", "uncoded", "--split", "2x1x2"]
@@ -105,7 +106,7 @@ def test_one_wrong_element_is_caught_and_its_worker_named(q, code):
     assert summary["workers"]["wrong"] == [0]
 
 
-def test_only_the_liars_results_are_rejected():
+def test_only_the_wrong_results_are_rejected():
     summary = Product().submit(*PAPER_CODE, "--workers", 4, "--inject", "corrupt=1,2",
                                "--inject", "delay=0.1", "--retries", 0)
     events = read_events("job-directories")
@@ -145,14 +146,22 @@ def test_every_worker_is_hit_after_the_last_needed_result(number):
 
 
 def test_a_frozen_worker_wakes_after_its_share_was_issued_again():
+    """A task is logged before it is sent, so the worker is frozen before it can answer."""
     product = Product()
-    with Tracker("submit", *product.flags, "--scheme", "uncoded", "--split", "2x1x1",
-                 "--workers", 2, "--inject", "delay=0.5") as tracker:
-        sleeper = tracker.worker_pid(tracker.wait_for("begin")[0]["worker"])
-        tracker.signal(signal.SIGSTOP, sleeper)
-        tracker.wait_for("assign", 3)
-        tracker.signal(signal.SIGCONT, sleeper)
-        assert tracker.finish()["results"]["received"] == 2
+    with Tracker("submit", *product.flags, "--scheme", "uncoded", "--split", "1x1x1",
+                 "--workers", 2, pause_at='"event":"assign"\n"event":"assign"') as tracker:
+        frozen = tracker.worker_pid(tracker.events("assign")[0]["worker"])
+        tracker.signal(signal.SIGSTOP, frozen)
+        tracker.signal(signal.SIGCONT)
+        tracker.wait_for_pause()
+
+        first, second = tracker.events("assign")
+        assert first["share"] == second["share"] and first["worker"] != second["worker"]
+        tracker.signal(signal.SIGSTOP, tracker.worker_pid(second["worker"]))
+        tracker.signal(signal.SIGCONT, frozen)
+        tracker.signal(signal.SIGCONT)
+        tracker.finish()
+        assert [event["task"] for event in tracker.events("result")] == [first["task"]]
     product.check()
 
 
@@ -171,20 +180,15 @@ def test_a_pause_of_the_whole_job_evicts_nobody():
     product.check()
 
 
-def test_a_worker_is_frozen_before_it_has_become_the_worker_program():
+def test_a_worker_is_frozen_before_it_has_become_the_worker_program(monkeypatch):
     """Such a child keeps a parent that used vfork or posix_spawn waiting for ever."""
+    monkeypatch.setenv("PAUSE_BEFORE_EXEC", "frozen")
     product = Product()
-    with Tracker("submit", *product.flags, *FOUR_OF_SIX, "--workers", 24,
-                 "--inject", "delay=0.05", pause_at='"phase":"map"') as tracker:
-        children = Path(f"/proc/{tracker.pid}/task/{tracker.pid}/children")
-        if not children.exists():
-            pytest.skip("the kernel does not list a process's children")
-        frozen = set()
+    with Tracker("submit", *product.flags, *FOUR_OF_SIX, "--workers", 2,
+                 pause_at='"event":"determined"') as tracker:
+        frozen = wait_until(lambda: [pid for pid in tracker.worker_pids()
+                                     if process_status(pid)[0] == "T"], "a frozen child")
+        assert Path(f"/proc/{frozen[0]}/exe").samefile(f"/proc/{tracker.pid}/exe")
         tracker.signal(signal.SIGCONT)
-        while len(frozen) < 16 and tracker.process.poll() is None:
-            newest = children.read_text().split()[-1:]
-            if newest and newest[0] not in frozen:
-                tracker.signal(signal.SIGSTOP, int(newest[0]))
-                frozen.update(newest)
         tracker.finish()
     product.check()

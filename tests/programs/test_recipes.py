@@ -1,9 +1,11 @@
 """Runs the code in docs/recipes.md, section by section."""
 
+import importlib.util
 import os
 import re
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -11,7 +13,9 @@ from support.programs import BIN_DIR, SOURCE_DIR, TIME_LIMIT
 
 RECIPES = (SOURCE_DIR / "docs/recipes.md").read_text()
 SECTIONS = dict(section.split("\n", 1) for section in RECIPES.split("\n## ")[1:])
-INTERPRETERS = {"sh": ["sh", "-e"], "gap": ["gap", "-A", "-b", "-q", "--quitonbreak"]}
+GALOIS_PYTHON = os.environ.get("AGDMM_GALOIS_PYTHON")  # CI sets it, and so never skips the recipe
+INTERPRETERS = {"sh": ["sh", "-e"], "gap": ["gap", "-A", "-b", "-q", "--quitonbreak"],
+                "galois": [GALOIS_PYTHON or sys.executable, "-"]}
 
 
 @pytest.fixture(autouse=True)
@@ -45,9 +49,12 @@ def test_numpy():
     follow(step for step in blocks("NumPy") if "galois" not in step[1])
 
 
+@pytest.mark.skipif(not GALOIS_PYTHON and not importlib.util.find_spec("galois"),
+                    reason="needs galois, or AGDMM_GALOIS_PYTHON set to a Python that has it")
 def test_galois():
-    pytest.importorskip("galois")
-    follow(blocks("NumPy"))
+    script = "".join(code for _, code in blocks("NumPy"))
+    assert "import galois" in script
+    interpret("galois", script)
 
 
 @pytest.mark.skipif(not shutil.which("gap"), reason="needs GAP")

@@ -101,8 +101,7 @@ class Tracker:
         self.pid = self.process.pid
         self.stderr = None
         if pause_at:
-            wait_until(lambda: process_status(self.pid)[0] in "TZ", f"the pause at {pause_at}")
-            assert process_status(self.pid)[0] == "T", self.process.communicate()
+            self.wait_for_pause()
 
     def __enter__(self):
         return self
@@ -117,6 +116,11 @@ class Tracker:
             os.kill(pid or self.pid, number)
         except ProcessLookupError:
             pass
+
+    def wait_for_pause(self):
+        """Until the tracker has stopped at the next line of `pause_at`."""
+        wait_until(lambda: process_status(self.pid)[0] in "TZ", "the tracker's pause")
+        assert process_status(self.pid)[0] == "T", self.process.communicate()
 
     def events(self, kind):
         return [event for event in read_events(self.jobs_dir) if event.get("event") == kind]
