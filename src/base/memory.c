@@ -10,6 +10,14 @@
 #include "base/sizes.h"
 #include "base/text.h"
 
+/* AddressSanitizer is told of the padding around a block, so that it still sees an overrun. */
+#if __has_include(<sanitizer/asan_interface.h>)
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, bytes) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(start, bytes) ((void)0)
+#endif
+
 enum {
     CACHE_LINE = 64,
     HUGE_PAGE = 2 << 20
@@ -71,23 +79,40 @@ static void *map_huge_pages(size_t bytes)
     return start + head;
 }
 
+/*
+ * Aligned by hand, because glibc's posix_memalign does not reuse a freed block of the same size:
+ * the heap would grow at each call. The byte before the block is its offset in the allocation.
+ */
+static void *allocate_aligned(size_t bytes)
+{
+    uint8_t *start = calloc(1, bytes + CACHE_LINE);
+    if (!start)
+        return out_of_memory(bytes);
+
+    const size_t offset = CACHE_LINE - (uintptr_t)start % CACHE_LINE;
+    start[offset - 1] = (uint8_t)offset;
+    ASAN_POISON_MEMORY_REGION(start, offset);
+    ASAN_POISON_MEMORY_REGION(start + offset + bytes, CACHE_LINE - offset);
+    return start + offset;
+}
+
+static void free_aligned(uint8_t *block)
+{
+    ASAN_UNPOISON_MEMORY_REGION(block - 1, 1);
+    free(block - block[-1]);
+}
+
 void *memory_block(size_t bytes)
 {
-    void *block = NULL;
-
-    if (bytes >= HUGE_PAGE)
-        return map_huge_pages(bytes);
-    if (posix_memalign(&block, CACHE_LINE, size_max(bytes, 1)) != 0)
-        return out_of_memory(bytes);
-    return memset(block, 0, bytes);
+    return bytes >= HUGE_PAGE ? map_huge_pages(bytes) : allocate_aligned(bytes);
 }
 
 void memory_block_free(void *block, size_t bytes)
 {
     if (block && bytes >= HUGE_PAGE)
         munmap(block, round_up(bytes, HUGE_PAGE));
-    else
-        free(block);
+    else if (block)
+        free_aligned(block);
 }
 
 /* The number after `key` at the start of a line of the file, or SIZE_MAX. */

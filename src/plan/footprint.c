@@ -32,15 +32,6 @@ enum {
     CHUNKS_BEING_ENCRYPTED = 2       /* ZeroMQ: one each way, beside the chunk itself */
 };
 
-/*
- * glibc's posix_memalign, which memory_block calls, cannot reuse a freed block of just the size
- * that it is asked for. The heap grows by a block at each call until its cache of small pieces is
- * full.
- */
-enum {
-    COPIES_OF_A_REUSED_BLOCK = 16
-};
-
 /* A page of 4096 bytes takes 8 in a page table, and about as many in the index of shared memory. */
 enum {
     BYTES_PER_TABLE_BYTE = 448
@@ -62,12 +53,6 @@ static void add_blocks(struct allocations *allocations, size_t count, size_t byt
             size_add(allocations->mapped, size_multiply(count, round_up(bytes, HUGE_PAGE)));
     else
         allocations->heap = size_add(allocations->heap, size_multiply(count, bytes));
-}
-
-/* Blocks that are freed and allocated again many times over, one for each thread. */
-static void add_reused_blocks(struct allocations *allocations, size_t threads, size_t bytes)
-{
-    add_blocks(allocations, threads * (bytes < HUGE_PAGE ? COPIES_OF_A_REUSED_BLOCK : 1), bytes);
 }
 
 static void add_operands(struct allocations *allocations, const struct field *field,
@@ -124,8 +109,8 @@ static void add_encoding(struct allocations *lasting, const struct field *field,
     const size_t blocks = profile->split.p * size_max(profile->split.m, profile->split.n);
 
     if (!profile->repeats)
-        add_reused_blocks(lasting, 1,
-                          combine_bytes(field, blocks, 1, shape_operand_bytes(field, share), 1));
+        add_blocks(lasting, 1,
+                   combine_bytes(field, blocks, 1, shape_operand_bytes(field, share), 1));
 }
 
 /* Results that are being fetched, and chunks in flight. Neither need be freed before decoding. */
@@ -180,8 +165,7 @@ static void add_check(struct allocations *reduce, const struct workload *workloa
     add_blocks(reduce, 1, matrix_bytes(field, vectors, shape.rows));
     add_blocks(reduce, 2, matrix_bytes(field, vectors, shape.inner));
     add_blocks(reduce, 3, matrix_bytes(field, vectors, shape.cols));
-    add_reused_blocks(reduce, threads,
-                      combine_bytes(field, group + vectors, vectors, slice_bytes, 1));
+    add_blocks(reduce, threads, combine_bytes(field, group + vectors, vectors, slice_bytes, 1));
 }
 
 /* C, or else a share that is encoded again to find the wrong result after C failed its check. */

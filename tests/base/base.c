@@ -27,6 +27,18 @@ Test(base, an_overflowing_size_cannot_be_allocated)
     cr_assert(strstr(error_message(), "out of memory"));
 }
 
+Test(base, a_block_is_aligned_and_zeroed_even_in_reused_memory)
+{
+    for (size_t bytes = 0; bytes < 5000; bytes += 7) {
+        uint8_t *block = memory_block(bytes);
+
+        cr_assert(block && (uintptr_t)block % 64 == 0);
+        cr_assert(bytes == 0 || (block[0] == 0 && memcmp(block, block + 1, bytes - 1) == 0));
+        memset(block, 0xff, bytes);
+        memory_block_free(block, bytes);
+    }
+}
+
 Test(base, counts_are_read_whole_and_within_bounds)
 {
     const char *const wrong[] = {"", "-1", " 3", "3x", "11", "0", "18446744073709551617"};
