@@ -38,6 +38,7 @@ include tests/api/local.mk
 include tests/programs/local.mk
 include tests/fuzz/local.mk
 include tests/lint/local.mk
+include tests/release/local.mk
 
 SOAK_JOBS = 1000
 SOAK_SEED = 0
