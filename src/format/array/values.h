@@ -5,8 +5,8 @@
 #include "format/reader.h"
 
 struct value_type {
-    char kind;    /* NumPy's letter: 'b' for bool, 'i', 'u' or 'f' */
     size_t width; /* 1, 2, 4 or 8 bytes */
+    char kind;    /* NumPy's letter: 'b' for bool, 'i', 'u' or 'f' */
     bool swapped; /* big-endian */
 };
 

@@ -34,7 +34,7 @@ enum {
 
 /* libzip is loaded on first use: it brings OpenSSL, which would slow the start of every program. */
 static struct {
-#define DECLARE(name) __typeof__(name) *name;
+#define DECLARE(name) __typeof__(name) *(name);
     LIBZIP_FUNCTIONS(DECLARE)
 #undef DECLARE
     bool is_loaded;
