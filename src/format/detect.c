@@ -4,11 +4,11 @@
 
 #include "base/memory.h"
 #include "format/format.h"
-#include "format/reader.h"
+#include "format/lookalike.h"
+#include "format/text/title.h"
 
 enum {
     MOST_TITLE_LINES = 100,
-    PREVIEW_BYTES = 64 << 10,
     TEXT_PROBE_BYTES = 512
 };
 
@@ -32,10 +32,10 @@ static bool is_title(const struct reader *reader, struct span line)
     size_t numbers = 0;
     size_t words = 0;
 
+    /* A printed matrix must not lose its first row as a title. */
+    if (title_opens_brackets(line) || title_holds_elements(line))
+        return false;
     for (struct span word; !span_is_empty(word = span_take_word(&line));) {
-        /* A printed matrix must be refused, and not lose its first row as a title. */
-        if (words + numbers == 0 && (*word.start == '[' || span_starts_with(word, "array(")))
-            return false;
         if (number_is_meant(word))
             numbers++;
         else
@@ -48,36 +48,65 @@ static bool is_title(const struct reader *reader, struct span line)
     return words >= numbers && !(below_corner && numbers > 0);
 }
 
-static agdmm_status keep_heading(struct reader *reader, struct span line)
+static agdmm_status keep_title(struct heading *heading, struct span line, size_t number)
 {
-    free(reader->heading.text);
-    reader->heading = (struct heading){.text = memory_array(span_length(line) + 2, 1)};
-    if (!reader->heading.text)
+    free(heading->text);
+    heading->text = memory_array(span_length(line) + 2, 1);
+    if (!heading->text)
         return AGDMM_NO_MEMORY;
-    memcpy(reader->heading.text, line.start, span_length(line));
-    reader->heading.length = span_length(line);
-    reader->heading.line = reader->input.line;
+    memcpy(heading->text, line.start, span_length(line));
+    heading->length = span_length(line);
+    heading->line = number;
+    if (heading->titles++ == 0) {
+        heading->first = span_phrase(line);
+        heading->first_line = number;
+    }
     return AGDMM_OK;
 }
 
-static agdmm_status no_matrix(struct reader *reader, const struct phrase *first_title)
+/* Keeps what a title, a comment or an empty line may have to say about the matrix below it. */
+static agdmm_status pass_line(struct reader *reader, struct span line)
 {
+    struct heading *heading = &reader->heading;
+    const size_t number = reader->input.line;
+    const size_t order = title_find_field(line);
+
+    if (order && !heading->field_line) {
+        heading->field_order = order;
+        heading->field_line = number;
+    }
+    if (span_mentions(line, "modul") || span_mentions(line, "poly") || span_mentions(line, "prim"))
+        heading->modulus_line = number;
+    if (!span_is_empty(span_trim(line, CHARACTER_GAP)))
+        heading->label = span_label(line);
+    else if (span_contains(line, CHARACTER_DELIMITER | CHARACTER_TAB))
+        heading->empty_cells_line = number;
+    if (span_count_words(line) > 0)
+        TRY(keep_title(heading, line, number));
+    return scan_skip_line(&reader->input);
+}
+
+static agdmm_status no_matrix(struct reader *reader)
+{
+    const struct heading *heading = &reader->heading;
+
     reader->input.line = 0;
-    if (!reader->heading.line)
+    if (!heading->line)
         return FAIL(AGDMM_BAD_INPUT, "the file is empty, or holds only comments");
+    if (memchr(heading->text, '[', heading->length))
+        return title_refuse_brackets();
     return FAIL(AGDMM_BAD_INPUT,
                 "no matrix found: the file starts with \"%s\", and neither a header nor a row of "
                 "numbers follows; see agdmm-formats(5)",
-                first_title->text);
+                heading->first.text);
 }
 
-/* Whatever no format recognises by the first line of numbers is a plain table. */
+/* Whatever no format recognises by the first line of numbers is a table, or looks like one. */
 static agdmm_status detect_text(struct reader *reader)
 {
     struct input *input = &reader->input;
-    struct phrase first_title = {""};
 
-    for (size_t titles = 0; titles <= MOST_TITLE_LINES;) {
+    while (reader->heading.titles <= MOST_TITLE_LINES) {
         struct span line;
         TRY(input_fill(input, PREVIEW_BYTES));
         TRY(scan_peek_line(input, &line));
@@ -85,19 +114,14 @@ static agdmm_status detect_text(struct reader *reader)
             break;
 
         const struct format *found = recognise(reader, true);
-        const bool has_words = span_count_words(line) > 0;
-        if (found || (has_words && !is_title(reader, line))) {
+        if (found || (span_count_words(line) > 0 && !is_title(reader, line))) {
             if (!reader->format)
-                reader->format = found ? found : &format_table;
-            return AGDMM_OK;
+                reader->format = found;
+            return reader->format ? AGDMM_OK : lookalike_choose(reader);
         }
-        if (has_words && titles++ == 0)
-            first_title = span_phrase(line);
-        if (has_words)
-            TRY(keep_heading(reader, line));
-        TRY(scan_skip_line(input));
+        TRY(pass_line(reader, line));
     }
-    return no_matrix(reader, &first_title);
+    return no_matrix(reader);
 }
 
 agdmm_status format_detect(struct reader *reader)
@@ -125,7 +149,7 @@ agdmm_status format_settle_doubt(const struct reader *reader, const char *readin
                                      !format_claims_path(&format_table, reader->path)))
         return AGDMM_OK;
     return FAIL(AGDMM_BAD_INPUT,
-                "the file is ambiguous: it may be %s, or a plain table; say which, with "
-                "\"agdmm-matrix convert --from %s\" or \"--from table\"",
+                "the file is ambiguous: it may be %s, or a plain table; say which, and turn it "
+                "into .npy, with \"agdmm-matrix convert --from %s\" or \"--from table\"",
                 reading, reader->format->name);
 }

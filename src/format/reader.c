@@ -1,5 +1,8 @@
 #include "format/reader.h"
 
+#include <stdio.h>
+#include <string.h>
+
 #include "base/memory.h"
 
 enum {
@@ -7,11 +10,53 @@ enum {
     MODEST_ENTRIES = 1 << 20
 };
 
+void reader_append_note(char *text, size_t size, const char *format, va_list arguments)
+{
+    size_t used = strlen(text);
+
+    if (used > 0)
+        used += (size_t)snprintf(text + used, size - used, "; ");
+    if (used < size)
+        used += (size_t)vsnprintf(text + used, size - used, format, arguments);
+    if (used >= size)
+        memcpy(text + size - sizeof "...", "...", sizeof "...");
+}
+
+void reader_note(struct reader *reader, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    reader_append_note(reader->notes, sizeof reader->notes, format, arguments);
+    va_end(arguments);
+}
+
+void reader_note_gap(struct reader *reader, size_t line)
+{
+    if (!reader->has_gap_note)
+        reader_note(reader,
+                    "line %zu has no entries and was skipped, so the rows above and below it were "
+                    "read as one matrix",
+                    line);
+    reader->has_gap_note = true;
+}
+
 agdmm_status reader_state_field(struct reader *reader, size_t order)
 {
     const agdmm_status status = field_new(order, NULL, &reader->stated);
 
     return status == AGDMM_OK ? status : FAIL_WITHIN(status, "the field in the header");
+}
+
+agdmm_status reader_state_prime(struct reader *reader, size_t modulus)
+{
+    TRY(reader_state_field(reader, modulus));
+    if (reader->stated->degree > 1)
+        return FAIL(AGDMM_BAD_INPUT,
+                    "the header's modulus, %zu, is not a prime, so the entries are not known to "
+                    "be elements of %s; if they are, save them as a plain table or Matrix Market",
+                    modulus, reader->stated->name);
+    return AGDMM_OK;
 }
 
 agdmm_status reader_scan_shape(struct reader *reader)
@@ -106,18 +151,75 @@ agdmm_status reader_not_an_element(const struct reader *reader, const char *numb
                 reader->stated ? "" : " (is --field right?)");
 }
 
+static uint32_t signed_residue(const struct number *number, uint32_t modulus)
+{
+    return number->negative && number->residue ? modulus - number->residue : number->residue;
+}
+
+static bool is_plain_integer(struct span word)
+{
+    size_t value;
+
+    if (!span_take_text(&word, "-"))
+        span_take_text(&word, "+");
+    return span_take_count(&word, &value) && span_is_empty(word);
+}
+
+/* Julia writes 1//2. */
+static bool split_fraction(struct span word, struct span parts[2])
+{
+    parts[0] = span_take_until(&word, '/');
+    span_take_text(&word, "/");
+    parts[1] = word;
+    return is_plain_integer(parts[1]) && is_plain_integer(parts[0]);
+}
+
+static agdmm_status take_fraction(struct reader *reader, struct span word,
+                                  const struct span parts[2], uint32_t *element)
+{
+    const uint32_t p = reader->label_limit;
+    struct number numerator;
+    struct number denominator;
+
+    if (!reader->reduces)
+        return FAIL(AGDMM_BAD_INPUT,
+                    "the fraction %s is ambiguous over %s, where integers are element numbers; "
+                    "convert the file over GF(%u) first",
+                    span_phrase(word).text, reader->field->name, reader->field->characteristic);
+    TRY(number_parse(parts[0], p, &numerator));
+    TRY(number_parse(parts[1], p, &denominator));
+    if (denominator.residue == 0)
+        return FAIL(AGDMM_BAD_INPUT,
+                    "%s has no value modulo %u, which divides its denominator; choose another "
+                    "prime",
+                    span_phrase(word).text, p);
+    reader->fractions++;
+    *element = field_multiply(reader->field, signed_residue(&numerator, p),
+                              field_invert(reader->field, signed_residue(&denominator, p)));
+    return AGDMM_OK;
+}
+
 agdmm_status reader_take_word(struct reader *reader, struct span word, uint32_t *element)
 {
     struct number number;
+    struct span parts[2];
     const uint32_t limit = reader->label_limit;
+    const agdmm_status status = number_parse(word, limit, &number);
 
-    TRY(number_parse(word, limit, &number));
+    if (status != AGDMM_OK)
+        return split_fraction(word, parts) ? take_fraction(reader, word, parts, element) : status;
+    if (number.may_be_rounded && reader->rounded.count++ == 0) {
+        reader->rounded.line = reader->input.line;
+        reader->rounded.first = span_phrase(word);
+    }
     if (number.negative || number.magnitude >= limit) {
         if (!reader->reduces)
             return reader_not_an_element(reader, span_phrase(word).text);
-        reader->reduced++;
+        const int64_t magnitude =
+            number.magnitude > INT64_MAX ? INT64_MAX : (int64_t)number.magnitude;
+        reader_count_reduced(reader, number.negative ? -magnitude : magnitude);
     }
-    *element = number.negative && number.residue ? limit - number.residue : number.residue;
+    *element = signed_residue(&number, limit);
     return AGDMM_OK;
 }
 

@@ -5,19 +5,50 @@
 #ifndef FORMAT_READER_H
 #define FORMAT_READER_H
 
+#include <stdarg.h>
+
 #include "format/choice.h"
 #include "format/sink.h"
 #include "format/text/scan.h"
 
 enum {
-    READER_MOST_LINES = INT32_MAX /* rows, or columns */
+    READER_MOST_LINES = INT32_MAX, /* rows, or columns */
+    READER_NOTES_BYTES = 900
 };
 
-/* The last line of words above a text file's first numbers. */
+/* What stands above a text file's header or first numbers. A line is 0 if there is none. */
 struct heading {
-    size_t line; /* 0 if there is none */
+    size_t line; /* of the last title */
     uint8_t *text;
     size_t length;
+
+    size_t titles;
+    size_t first_line; /* of the first title */
+    struct phrase first;
+    struct phrase label;     /* the first word of the last title or comment */
+    size_t empty_cells_line; /* such as ",," */
+    size_t field_line;       /* one that mentions GF(field_order) */
+    size_t field_order;
+    size_t modulus_line;
+};
+
+/* Another format that a plain table also fits. */
+struct rival {
+    const char *name; /* NULL if there is none */
+    const char *reading;
+};
+
+/* The range of the entries that were reduced, widened to include 0. */
+struct outliers {
+    int64_t least;
+    int64_t greatest;
+};
+
+/* The entries whose last digits are not written. */
+struct rounded_entries {
+    size_t count;
+    size_t line; /* of the first */
+    struct phrase first;
 };
 
 struct reader {
@@ -27,6 +58,7 @@ struct reader {
     const struct format *format;
     bool format_was_named; /* by the user, so that no doubt about it remains */
     struct heading heading;
+    struct rival rival;
 
     /* From the header. */
     size_t rows;
@@ -40,13 +72,33 @@ struct reader {
     const struct field *field; /* the stated one, else the result's */
     uint32_t label_limit;      /* numbers below this stand for themselves */
     bool reduces;              /* any other is reduced by the characteristic, or else an error */
-    size_t reduced;
-    const char *remark; /* a doubt to pass on to the user */
     uint32_t run[SINK_RUN];
+
+    /* For the user's notes. */
+    size_t reduced;
+    struct outliers outside;
+    size_t fractions;
+    struct rounded_entries rounded;
+    bool has_gap_note;
+    const char *remark; /* a fixed note, for a cause that may come up many times */
+    char notes[READER_NOTES_BYTES];
 };
+
+/* Leaves the user a note about something that was skipped, or that may have been misread. */
+void reader_note(struct reader *reader, const char *format, ...) PRINTF_LIKE(2);
+
+/* Notes, once, that this line parts rows which were read as one matrix. */
+void reader_note_gap(struct reader *reader, size_t line);
+
+/* Adds a note to those in `text`. Notes that do not fit end in "...". */
+void reader_append_note(char *text, size_t size, const char *format, va_list arguments)
+    __attribute__((format(printf, 3, 0)));
 
 /* Records that the file is over GF(order) with Conway's modulus. */
 agdmm_status reader_state_field(struct reader *reader, size_t order);
+
+/* Records that the entries are residues modulo a number, which must be a prime. */
+agdmm_status reader_state_prime(struct reader *reader, size_t modulus);
 
 /* Reads the next two words of the line as the numbers of rows and columns. */
 agdmm_status reader_scan_shape(struct reader *reader);
@@ -69,16 +121,23 @@ agdmm_status reader_truncated(const struct reader *reader, size_t ahead);
 /* Fails if anything but comments follows the last entry. */
 agdmm_status reader_expect_end(struct reader *reader);
 
+static inline void reader_count_reduced(struct reader *reader, int64_t value)
+{
+    reader->reduced++;
+    reader->outside.least = value < reader->outside.least ? value : reader->outside.least;
+    reader->outside.greatest = value > reader->outside.greatest ? value : reader->outside.greatest;
+}
+
 /* The element that an integer stands for. False if there is none. */
 static inline bool reader_take_integer(struct reader *reader, int64_t value, uint32_t *element)
 {
     if ((uint64_t)value >= reader->label_limit) {
         if (!reader->reduces)
             return false;
+        reader_count_reduced(reader, value);
         const int64_t p = reader->label_limit;
         value = value < 0 && value >= -p ? value : value % p;
         value += value < 0 ? p : 0;
-        reader->reduced++;
     }
     *element = (uint32_t)value;
     return true;
@@ -87,6 +146,7 @@ static inline bool reader_take_integer(struct reader *reader, int64_t value, uin
 /* The failure for a number that stands for no element. */
 agdmm_status reader_not_an_element(const struct reader *reader, const char *number);
 
+/* The element that a number stands for, or in a prime field a fraction. */
 agdmm_status reader_take_word(struct reader *reader, struct span word, uint32_t *element);
 
 /* Reads the next word of the line as an element. */

@@ -140,7 +140,8 @@ def test_integers_beyond_64_bits_with_one_note():
     result = tool("convert", "a", "-", "--field", 65521)
     assert result.stdout.split() == [str(value % 65521) for value in row]
     assert result.stderr == ("agdmm-matrix: a: 4 entries were outside 0 to 65520 and reduced "
-                             "modulo 65521\n")
+                             "modulo 65521; most entries lie outside the field, so unless this "
+                             "is an integer matrix, check the field\n")
 
 
 @pytest.mark.parametrize("entries, words", [(3, "fewer entries"), (5, "too many entries")])

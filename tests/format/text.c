@@ -7,6 +7,7 @@
 #include "format/text/encoding.h"
 
 #define MARKET "%%MatrixMarket matrix "
+#define OCTAVE "# Created by Octave 7.3.0\n# name: A\n# type: "
 #define LIST MARKET "coordinate integer general\n"
 
 FILE_SUITE(text);
@@ -61,7 +62,16 @@ static const struct sample sound[] = {
      "1234567 12345678 2146249080 1126526310"},
     {"11", "123456789012345678901234567890 -123456789012345678901234567890.00\n", "7 4"},
 
+    /* Fractions, and the shortest spelling of a float. */
+    {"7", "1/2 -1/2 3//-4 14/3\n", "4 3 1 0"},
+    {"65521", "1.23E3 1E1\n", "1230 10"},
+
     /* MeatAxe text. */
+    {"3", "12 1 3 1\n2\n3\n1\n", "0 1 0/0 0 1/1 0 0"},
+    {"4", "permutation degree=3\n3 1 2\n", "0 0 1/1 0 0/0 1 0"},
+    {"2", "13 1 2 3\n3\n3\n", "0 0 1/0 0 1"},
+    {NULL, " 3   257     2     3\n  9100256\n  0101 33\n", "9 100 256/0 101 33"},
+    {NULL, "1 49 1 4\n9AZz\n", "9 10 35 48"},
     {NULL, " 1     4     2     3\n012\n301\n", "0 1 2/3 0 1"},
     {NULL, "1 2 2 3\n01\n1 first row\n100 # second\n# end\n", "0 1 1/1 0 0"},
     {NULL, " 2     5     2     3\n3\n1\n", "0 0 1/1 0 0"},
@@ -92,6 +102,38 @@ static const struct sample sound[] = {
     {NULL, LIST "% Field: GF(8) PrimitiveP(x): x^3+x^2+1 Format: PowerInt\n1 1 1\n1 1 3\n", "5"},
     {NULL, LIST "% Field: GF(8) Format: VectorInt\n1 1 1\n1 1 6\n", "6"},
     {"5", LIST "% Field: geology\n1 1 1\n1 1 6\n", "1"},
+    {NULL, LIST "% Field: G\\\nF(5)\n% so lo\\\nng\n1 1 1\n1 1 6\n", "1"},
+
+    /* Octave's files and displays, and GAP's. */
+    {"7", OCTAVE "matrix\n# rows: 2\n# columns: 3\n 1 2 3\n 4 5 6\n\n\n", "1 2 3/4 5 6"},
+    {"7", OCTAVE "uint8 matrix\n# ndims: 2\n 2 3\n  1\n  2\n  3\n  4\n  5\n  6\n", "1 3 5/2 4 6"},
+    {"7", OCTAVE "bool matrix\n# ndims: 2\n 2 2\n 1\n 1\n 0\n 1\n", "1 0/1 1"},
+    {"7", OCTAVE "sparse matrix\n# nnz: 2\n# rows: 2\n# columns: 3\n2 1 4\n1 3 5\n", "0 0 5/4 0 0"},
+    {"7", OCTAVE "diagonal matrix\n# rows: 2\n# columns: 3\n4\n5\n", "4 0 0/0 5 0"},
+    {"7", OCTAVE "permutation matrix\n# size: 3\n# orient: c\n2\n3\n1\n", "0 0 1/1 0 0/0 1 0"},
+    {"7", OCTAVE "permutation matrix\n# size: 3\n# orient: r\n2\n3\n1\n", "0 1 0/0 0 1/1 0 0"},
+    {"7", OCTAVE "double_range\n# base, limit, increment\n1 6 2\n", "1 3 5"},
+    {"7", OCTAVE "scalar\n3\n", "3"},
+    {NULL, OCTAVE "galois\n# m: 3\n# prim: 13\n# ndims: 2\n 2 2\n 7 1\n 0 2\n", "7 1/0 2"},
+    {"7", "A =\n\n Columns 1 and 2:\n\n  1  2\n  4  5\n\n Column 3:\n\n  3\n  6\n", "1 2 3/4 5 6"},
+    {"7", "Compressed Column Sparse (rows = 2, cols = 2, nnz = 1 [25%])\n\n  (2, 1) -> 3\n",
+     "0 0/3 0"},
+    {"5", " 1 . 4\n . 3 .\n", "1 0 4/0 3 0"},
+    {NULL, "z = Z(9)\n z^1   2 z^\\\n2\n   . z^3   1\n", "3 2 4/0 7 1"},
+
+    /* FFLAS, LinBox and FLINT. */
+    {"7", "3 2\n1 2 3 4 5 6 \n", "1 2/3 4/5 6"},
+    {"7", "3 2  1 2 3 4 5 6", "1 2/3 4/5 6"},
+    {"7", "2 3\n1\n2 3 4\n5 6\n", "1 2 3/4 5 6"},
+    {"7", "1\n2 3\n1 2 3\n4 5 6\n", "1 2 3/4 5 6"},
+    {NULL, "<2 x 2 integer matrix mod 11>\n[ 1 10]\n[ 0  4]\n", "1 10/0 4"},
+    {NULL, "2 2 5\n1 2 4\n2 1 3\n0 0 0\n", "0 4/3 0"},
+    {"7", "3 3 6\n1 1 1\n1 2 2\n2 2 3\n2 3 4\n3 1 5\n3 3 6\n", "1 2 0/0 3 4/5 0 6"},
+
+    /* Digit rows, circulants and short alists. */
+    {"3", "2 4\n0120\n2001\n", "0 1 2 0/2 0 0 1"},
+    {NULL, "2 1 3\n1 -1\n", "0 1 0 0 0 0/0 0 1 0 0 0/1 0 0 0 0 0"},
+    {NULL, "3 2\n2 2\n1\n1 2\n2\n", "1 1 0/0 1 1"},
 
     /* SMS and alist. */
     {"7", "2 2 M\n1 2 -1\n2 1 3\n2 1 5\n0 0 0", "0 6/1 0"},
@@ -129,6 +171,28 @@ static const struct sample broken[] = {
     {"9", "-1\n", "-1 is not an element of GF(9)"},
     {"9", "18446744073709551617\n", "is not an element"},
     {NULL, "1 2\n", "--field"},
+    {"7", "1 3/14\n", "divides its denominator"},
+    {"9", "1 1/2\n", "ambiguous over GF(9)"},
+    {"4", "w^2 w w+1\n1 0 1\n", "line 1: \"w^2 w w+1\" holds field elements"},
+    {"4", "a a\n1 0\n", "holds field elements"},
+    {"7", "Matrix(GF(7), 1, 2, [1, 2])\n", "printed in brackets"},
+
+    {"7", OCTAVE "matrix\n# rows: 2\n# columns: 2\n 1 2\n", "fewer entries"},
+    {"7", OCTAVE "matrix\n# rows: 1\n# columns: 2\n 1 2\n 3 4\n", "too many entries"},
+    {"7", OCTAVE "matrix\n# rows: 3\n# columns: 2\n 1 2 3\n 4 5 6\n", "after the row"},
+    {"7", OCTAVE "matrix\n# ndims: 3\n 1 1 2\n 1\n 2\n", "3 dimensions"},
+    {"7", OCTAVE "complex matrix\n# rows: 1\n# columns: 1\n (1,2)\n", "complex"},
+    {"7", OCTAVE "string\n# elements: 1\n# length: 3\n1 2\n", "no matrix"},
+    {"7", OCTAVE "galois\n# m: 2\n# prim: 7\n# ndims: 2\n 1 1\n 1\n", "is over GF(4)"},
+    {"7", "A =\n\n   1.0e+05 *\n\n  1.0000  2.0000\n", "common factor"},
+    {"7", " Columns 1 and 2:\n 1 2\n 3 4\n Column 3:\n 5\n", "has 1 rows, but the first has 2"},
+    {"3", " 1 . 4\n", "not how GAP displays"},
+    {"7", "2 3\n1 2 3 4 5\n", "fewer entries"},
+    {"7", "2\n1 3\n1 2 3\n1 3\n4 5 6\n", "count 2 matrices"},
+    {"7", "<1 x 2 integer matrix mod 5>\n[1 2]\n", "is over GF(5)"},
+    {NULL, "<1 x 2 integer matrix mod 4>\n[1 2]\n", "is not a prime"},
+    {"7", "2 2 5\n1 2 4\n2 1 3\n0 0 0\n", "is over GF(5)"},
+    {"7", "2 2 S\n1 0 1\n1 1 1\n", "sparse rows"},
 
     {"7", "6 5 1 4\n1 2 3 4\n", "MeatAxe text with the header"},
     {"7", "3 5 2 4\n1 2 3 4\n", "ambiguous"},
@@ -136,10 +200,14 @@ static const struct sample broken[] = {
     {NULL, "1 2 2 3\n0110\n10\n", "line 2: row 0 does not end with its line"},
     {NULL, "1 2 1 3\n011\n1\n", "line 3: too many entries"},
     {NULL, "1 4 1 3\n014\n", "row 0, column 2: 4 is not an element of GF(4)"},
-    {NULL, "1 25 1 2\n01\n", "cannot cover GF(25)"},
+    {NULL, "1 25 1 4\n12 13\n", "no gaps"},
+    {NULL, "1 11 1 2\nAB\n", "column 1: \"B\" is not a number"},
+    {NULL, " 4 16777259 1 2\n       1********\n", "zpr FILE 6"},
     {NULL, "2 2 2 2\n1\n3\n", "line 3: the column index, 3, is out of range"},
-    {NULL, "12 1 2 1\n2\n1\n", "permutation"},
-    {NULL, "permutation degree=2\n2 1\n", "permutation"},
+    {"2", "12 1 2 1\n2\n2\n", "line 3: 2 is the image of two points"},
+    {"2", "12 1 3 1\n2\n1\n", "truncated"},
+    {"2", "12 1 2 2\n2\n1\n1\n2\n", "2 matrices (1, 2)"},
+    {NULL, "permutation degree=2\n2 1\n", "--field"},
     {NULL, "matrix field=6 rows=1 cols=1\n1\n", "the field in the header"},
     {NULL, "matrix field=2 rows=1\n1\n", "incomplete"},
     {"11", "matrx field=11 rows=1 cols=4\n1 2\n3 4\n", "not a MeatAxe header"},

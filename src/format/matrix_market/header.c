@@ -1,9 +1,11 @@
 #include "format/matrix_market/header.h"
 
 #include <stdio.h>
+#include <string.h>
 
 enum {
-    LONGEST_SETTING = 256
+    LONGEST_SETTING = 256,
+    LONGEST_COMMENT = 1024 /* that is looked at */
 };
 
 /* Moves past "%%MatrixMarket", if the line starts with it. */
@@ -109,8 +111,8 @@ static agdmm_status parse_number_format(struct reader *reader, struct span name,
 
     if (span_is(name, "VectorInt")) {
         if (!is_prime)
-            reader->remark = "read as element numbers, as \"Format: VectorInt\" says, although "
-                             "QDistRnd would read exponents";
+            reader_note(reader, "read as element numbers, as \"Format: VectorInt\" says, although "
+                                "QDistRnd would read exponents");
         return AGDMM_OK;
     }
     if (!span_is_empty(name) && !span_is(name, is_prime ? "AdditiveInt" : "PowerInt"))
@@ -150,16 +152,56 @@ static agdmm_status parse_comment(struct reader *reader, struct span line,
     return is_qdistrnd ? parse_number_format(reader, span_of(number_format), header) : AGDMM_OK;
 }
 
+/* GAP breaks a long line with a backslash, and puts no % before the rest. */
+static bool continues_comment(struct span line)
+{
+    size_t size[3];
+
+    return !span_starts_with(line, "%") && !span_to_counts(line, 2, size) &&
+           !span_to_counts(line, 3, size);
+}
+
+/* Joins the lines of a comment in `text`, and moves past them. */
+static agdmm_status take_comment(struct input *input, uint8_t text[LONGEST_COMMENT], size_t *length)
+{
+    struct span line;
+    bool is_broken;
+
+    *length = 0;
+    TRY(scan_peek_line(input, &line));
+    do {
+        is_broken = !span_is_empty(line) && line.end[-1] == '\\';
+        const size_t kept = size_min(span_length(line) - is_broken, LONGEST_COMMENT - *length);
+        memcpy(text + *length, line.start, kept);
+        *length += kept;
+        TRY(scan_skip_line(input));
+        TRY(scan_peek_line(input, &line));
+    } while (is_broken && continues_comment(line));
+    return AGDMM_OK;
+}
+
 static agdmm_status read_comments(struct reader *reader, struct market_header *header)
 {
+    struct input *input = &reader->input;
+
+    TRY(scan_skip_line(input));
     for (;;) {
+        const size_t first_line = input->line;
+        uint8_t text[LONGEST_COMMENT];
+        size_t length;
         struct span line;
 
-        TRY(scan_skip_line(&reader->input));
-        TRY(scan_peek_line(&reader->input, &line));
-        if (scan_at_end(&reader->input) || span_count_words(line) > 0)
+        TRY(scan_peek_line(input, &line));
+        if (scan_at_end(input) || span_count_words(line) > 0)
             return AGDMM_OK;
-        TRY(parse_comment(reader, line, header));
+        TRY(take_comment(input, text, &length));
+
+        const agdmm_status status =
+            parse_comment(reader, (struct span){text, text + length}, header);
+        if (status != AGDMM_OK) {
+            input->line = first_line;
+            return status;
+        }
     }
 }
 

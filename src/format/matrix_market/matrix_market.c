@@ -114,7 +114,7 @@ static agdmm_status read_entries(struct reader *reader)
 
     if (header->symmetry == SYMMETRY_SKEW && !reader->stated && reader->field->degree > 1 &&
         reader->field->characteristic != 2)
-        reader->remark = "the mirrored entries were negated in the field, not as integers";
+        reader_note(reader, "the mirrored entries were negated in the field, not as integers");
     TRY(header->is_array ? read_array(reader, header->symmetry) : read_positions(reader, header));
     return reader_expect_end(reader);
 }

@@ -1,10 +1,14 @@
 #include "format/meataxe/header.h"
 
+#include <stdio.h>
+
 #include "format/format.h"
 
 enum {
     CLASSIC_LENGTH = 20, /* columns of 2, 6, 6 and 6 characters */
-    PREVIEW_LINES = 256
+    PREVIEW_LINES = 256,
+    PERMUTATION_MODE = 12,
+    MAP_MODE = 13
 };
 
 enum word {
@@ -36,7 +40,7 @@ static bool parse_classic(struct span line, size_t header[WORDS])
 
 static bool is_permutation_mode(size_t mode)
 {
-    return mode == 12 || mode == 13;
+    return mode == PERMUTATION_MODE || mode == MAP_MODE;
 }
 
 static bool parse_numeric(struct span line, size_t header[WORDS])
@@ -56,6 +60,15 @@ static bool is_field_order(size_t order)
     return exists;
 }
 
+static bool is_spaced_as_written(struct span line, const size_t header[WORDS])
+{
+    char text[96];
+
+    snprintf(text, sizeof text, MEATAXE_NUMERIC_HEADER, header[MODE], header[ORDER], header[ROWS],
+             header[COLS]);
+    return span_is(line, text);
+}
+
 enum likeness {
     ONLY_MEATAXE,
     ONLY_TABLE,
@@ -66,12 +79,14 @@ enum likeness {
 static enum likeness compare_with_table(struct span start, const size_t header[WORDS])
 {
     const struct span first = span_take_until(&start, '\n');
-    const size_t limit = header[MODE] == 2 ? size_add(header[COLS], 1) : header[ORDER];
+    const bool has_positions = header[MODE] == 2 || is_permutation_mode(header[MODE]);
+    const size_t last_position = header[header[MODE] == PERMUTATION_MODE ? ROWS : COLS];
+    const size_t limit = has_positions ? size_add(last_position, 1) : header[ORDER];
     size_t values[WORDS];
     size_t lines = 0;
     bool in_range = true;
 
-    if (parse_classic(first, values))
+    if (parse_classic(first, values) || is_spaced_as_written(first, header))
         return ONLY_MEATAXE;
     for (struct span line; lines < PREVIEW_LINES && !span_is_empty(line = span_take_line(&start));
          lines++) {
@@ -82,9 +97,13 @@ static enum likeness compare_with_table(struct span start, const size_t header[W
             in_range = values[i] < limit;
     }
 
-    const size_t promised = size_multiply(header[ROWS], header[MODE] == 2 ? 1 : header[COLS]);
+    const size_t promised = size_multiply(
+        header[ROWS], header[MODE] == 2 || header[MODE] == MAP_MODE ? 1 : header[COLS]);
     const bool complete =
         lines < PREVIEW_LINES ? promised == WORDS * lines : promised >= WORDS * lines;
+    if (is_permutation_mode(header[MODE]))
+        return in_range && complete && lines > 0 ? BOTH : ONLY_TABLE;
+
     const bool only_miscounted = header[MODE] > 2 && header[COLS] == WORDS && lines > 0;
     const bool fits =
         (in_range && (complete || only_miscounted)) || (header[MODE] == 5 && complete);
@@ -155,11 +174,17 @@ bool meataxe_header_recognise(struct span start)
            compare_with_table(start, header) != ONLY_TABLE;
 }
 
-static agdmm_status not_a_matrix(const char *object)
+static agdmm_status parse_degree(struct span line, size_t header[WORDS])
 {
-    return FAIL(AGDMM_BAD_INPUT,
-                "the MeatAxe file holds a %s, not a matrix; zcf turns a permutation into one",
-                object);
+    struct span key;
+    struct span value;
+
+    header[MODE] = PERMUTATION_MODE;
+    header[COLS] = 1;
+    if (!take_setting(&line, &key, &value) || !span_starts_with(key, "deg") ||
+        !span_to_counts(value, 1, &header[ROWS]) || span_count_words(line) > 0)
+        return FAIL(AGDMM_BAD_INPUT, "the header of a permutation is \"permutation degree=N\"");
+    return AGDMM_OK;
 }
 
 static agdmm_status parse_keywords(struct span line, size_t header[WORDS])
@@ -167,8 +192,10 @@ static agdmm_status parse_keywords(struct span line, size_t header[WORDS])
     const struct span object = take_keyword(&line);
     const bool needs_field = span_is(object, "matrix");
 
-    if (span_starts_with(object, "p"))
-        return not_a_matrix(span_phrase(object).text);
+    if (span_is(object, "permutation"))
+        return parse_degree(line, header);
+    if (span_is(object, "polynomial"))
+        return FAIL(AGDMM_BAD_INPUT, "the MeatAxe file holds a polynomial, not a matrix");
     header[ORDER] = header[ROWS] = header[COLS] = UNSET;
     while (span_count_words(line) > 0) {
         struct span key;
@@ -196,32 +223,53 @@ static agdmm_status parse_modes(const struct reader *reader, struct span line, s
         return FAIL(AGDMM_BAD_INPUT,
                     "\"%s\" is not a MeatAxe header; write \"matrix field=Q rows=R cols=C\"",
                     span_phrase(line).text);
-    if (is_permutation_mode(header[MODE]))
-        return not_a_matrix("permutation");
     if (compare_with_table(scan_window(&reader->input), header) == BOTH)
         TRY(format_settle_doubt(reader, "MeatAxe text with the header \"mode q rows cols\""));
-    if (header[MODE] == 1 && header[ORDER] > 9)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "MeatAxe mode 1 has one digit for an entry, which cannot cover GF(%zu); use "
-                    "mode 6, with blanks between the entries",
-                    header[ORDER]);
     return AGDMM_OK;
 }
 
-agdmm_status meataxe_header_read(struct reader *reader, enum meataxe_body *body)
+/* Meataxe64 prints mode 3 in cells of three characters, and mode 4 in cells of eight. */
+static size_t touching_width(const size_t header[WORDS])
+{
+    if (header[MODE] == 3 && header[ORDER] > 100 && header[ORDER] <= 1000)
+        return 3;
+    return header[MODE] == 4 && header[ORDER] > 10000000 && header[ORDER] <= 100000000 ? 8 : 0;
+}
+
+static enum meataxe_body body_for(size_t mode)
+{
+    switch (mode) {
+    case 1:
+        return MEATAXE_DIGITS;
+    case 2:
+    case MAP_MODE:
+        return MEATAXE_POSITIONS;
+    case PERMUTATION_MODE:
+        return MEATAXE_PERMUTATION;
+    case 5:
+        return MEATAXE_RESIDUES;
+    default:
+        return MEATAXE_NUMBERS;
+    }
+}
+
+agdmm_status meataxe_header_read(struct reader *reader, struct meataxe_layout *layout)
 {
     struct span line;
-    size_t header[WORDS];
+    size_t header[WORDS] = {0};
 
     TRY(scan_peek_line(&reader->input, &line));
     TRY(has_keywords(line) ? parse_keywords(line, header) : parse_modes(reader, line, header));
-    TRY(reader_set_shape(reader, header[ROWS], header[COLS]));
-    if (header[ORDER] != UNSET || !has_keywords(line))
+
+    const bool is_permutation = header[MODE] == PERMUTATION_MODE;
+    TRY(reader_set_shape(reader, header[ROWS], header[is_permutation ? ROWS : COLS]));
+    if (!is_permutation_mode(header[MODE]) && (header[ORDER] != UNSET || !has_keywords(line)))
         TRY(reader_state_field(reader, header[ORDER]));
 
-    *body = header[MODE] == 1   ? MEATAXE_DIGITS
-            : header[MODE] == 2 ? MEATAXE_POSITIONS
-            : header[MODE] == 5 ? MEATAXE_RESIDUES
-                                : MEATAXE_NUMBERS;
+    *layout = (struct meataxe_layout){
+        .body = body_for(header[MODE]),
+        .cell_width = touching_width(header),
+        .objects = is_permutation ? header[COLS] : 1,
+    };
     return scan_skip_rest_of_line(&reader->input);
 }

@@ -2,11 +2,12 @@
  * MacKay's alist, for sparse binary matrices: "cols rows", the largest weights, every column's and
  * row's weight, then the rows in each column and the columns in each row, from 1.
  */
+#include "format/sparse/alist.h"
+
 #include <stdlib.h>
 
 #include "base/memory.h"
 #include "format/format.h"
-#include "format/reader.h"
 #include "format/writer.h"
 
 /* The columns, or the rows. */
@@ -71,17 +72,28 @@ static agdmm_status refuse_other_fields(void)
                                  "disagree about their values; save it as Matrix Market");
 }
 
-static agdmm_status read_header(struct reader *reader)
+agdmm_status alist_read_shape(struct reader *reader)
 {
     struct input *input = &reader->input;
 
-    if (may_be_two_by_two(scan_window(input)))
-        TRY(format_settle_doubt(reader, "a 2 x 2 alist"));
     TRY(scan_count(input, "the number of columns", 0, READER_MOST_LINES, &reader->cols));
     TRY(scan_count(input, "the number of rows", 0, READER_MOST_LINES, &reader->rows));
     TRY(scan_skip_in_line(input));
     if (!scan_at_line_end(input))
         return refuse_other_fields();
+    if (reader->rows > reader->cols)
+        reader_note(reader,
+                    "the alist reads as %zu x %zu, taller than wide; if it was written rows first, "
+                    "as by the ldpc Python package, the matrix meant is the transpose of that",
+                    reader->rows, reader->cols);
+    return reader_expect_text(reader, reader->cols, 2);
+}
+
+static agdmm_status read_header(struct reader *reader)
+{
+    if (may_be_two_by_two(scan_window(&reader->input)))
+        TRY(format_settle_doubt(reader, "a 2 x 2 alist"));
+    TRY(alist_read_shape(reader));
     return reader_expect_text(reader, reader->rows + reader->cols, 2);
 }
 
@@ -287,6 +299,7 @@ static void write_matrix(struct writer *writer)
 const struct format format_alist = {
     .name = "alist",
     .extensions = "alist",
+    .shape_hint = ALIST_SHAPE_HINT,
     .is_text = true,
     .implies_gf2 = true,
     .recognise = recognise,

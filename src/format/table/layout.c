@@ -1,8 +1,7 @@
 #include "format/table/layout.h"
 
-enum {
-    PREVIEW_LINES = 64
-};
+#include "format/lookalike.h"
+#include "format/text/title.h"
 
 /* Takes the next cell, without its quotes and padding. Separators inside quotes do not count. */
 static struct span take_cell(struct span *rest, unsigned separator)
@@ -100,13 +99,13 @@ static struct census take_census(struct span line, unsigned separator)
 }
 
 /* The cells, empty ones included. */
-static size_t count_places(struct span line, unsigned separator)
+static size_t count_cells(struct span line, unsigned separator)
 {
-    size_t places = 1;
+    size_t cells = 1;
 
     for (; !span_is_empty(line); line.start++)
-        places += character_is(*line.start, separator);
-    return places;
+        cells += character_is(*line.start, separator);
+    return cells;
 }
 
 /* R quotes the names of rows, but not the entries. */
@@ -120,29 +119,43 @@ static bool only_first_is_quoted(struct span line)
     return span_count_words(line) > 0 && !span_contains(line, CHARACTER_QUOTE);
 }
 
-/* Whether the lines are digits of one length: rows without separators, more likely than numbers. */
-static bool are_bit_rows(struct span rest)
+/* Whether the first cells are 0, 1, 2 ... or 1, 2, 3 ..., on too many lines for a coincidence. */
+static bool first_column_counts(struct preview preview, bool has_heading)
 {
-    size_t length = 0;
-    size_t lines = 0;
-    bool binary = true;
-    bool zero_first = false;
+    size_t base = 0;
+    size_t rows = 0;
 
-    for (struct span line; lines < PREVIEW_LINES && !span_is_empty(line = span_take_line(&rest));
-         lines++) {
-        const struct span word = span_take_word(&line);
+    for (struct span line; preview_take_line(&preview, &line); rows++) {
         size_t value;
-        if (!span_to_counts(word, 1, &value) || span_count_words(line) > 0)
+        if (!span_to_counts(span_take_word(&line), 1, &value) || span_count_words(line) == 0)
             return false;
-        /* The preview may end inside a long line. */
-        if (lines > 0 && span_length(word) != length && !span_is_empty(rest))
+        if (rows == 0)
+            base = value;
+        if (base > 1 || value != base + rows)
             return false;
-        length = size_max(length, span_length(word));
-        zero_first |= *word.start == '0' && span_length(word) > 1;
-        for (const uint8_t *digit = word.start; digit < word.end; digit++)
-            binary &= *digit <= '1';
     }
-    return zero_first || (binary && length > 1 && lines > 1);
+    return rows >= (has_heading ? 2 : 3 + base);
+}
+
+static bool has_empty_tail(struct span line, unsigned separator)
+{
+    const struct span tail = {without_tail(line).end, line.end};
+
+    return separator != CHARACTER_BLANK && !span_contains(tail, CHARACTER_COMMENT) &&
+           count_cells(tail, separator) > 2;
+}
+
+static agdmm_status refuse_printed(struct span first)
+{
+    if (title_opens_brackets(first))
+        return title_refuse_brackets();
+    if (title_holds_elements(first))
+        return FAIL(AGDMM_BAD_INPUT,
+                    "\"%s\" holds field elements written as symbols, which are not read; write "
+                    "each as its number (0 for a dot, and c0 + c1 p + ... for c0 + c1 x + ...), or "
+                    "put # before the line if it is a heading",
+                    span_phrase(span_trim(first, CHARACTER_BLANK)).text);
+    return AGDMM_OK;
 }
 
 static agdmm_status judge_heading(const struct reader *reader, struct span heading,
@@ -154,7 +167,7 @@ static agdmm_status judge_heading(const struct reader *reader, struct span headi
     layout->has_row_names = names.cells + 1 == row.cells &&
                             (names.margin == row.margin + 1 || only_first_is_quoted(first));
     if (names.cells > row.cells && layout->separator != CHARACTER_BLANK &&
-        names.margin + names.cells == count_places(first, layout->separator))
+        names.margin + names.cells == count_cells(first, layout->separator))
         return FAIL(AGDMM_BAD_INPUT,
                     "a cell is empty below the heading on line %zu; write 0 for a zero",
                     reader->heading.line);
@@ -166,10 +179,12 @@ static agdmm_status judge_heading(const struct reader *reader, struct span headi
     return AGDMM_OK;
 }
 
-static agdmm_status skip_first_line(struct input *input)
+static agdmm_status skip_first_line(struct input *input, struct table_layout *layout)
 {
     TRY(scan_skip_to_word(input));
-    return scan_skip_line(input);
+    TRY(scan_skip_line(input));
+    layout->first_line = input->line;
+    return AGDMM_OK;
 }
 
 agdmm_status table_layout_read(struct reader *reader, struct table_layout *layout)
@@ -183,10 +198,8 @@ agdmm_status table_layout_read(struct reader *reader, struct table_layout *layou
     const struct span text = span_trim(first, CHARACTER_GAP);
     size_t shape[2];
 
-    if (span_starts_with(text, "[") || span_starts_with(text, "array("))
-        return FAIL(AGDMM_BAD_INPUT,
-                    "a matrix printed in brackets is not read, because each system prints its "
-                    "elements differently; save it as .npy, MeatAxe text or CSV");
+    TRY(refuse_printed(first));
+    layout->first_line = reader->input.line;
 
     /* LinBox's dense files start with "rows cols". Above two columns that is a row like any. */
     if (span_to_counts(first, 2, shape) && shape[1] == span_count_words(second) && shape[1] > 0 &&
@@ -200,7 +213,7 @@ agdmm_status table_layout_read(struct reader *reader, struct table_layout *layou
         take_census(layout->has_size_line ? second : first, layout->separator);
     layout->margin = row.margin;
     if (layout->has_size_line)
-        return skip_first_line(&reader->input);
+        return skip_first_line(&reader->input, layout);
 
     /* pandas numbers the columns and the rows, and leaves the corner empty. */
     const struct census next = take_census(second, layout->separator);
@@ -208,10 +221,19 @@ agdmm_status table_layout_read(struct reader *reader, struct table_layout *layou
         row.cells + 1 == next.cells) {
         layout->margin = next.margin;
         layout->has_row_names = true;
-        return skip_first_line(&reader->input);
+        layout->has_column_numbers = true;
+        return skip_first_line(&reader->input, layout);
     }
 
-    layout->starts_by_counting = row.counts_from[0] && row.cells > 2 && next.cells > 0;
-    layout->looks_like_bit_rows = are_bit_rows(scan_window(&reader->input));
-    return above->line ? judge_heading(reader, heading, first, layout) : AGDMM_OK;
+    if (above->line)
+        TRY(judge_heading(reader, heading, first, layout));
+
+    const struct preview preview = preview_of(&reader->input);
+    for (size_t base = 0; base < 2; base++)
+        layout->first_row_counts_from[base] = row.counts_from[base] && next.cells > 0;
+    layout->first_column_counts =
+        !layout->has_row_names && first_column_counts(preview, above->line != 0);
+    layout->has_empty_tail = has_empty_tail(first, layout->separator);
+    layout->looks_like_digit_rows = digits_are_likely(preview);
+    return AGDMM_OK;
 }

@@ -4,29 +4,18 @@
  */
 #include <stdlib.h>
 
-#include "base/memory.h"
+#include "format/dense/row.h"
 #include "format/format.h"
-#include "format/table/layout.h"
+#include "format/table/doubts.h"
 #include "format/writer.h"
-
-enum {
-    LARGEST_DIGIT_FIELD = 9
-};
 
 struct table {
     struct reader *reader;
     struct table_layout layout;
     unsigned padding; /* the blanks that are not separators */
-
-    uint32_t *cells; /* of the row being read */
-    size_t cell_count;
-    size_t cell_capacity;
-
-    size_t first_name;       /* of numbered rows */
-    size_t reduced_in_first; /* entries of the first row */
-    size_t grouped;          /* cells such as 1.000, which may mean a thousand */
-    size_t first_grouped_line;
-    bool has_decimals; /* some cell has a mark that cannot group thousands */
+    struct open_row row;
+    struct table_findings findings;
+    size_t first_name; /* of numbered rows */
 };
 
 static agdmm_status read_header(struct reader *reader)
@@ -48,9 +37,9 @@ static void take_plain_cells(struct table *table)
     const uint8_t *next = reader->input.next;
     const unsigned padding = table->padding;
     const unsigned ends = table->layout.separator | CHARACTER_NEWLINE;
-    uint32_t *cell = table->cells + table->cell_count;
+    uint32_t *cell = table->row.cells + table->row.count;
 
-    for (const uint32_t *last = table->cells + table->cell_capacity; cell < last; cell++) {
+    for (const uint32_t *last = table->row.cells + table->row.capacity; cell < last; cell++) {
         int64_t value;
         while (character_is(*next, padding))
             next++;
@@ -66,7 +55,7 @@ static void take_plain_cells(struct table *table)
         next++;
     }
     reader->input.next = next;
-    table->cell_count = (size_t)(cell - table->cells);
+    table->row.count = (size_t)(cell - table->row.cells);
 }
 
 /* The cell stays in the window. `ends` is what ends a cell that has no quotes. */
@@ -112,9 +101,9 @@ static void watch_for_grouping(struct table *table, struct span cell)
     if (length < 5 || length > 8 || (cell.end[-4] != '.' && cell.end[-4] != ','))
         return;
     if (*cell.start == '0')
-        table->has_decimals = true;
-    else if (table->grouped++ == 0)
-        table->first_grouped_line = table->reader->input.line;
+        table->findings.has_decimals = true;
+    else if (table->findings.grouped++ == 0)
+        table->findings.first_grouped_line = table->reader->input.line;
 }
 
 /* Empty cells may only trail. */
@@ -139,10 +128,10 @@ static agdmm_status take_any_cell(struct table *table)
     if (span_is_empty(cell))
         return take_empty_cell(input);
 
-    TRY(reader_take_word(table->reader, cell, &table->cells[table->cell_count]));
+    TRY(reader_take_word(table->reader, cell, &table->row.cells[table->row.count]));
     watch_for_grouping(table, cell);
     TRY(take_separator(table));
-    table->cell_count++;
+    table->row.count++;
     return AGDMM_OK;
 }
 
@@ -165,6 +154,19 @@ static agdmm_status check_row_name(struct table *table, struct span name)
     return AGDMM_OK;
 }
 
+/* The fault lies with the first row, so the message points there. */
+static agdmm_status refuse_margin(const struct table *table, size_t col)
+{
+    struct input *input = &table->reader->input;
+    const size_t full_line = input->line;
+
+    input->line = table->layout.first_line;
+    return FAIL(AGDMM_BAD_INPUT,
+                "row 0, column %zu: the cell is empty, although line %zu has an entry in that "
+                "column; write 0 for a zero",
+                col, full_line);
+}
+
 static agdmm_status skip_margin(struct table *table)
 {
     struct input *input = &table->reader->input;
@@ -178,124 +180,59 @@ static agdmm_status skip_margin(struct table *table)
         if (i == table->layout.margin)
             TRY(check_row_name(table, cell));
         else if (!span_is_empty(cell))
-            return FAIL(AGDMM_BAD_INPUT,
-                        "row 0, column %zu: the cell is empty, but not in this row; write 0 for a "
-                        "zero",
-                        i);
+            return refuse_margin(table, i);
         TRY(take_separator(table));
     }
     return AGDMM_OK;
 }
 
-static agdmm_status make_room_for_cells(struct table *table)
-{
-    if (table->cell_count < table->cell_capacity)
-        return AGDMM_OK;
-    if (table->cell_count > READER_MOST_LINES)
-        return FAIL(AGDMM_BAD_INPUT, "the row has more than %d entries", READER_MOST_LINES);
-
-    uint32_t *cells =
-        memory_grow(table->cells, &table->cell_capacity, table->cell_count + 1, sizeof *cells);
-    if (!cells)
-        return AGDMM_NO_MEMORY;
-    table->cells = cells;
-    input_allow(&table->reader->input, table->cell_count);
-    return AGDMM_OK;
-}
-
 static agdmm_status read_row(struct table *table)
 {
-    struct input *input = &table->reader->input;
+    struct reader *reader = table->reader;
+    struct input *input = &reader->input;
 
-    table->cell_count = 0;
     TRY(skip_margin(table));
     for (;;) {
-        TRY(make_room_for_cells(table));
+        TRY(open_row_make_room(&table->row, reader));
         take_plain_cells(table);
         TRY(scan_skip(input, table->padding));
         if (scan_at_line_end(input))
-            return AGDMM_OK;
-        TRY(make_room_for_cells(table));
+            break;
+        TRY(open_row_make_room(&table->row, reader));
 
         const agdmm_status status = take_any_cell(table);
         if (status != AGDMM_OK)
-            return FAIL_WITHIN(status, "row %zu, column %zu", table->reader->rows,
-                               table->cell_count);
+            return FAIL_WITHIN(status, "row %zu, column %zu", reader->rows, table->row.count);
     }
+    if (reader->rows == 0)
+        table->findings.reduced_in_first = reader->reduced;
+    return open_row_finish(&table->row, reader);
 }
 
-static agdmm_status keep_row(struct table *table)
+/* Skips lines without entries. They may part two matrices, or be rows whose zeros are left out. */
+static agdmm_status skip_to_row(const struct table *table)
 {
     struct reader *reader = table->reader;
+    struct input *input = &reader->input;
+    const unsigned separator = table->layout.separator;
+    const size_t start = input->line;
 
-    if (reader->rows == 0) {
-        reader->cols = table->cell_count;
-        table->reduced_in_first = reader->reduced;
-    }
-    if (table->cell_count == 0)
-        return FAIL(AGDMM_BAD_INPUT, "row %zu has no entries", reader->rows);
-    if (table->cell_count != reader->cols)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "row %zu has %zu %s, but the first has %zu; every row of a table needs as many",
-                    reader->rows, table->cell_count, table->cell_count == 1 ? "entry" : "entries",
-                    reader->cols);
-    TRY(sink_append_row(&reader->sink, table->cells, table->cell_count));
-    input_allow(&reader->input, reader->cols);
-    return reader_set_shape(reader, reader->rows + 1, reader->cols);
-}
-
-static agdmm_status read_rows(struct table *table)
-{
-    struct input *input = &table->reader->input;
-
-    for (;;) {
+    while (!character_is_digit(*input->next)) {
         struct span line;
-        if (!character_is_digit(*input->next)) {
-            TRY(scan_peek_line(input, &line));
-            if (scan_at_end(input))
-                return AGDMM_OK;
-            if (span_length(line) < SCAN_LONGEST_WORD && span_is_empty(span_take_word(&line))) {
-                TRY(scan_skip_line(input));
-                continue;
-            }
-        }
-        TRY(read_row(table));
-        TRY(keep_row(table));
+        TRY(scan_peek_line(input, &line));
+        if (scan_at_end(input))
+            return AGDMM_OK;
+
+        struct span words = line;
+        if (span_length(line) >= SCAN_LONGEST_WORD || !span_is_empty(span_take_word(&words)))
+            break;
+        if (separator != CHARACTER_BLANK && !reader->heading.empty_cells_line &&
+            span_contains(line, separator) && !span_contains(line, CHARACTER_COMMENT))
+            reader->heading.empty_cells_line = input->line;
         TRY(scan_skip_line(input));
     }
-}
-
-/* What could not be judged from the first lines. Saying "--from table" dismisses all doubt. */
-static agdmm_status settle_doubts(const struct table *table)
-{
-    struct reader *reader = table->reader;
-    const struct table_layout *layout = &table->layout;
-
-    if (layout->has_size_line && layout->promised_rows != reader->rows)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "the first line has two entries and the others %zu; if it gives the size, it "
-                    "promises %zu rows, but %zu follow",
-                    reader->cols, layout->promised_rows, reader->rows);
-    if (reader->format_was_named)
-        return AGDMM_OK;
-
-    if (table->grouped && table->grouped < reader->rows * reader->cols && !table->has_decimals)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "line %zu: a number such as 1.000 or 1,000 is ambiguous among plain integers: "
-                    "one, or a thousand; save without thousands separators",
-                    table->first_grouped_line);
-    if (layout->starts_by_counting && reader->reduced > 0 &&
-        reader->reduced == table->reduced_in_first)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "the first row, 0 1 2 ..., is ambiguous: it alone has entries outside %s, so "
-                    "it may number the columns; put # before it, or reduce it",
-                    reader->field->name);
-    if (layout->starts_by_counting)
-        reader->remark = "the first row, 0 1 2 ..., was read as entries; put # before it if it "
-                         "numbers the columns";
-    if (!layout->has_size_line && layout->promised_rows > 1 &&
-        layout->promised_rows + 1 == reader->rows)
-        reader->remark = "the first row was read as entries; put # before it if it gives the size";
+    if (reader->rows > 0 && input->line > start && start != reader->heading.empty_cells_line)
+        reader_note_gap(reader, start);
     return AGDMM_OK;
 }
 
@@ -303,15 +240,16 @@ static agdmm_status read_table(struct table *table)
 {
     struct reader *reader = table->reader;
 
-    if (table->layout.looks_like_bit_rows && !reader->format_was_named &&
-        reader->field->order <= LARGEST_DIGIT_FIELD)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "lines of digits without separators are ambiguous: one number, or one row; put "
-                    "blanks between the entries, or \"matrix field=%u rows=R cols=C\" above them",
-                    reader->field->order);
-    TRY(read_rows(table));
+    TRY(table_doubt_before_rows(reader, &table->layout));
+    for (;;) {
+        TRY(skip_to_row(table));
+        if (scan_at_end(&reader->input))
+            break;
+        TRY(read_row(table));
+        TRY(scan_skip_line(&reader->input));
+    }
     reader->input.line = 0;
-    return settle_doubts(table);
+    return table_doubt_after_rows(reader, &table->layout, &table->findings);
 }
 
 static agdmm_status read_entries(struct reader *reader)
@@ -324,7 +262,7 @@ static agdmm_status read_entries(struct reader *reader)
     };
     const agdmm_status status = read_table(&table);
 
-    free(table.cells);
+    free(table.row.cells);
     return status;
 }
 

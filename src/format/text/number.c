@@ -6,7 +6,8 @@
 
 enum {
     MOST_EXPONENT = 9999,
-    ROUNDED_DIGITS = 3
+    ROUNDED_DIGITS = 3,
+    MOST_FLOAT_DIGITS = 9 /* that the shortest spelling of a 32-bit float needs */
 };
 
 /* The value is the digits of `whole` and `fraction` in a row, times 10^exponent. */
@@ -15,6 +16,7 @@ struct decimal {
     struct span whole;
     struct span fraction;
     int64_t exponent;
+    bool exponent_has_sign;
 };
 
 static bool take_sign(struct span *rest)
@@ -60,11 +62,13 @@ static bool split(struct span rest, struct decimal *decimal)
     take_either(&rest, '.', ',');
     decimal->fraction = take_digits(&rest);
     decimal->exponent = 0;
+    decimal->exponent_has_sign = false;
     if (span_is_empty(decimal->whole) && span_is_empty(decimal->fraction))
         return false;
 
     /* Fortran writes D for E. */
     if (take_either(&rest, 'e', 'E') || take_either(&rest, 'd', 'D')) {
+        decimal->exponent_has_sign = !span_is_empty(rest) && !character_is_digit(*rest.start);
         const bool negative = take_sign(&rest);
         struct span digits = take_digits(&rest);
         if (span_is_empty(digits))
@@ -132,6 +136,31 @@ static agdmm_status parse_word(struct span word, struct number *number)
     return AGDMM_OK;
 }
 
+static agdmm_status refuse_rounded(struct span word)
+{
+    return FAIL(AGDMM_BAD_INPUT,
+                "%s looks rounded, since its last digits are not written; save the entries as "
+                "integers",
+                span_phrase(word).text);
+}
+
+/*
+ * For a number whose last digits are not written. printf and spreadsheets, which sign the exponent,
+ * round: they save 123456 as 1.2346e+05. SciPy, Julia and Java leave out the sign, and drop only
+ * digits that the float does not need: 1.23E3 is exact while floats can tell integers apart.
+ */
+static agdmm_status judge_rounding(struct span word, const struct decimal *decimal, size_t digits,
+                                   struct number *number)
+{
+    const bool is_shortest = !decimal->exponent_has_sign && number->magnitude <= UINT64_C(1) << 53;
+
+    if (!is_shortest && digits >= ROUNDED_DIGITS)
+        return refuse_rounded(word);
+    number->may_be_rounded =
+        !is_shortest || (number->magnitude > UINT64_C(1) << 24 && digits <= MOST_FLOAT_DIGITS);
+    return AGDMM_OK;
+}
+
 agdmm_status number_parse(struct span word, uint32_t modulus, struct number *number)
 {
     struct decimal decimal;
@@ -151,16 +180,12 @@ agdmm_status number_parse(struct span word, uint32_t modulus, struct number *num
     if (decimal.exponent < 0)
         return FAIL(
             AGDMM_BAD_INPUT,
-            "%s is not a whole number; write integers, without fractions or thousands separators",
+            "%s is not a whole number; write integers, without decimals or thousands separators",
             span_phrase(word).text);
-    /* Spreadsheets and MATLAB save 123456 as 1.2346e+05. */
-    if (omits_digits && (digits >= ROUNDED_DIGITS || decimal.exponent > MOST_EXPONENT))
-        return FAIL(AGDMM_BAD_INPUT,
-                    "%s looks rounded, since its last digits are not written; save the entries as "
-                    "integers",
-                    span_phrase(word).text);
+    if (omits_digits && decimal.exponent > MOST_EXPONENT)
+        return refuse_rounded(word);
     evaluate(&decimal, modulus, number);
-    return AGDMM_OK;
+    return omits_digits ? judge_rounding(word, &decimal, digits, number) : AGDMM_OK;
 }
 
 bool number_is_meant(struct span word)

@@ -7,9 +7,10 @@
 #include "format/text/span.h"
 
 struct number {
-    bool negative;      /* never for zero */
-    uint64_t magnitude; /* UINT64_MAX if it is that or more */
-    uint32_t residue;   /* of the magnitude */
+    bool negative;       /* never for zero */
+    uint64_t magnitude;  /* UINT64_MAX if it is that or more */
+    uint32_t residue;    /* of the magnitude */
+    bool may_be_rounded; /* its last digits are not written, as in 1e+06 */
 };
 
 /* Exact: no floating point is involved. A decimal comma counts as a point. */

@@ -136,6 +136,33 @@ struct span span_take_line(struct span *rest)
     return *rest;
 }
 
+struct span span_take_letters(struct span *rest)
+{
+    const uint8_t *start = rest->start;
+
+    while (!span_is_empty(*rest) && (*rest->start >= 0x80 || (lower_case(*rest->start) >= 'a' &&
+                                                              lower_case(*rest->start) <= 'z')))
+        rest->start++;
+    return (struct span){start, rest->start};
+}
+
+bool span_take_text(struct span *rest, const char *text)
+{
+    const bool found = span_starts_with(*rest, text);
+
+    rest->start += found ? strlen(text) : 0;
+    return found;
+}
+
+bool span_take_count(struct span *rest, size_t *count)
+{
+    const uint8_t *start = rest->start;
+
+    for (*count = 0; !span_is_empty(*rest) && character_is_digit(*rest->start); rest->start++)
+        *count = size_add(size_multiply(*count, 10), (size_t)(*rest->start - '0'));
+    return rest->start > start;
+}
+
 size_t span_count_words(struct span line)
 {
     size_t count = 0;
@@ -149,13 +176,8 @@ bool span_to_counts(struct span line, size_t count, size_t *values)
 {
     for (size_t i = 0; i < count; i++) {
         struct span word = span_take_word(&line);
-        if (span_is_empty(word))
+        if (!span_take_count(&word, &values[i]) || !span_is_empty(word))
             return false;
-        for (values[i] = 0; !span_is_empty(word); word.start++) {
-            if (!character_is_digit(*word.start))
-                return false;
-            values[i] = size_add(size_multiply(values[i], 10), (size_t)(*word.start - '0'));
-        }
     }
     return span_is_empty(span_take_word(&line));
 }
@@ -171,4 +193,14 @@ struct phrase span_phrase(struct span span)
         memcpy(phrase.text + length, "...", sizeof "...");
     text_make_printable(phrase.text);
     return phrase;
+}
+
+struct phrase span_label(struct span line)
+{
+    line = span_trim(line, CHARACTER_GAP | CHARACTER_COMMENT);
+
+    struct span word = span_take_word(&line);
+    while (!span_is_empty(word) && (word.end[-1] == ':' || word.end[-1] == '='))
+        word.end--;
+    return span_phrase(word);
 }

@@ -68,8 +68,13 @@ bool span_is_comment(struct span span);
 
 /* Each takes a piece off the front of *rest. */
 struct span span_take_until(struct span *rest, uint8_t separator);
-struct span span_take_word(struct span *rest); /* empty once only a comment is left */
-struct span span_take_line(struct span *rest); /* the next one with a word; empty if none is */
+struct span span_take_word(struct span *rest);    /* empty once only a comment is left */
+struct span span_take_line(struct span *rest);    /* the next one with a word; empty if none is */
+struct span span_take_letters(struct span *rest); /* with any character beyond ASCII */
+
+/* Each takes nothing, and returns false, unless *rest starts so. Large counts saturate. */
+bool span_take_text(struct span *rest, const char *text);
+bool span_take_count(struct span *rest, size_t *count);
 
 size_t span_count_words(struct span line);
 
@@ -78,5 +83,8 @@ bool span_to_counts(struct span line, size_t count, size_t *values);
 
 /* Fit for a message: printable, and cut short if long. */
 struct phrase span_phrase(struct span span);
+
+/* The first word of a comment or a title, as the name of the matrix below it. */
+struct phrase span_label(struct span line);
 
 #endif

@@ -1,0 +1,31 @@
+/* The start of a text, or all of a short one, for judging its format without consuming it. */
+#ifndef FORMAT_TEXT_PREVIEW_H
+#define FORMAT_TEXT_PREVIEW_H
+
+#include "format/input.h"
+#include "format/text/span.h"
+
+enum {
+    PREVIEW_BYTES = 64 << 10 /* at least */
+};
+
+struct preview {
+    struct span text; /* never ends inside a word that has a gap before it */
+    bool is_whole;
+};
+
+/* Valid until the input is next used. */
+struct preview preview_of(const struct input *input);
+
+/* Takes the next line that has a word. False at the end, and for a line that is cut off. */
+bool preview_take_line(struct preview *preview, struct span *line);
+
+size_t preview_count_words(struct preview preview);
+
+/* Whether every line has so many words. */
+bool preview_has_width(struct preview preview, size_t words);
+
+/* Whether every line has as many words as the first. */
+bool preview_is_rectangular(struct preview preview);
+
+#endif
