@@ -7,4 +7,5 @@ libcore_la_SOURCES += src/base/parallel.c src/base/parallel.h
 libcore_la_SOURCES += src/base/path.c src/base/path.h
 libcore_la_SOURCES += src/base/random.c src/base/random.h
 libcore_la_SOURCES += src/base/sizes.h
+libcore_la_SOURCES += src/base/specialized.h
 libcore_la_SOURCES += src/base/text.c src/base/text.h

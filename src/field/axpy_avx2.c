@@ -3,8 +3,9 @@
 #ifdef HAVE_AVX2
 #include <immintrin.h>
 
+#include "base/specialized.h"
+
 #define AVX2 __attribute__((target("avx2,fma")))
-#define SPECIALIZED static inline __attribute__((always_inline)) AVX2
 #define UNROLLED _Pragma("GCC unroll 6")
 
 enum {
@@ -16,7 +17,7 @@ enum {
 typedef uint32_t elements __attribute__((vector_size(32), aligned(4), may_alias));
 
 /* Brings x < 2p below p: if x < p, the difference wraps around and is the larger. */
-SPECIALIZED elements reduce_once(elements x, uint32_t p)
+SPECIALIZED AVX2 elements reduce_once(elements x, uint32_t p)
 {
     return (elements)_mm256_min_epu32((__m256i)x, (__m256i)(x - p));
 }
@@ -36,8 +37,8 @@ static AVX2 void prime_axpy(uint32_t p, elements *y, uint32_t factor, const elem
 }
 
 /* The product is linear in the bits of x, and one permutation looks up three of them. */
-SPECIALIZED void binary_axpy(const struct field *field, elements *y, uint32_t factor,
-                             const elements *x, size_t vectors, uint32_t table_count)
+SPECIALIZED AVX2 void binary_axpy(const struct field *field, elements *y, uint32_t factor,
+                                  const elements *x, size_t vectors, uint32_t table_count)
 {
     const uint16_t *multiples = field->exp + field->log[factor];
     elements tables[(FIELD_MAX_DEGREE + 2) / 3] = {{0}};
@@ -56,7 +57,7 @@ SPECIALIZED void binary_axpy(const struct field *field, elements *y, uint32_t fa
 }
 
 /* floor(x / p), for whole numbers x < 2^20: half a unit outweighs both roundings. */
-SPECIALIZED __m256 quotient_of(__m256 x, float inverse)
+SPECIALIZED AVX2 __m256 quotient_of(__m256 x, float inverse)
 {
     return _mm256_floor_ps((x + 0.5F) * inverse);
 }
@@ -65,8 +66,8 @@ SPECIALIZED __m256 quotient_of(__m256 x, float inverse)
  * Multiplies the digits of x by the factor's matrix over GF(p), in floats. No sum exceeds
  * q + k p^2 < 2^20, so all of them are exact.
  */
-SPECIALIZED void odd_axpy(const struct field *field, elements *y, uint32_t factor,
-                          const elements *x, size_t vectors, uint32_t degree)
+SPECIALIZED AVX2 void odd_axpy(const struct field *field, elements *y, uint32_t factor,
+                               const elements *x, size_t vectors, uint32_t degree)
 {
     const float p = (float)field->characteristic;
     const float inverse = 1 / p;
@@ -129,8 +130,8 @@ static AVX2 void any_axpy(const struct field *field, elements *y, uint32_t facto
 size_t axpy_avx2(const struct field *field, uint32_t *y, uint32_t factor, const uint32_t *x,
                  size_t count)
 {
-    if (count < MIN_COUNT || (field->characteristic != 2 && field->degree > MAX_ODD_DEGREE) ||
-        !__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
+    if (field->cpu_family < CPU_AVX2 || count < MIN_COUNT ||
+        (field->characteristic != 2 && field->degree > MAX_ODD_DEGREE))
         return 0;
     any_axpy(field, (elements *)y, factor, (const elements *)x, count / LANES);
     return count / LANES * LANES;

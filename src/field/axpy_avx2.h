@@ -4,7 +4,9 @@
 
 #include "field/field.h"
 
-/* Does a leading part of the work, and returns its length: 0 without AVX2, or if it would not pay.
+/*
+ * Does a leading part of the work, and returns its length. That is 0 if the field's kernel family
+ * has no AVX2, or if vectors would not pay.
  */
 size_t axpy_avx2(const struct field *field, uint32_t *y, uint32_t factor, const uint32_t *x,
                  size_t count);

@@ -236,6 +236,7 @@ static agdmm_status complete(struct field *draft, const struct polynomial *modul
     if (!stored)
         return AGDMM_NO_MEMORY;
     stored->field = *draft;
+    stored->field.cpu_family = cpu_family_in_use();
     atomic_init(&stored->references, 1);
     if (draft->degree > 1)
         fill_tables(&stored->field, stored->tables);

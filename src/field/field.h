@@ -9,6 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/cpu.h"
 #include "base/error.h"
 
 enum {
@@ -24,6 +25,7 @@ struct field {
     uint32_t generator;                     /* of the multiplicative group */
     char name[24];                          /* "GF(16)" */
     char modulus_text[160];                 /* "x^4+x+1" */
+    enum cpu_family cpu_family;             /* for field_axpy: the one in use when it was made */
 
     /*
      * In extension fields only. exp[log[a] + log[b]] = ab, even where a or b is zero: log[0] is

@@ -2,10 +2,8 @@
 #ifndef KERNEL_FAMILIES_H
 #define KERNEL_FAMILIES_H
 
+#include "base/specialized.h"
 #include "kernel/kernel.h"
-
-/* For the pieces of a kernel whose arguments are constants that must fold away. */
-#define SPECIALIZED static inline __attribute__((always_inline))
 
 /* Before a loop over registers, which have to be named one by one. */
 #define UNROLLED _Pragma("GCC unroll 16")

@@ -1,4 +1,7 @@
+#include <stdlib.h>
+
 #include "base/sizes.h"
+#include "field/axpy_avx2.h"
 #include "support/check.h"
 #include "support/naive.h"
 
@@ -186,5 +189,18 @@ Test(field, bad_requests_name_the_cause)
         const struct field *field;
         assert_fails(field_parse(cases[i][0], cases[i][1], &field), AGDMM_BAD_INPUT, cases[i][2]);
         cr_assert_null(field);
+    }
+}
+
+Test(field, vector_code_obeys_the_forced_kernel_family)
+{
+    for (enum cpu_family family = CPU_REFERENCE; cpu_family_runs(family); family++) {
+        const uint32_t x[64] = {0};
+        uint32_t y[64] = {0};
+
+        setenv("AGDMM_KERNEL", cpu_family_name(family), 1);
+        const struct field *field = test_field(16);
+        cr_assert_eq(axpy_avx2(field, y, 1, x, COUNT_OF(x)), family >= CPU_AVX2 ? COUNT_OF(x) : 0);
+        field_release(field);
     }
 }

@@ -5,11 +5,10 @@
 #include <stdbool.h>
 #include <string.h>
 
+#include "base/specialized.h"
 #include "kernel/rows.h"
 #include "kernel/templates/rows_vector.h"
 
-/* For functions whose callers pass constants, each of which should get a loop of its own. */
-#define SPECIALIZED static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 8")
 
 enum {

@@ -16,25 +16,47 @@
 #include "kernel/templates/vector.h"
 
 enum {
+    VECTOR_BITS = 8 * VECTOR_BYTES,
     TABLE_MOST_VECTORS = 4,
     TABLE_ROW_STEP = 16,
     TABLE_TILE_ROWS = 2048
 };
 
-/* An entry of a table has a vector for each bit, or over GF(2) one cache line. */
-#define TABLE_VECTORS(p) ((size_t)((p) == 2 ? 64 / VECTOR_BYTES : (p) == 3 ? 2 : 3))
-#define TABLE_COLS(p) ((size_t)((p) == 2 ? 512 : 8 * VECTOR_BYTES))
+#define BY_PRIME(p, for_2, for_3, for_7) ((p) == 2 ? (for_2) : (p) == 3 ? (for_3) : (for_7))
+#define BY_WIDTH(for_16, for_32, for_64)                                                           \
+    (VECTOR_BYTES == 16 ? (for_16) : VECTOR_BYTES == 32 ? (for_32) : (for_64))
+#define SIZE_BY_PRIME(...) ((size_t)BY_PRIME(__VA_ARGS__))
 
-/* A table combines DIGITS rows of B, and a step has COUNT tables: 41 KiB at the most. */
-#define TABLE_DIGITS(p) ((size_t)((p) == 2 ? 6 : (p) == 3 ? 4 : 2))
-#define TABLE_ENTRIES(p) ((size_t)((p) == 2 ? 64 : (p) == 3 ? 81 : (p) * (p)))
-#define TABLE_COUNT(p) ((size_t)((p) == 2 || VECTOR_BYTES == 16 ? 8 : 4))
+/*
+ * The parameters. BY_WIDTH gives one for vectors of 16, 32 and 64 bytes.
+ *
+ *   DIGITS        the rows of B that a table combines
+ *   ENTRIES       in a table: p^DIGITS
+ *   VECTORS       in an entry: one for each bit of an element, or over GF(2) one cache line
+ *   COLS          the columns of B in an entry
+ *   COUNT         the tables of a step, which take 41 KiB at the most
+ *   CARRIES       the vectors that the sum for a row of the tile has beyond an entry's
+ *   ROWS_AT_ONCE  how many such sums the registers hold
+ *
+ * The last four are the members of those names in struct kernel and struct kernel_costs.
+ */
+/* clang-format off */
+/*                                              GF(2)              GF(3)              GF(7)      */
+#define TABLE_DIGITS(p)       SIZE_BY_PRIME(p,  6,                 4,                 2)
+#define TABLE_ENTRIES(p)      SIZE_BY_PRIME(p,  64,                81,                49)
+#define TABLE_VECTORS(p)      SIZE_BY_PRIME(p,  BY_WIDTH(4, 2, 1), 2,                 3)
+#define TABLE_COLS(p)         SIZE_BY_PRIME(p,  512,               VECTOR_BITS,       VECTOR_BITS)
+#define TABLE_COUNT(p)        SIZE_BY_PRIME(p,  8,                 BY_WIDTH(8, 4, 4), 4)
+#define TABLE_CARRIES(p)      SIZE_BY_PRIME(p,  0,                 0,                 1)
+#define TABLE_ROWS_AT_ONCE(p) SIZE_BY_PRIME(p,  BY_WIDTH(2, 4, 4), BY_WIDTH(2, 2, 4), 2)
+#define TABLE_BLOCK_DEPTH(p)  SIZE_BY_PRIME(p,  171 * 48,          8192,              4096)
+#define TABLE_BLOCK_COLS(p)   SIZE_BY_PRIME(p,  2048,              512,               512)
+#define TABLE_EXTRA_DEPTH(p)  BY_PRIME(p,       48,                64,                64)
+#define TABLE_PACK_SECONDS(p) BY_PRIME(p,       1e-11,             4e-11,             4e-11)
+/* clang-format on */
+
 #define TABLE_DEPTH(p) (TABLE_COUNT(p) * TABLE_DIGITS(p))
-#define TABLE_BLOCK_DEPTH(p) ((p) == 2 ? 171 * TABLE_DEPTH(2) : (p) == 3 ? 8192 : 4096)
-
-/* The sum for a row of the tile, with its carry, and how many such sums the registers hold. */
-#define TABLE_SUM_VECTORS(p) (TABLE_VECTORS(p) + ((p) > 3))
-#define TABLE_ROWS_AT_ONCE(p) ((size_t)((p) <= 3 && VECTOR_BYTES >= ((p) == 2 ? 32 : 64) ? 4 : 2))
+#define TABLE_SUM_VECTORS(p) (TABLE_VECTORS(p) + TABLE_CARRIES(p))
 
 /* In vectors: room for any offset that a byte holds, so that no unreduced entry reads outside. */
 #define TABLE_ROOM(p) (TABLE_COUNT(p) * TABLE_ENTRIES(p) * TABLE_VECTORS(p) + 256)
@@ -314,15 +336,15 @@ static void tables_multiply(const struct block *block, size_t row, size_t col, u
         .greatest_prime = (p), .row_step = TABLE_ROW_STEP, .depth_step = TABLE_DEPTH(p),           \
         .col_step = TABLE_COLS(p), .tile_rows = TABLE_TILE_ROWS, .tile_cols = TABLE_COLS(p),       \
         .block_rows = TABLE_TILE_ROWS, .block_depth = TABLE_BLOCK_DEPTH(p),                        \
-        .block_cols = (p) == 2 ? 2048 : 512, .sweep_cols = TABLE_COLS(p),                          \
+        .block_cols = TABLE_BLOCK_COLS(p), .sweep_cols = TABLE_COLS(p),                            \
         .a_step_bytes = TABLE_COUNT(p),                                                            \
         .b_step_bytes = TABLE_DEPTH(p) * TABLE_VECTORS(p) * VECTOR_BYTES,                          \
         .workspace_bytes = TABLE_ROOM(p) * VECTOR_BYTES,                                           \
         .workspace_row_bytes = TABLE_SUM_VECTORS(p) * VECTOR_BYTES,                                \
         .costs = {.rate = (measured_rate),                                                         \
-                  .pack_seconds = (p) == 2 ? 1e-11 : 4e-11,                                        \
+                  .pack_seconds = TABLE_PACK_SECONDS(p),                                           \
                   .extra_rows = 2 * TABLE_ENTRIES(p),                                              \
-                  .extra_depth = (p) == 2 ? 48 : 64},                                              \
+                  .extra_depth = TABLE_EXTRA_DEPTH(p)},                                            \
         .pack_a = tables_pack_a, .pack_b = tables_pack_b, .accumulate = tables_accumulate,         \
         .multiply = tables_multiply,                                                               \
     }
