@@ -57,13 +57,23 @@ void error_set(const char *format, ...)
     va_end(arguments);
 }
 
+/* glibc's own strerror_r returns the words. That of POSIX, which musl has, fills the buffer. */
+static const char *words_for(int number, char *buffer, size_t size)
+{
+#ifdef __GLIBC__
+    return strerror_r(number, buffer, size);
+#else
+    return strerror_r(number, buffer, size) == 0 ? buffer : "Unknown error";
+#endif
+}
+
 void error_set_errno(const char *format, ...)
 {
     char words[128];
     char cause[256];
     va_list arguments;
 
-    snprintf(cause, sizeof cause, "%s%s", strerror_r(errno, words, sizeof words), cure_for(errno));
+    snprintf(cause, sizeof cause, "%s%s", words_for(errno, words, sizeof words), cure_for(errno));
     va_start(arguments, format);
     compose(format, arguments, cause);
     va_end(arguments);

@@ -1,7 +1,6 @@
 #include "base/memory.h"
 
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -113,71 +112,4 @@ void memory_block_free(void *block, size_t bytes)
         munmap(block, round_up(bytes, HUGE_PAGE));
     else if (block)
         free_aligned(block);
-}
-
-/* The number after `key` at the start of a line of the file, or SIZE_MAX. */
-static size_t read_number(const char *directory, const char *name, const char *key)
-{
-    char line[1024];
-    size_t number = SIZE_MAX;
-
-    snprintf(line, sizeof line, "%s/%s", directory, name);
-    FILE *file = fopen(line, "re");
-    if (!file)
-        return SIZE_MAX;
-
-    while (number == SIZE_MAX && fgets(line, sizeof line, file)) {
-        if (strncmp(line, key, strlen(key)) != 0)
-            continue;
-        char *end;
-        const size_t value = strtoull(line + strlen(key), &end, 10);
-        if (end != line + strlen(key))
-            number = value;
-    }
-    fclose(file);
-    return number;
-}
-
-/* Cached files count as free: the kernel drops them before it enforces the limit. */
-static size_t room_in_cgroup(const char *directory)
-{
-    const size_t limit = read_number(directory, "memory.max", "");
-    if (limit == SIZE_MAX)
-        return SIZE_MAX;
-
-    const size_t used = size_add(read_number(directory, "memory.stat", "anon "),
-                                 read_number(directory, "memory.stat", "shmem "));
-    return used == SIZE_MAX ? limit : limit - size_min(used, limit);
-}
-
-/* Slurm and systemd put the limit on an ancestor of the process's own group. */
-static size_t room_in_cgroups(void)
-{
-    static const char root[] = "/sys/fs/cgroup";
-    char line[512];
-    char directory[sizeof root + sizeof line] = "";
-    size_t room = SIZE_MAX;
-
-    FILE *file = fopen("/proc/self/cgroup", "re");
-    if (!file)
-        return SIZE_MAX;
-    while (fgets(line, sizeof line, file)) {
-        line[strcspn(line, "\n")] = '\0';
-        if (strncmp(line, "0::", 3) == 0)
-            snprintf(directory, sizeof directory, "%s%s", root, line + 3);
-    }
-    fclose(file);
-
-    while (strlen(directory) >= strlen(root)) {
-        room = size_min(room, room_in_cgroup(directory));
-        *strrchr(directory, '/') = '\0';
-    }
-    return room;
-}
-
-size_t memory_available(void)
-{
-    const size_t host = size_multiply(read_number("/proc", "meminfo", "MemAvailable:"), 1024);
-
-    return size_min(host, room_in_cgroups());
 }

@@ -7,6 +7,8 @@
 
 #include <stddef.h>
 
+#include "base/host_limits.h"
+
 /* `count` zeroed items. Release with free(). */
 void *memory_array(size_t count, size_t item_bytes) __attribute__((malloc));
 
@@ -25,8 +27,5 @@ char *memory_string(const char *text) __attribute__((malloc));
  */
 void *memory_block(size_t bytes);
 void memory_block_free(void *block, size_t bytes);
-
-/* What this process and its children can still take: the least of the host's and the cgroup's. */
-size_t memory_available(void);
 
 #endif

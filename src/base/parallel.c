@@ -1,7 +1,6 @@
 #include "base/parallel.h"
 
 #include <pthread.h>
-#include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
@@ -43,13 +42,4 @@ void parallel_for(uint32_t threads, size_t count, parallel_body *body, void *con
     while (started > 0)
         pthread_join(helpers[--started], NULL);
     free(helpers);
-}
-
-uint32_t parallel_processors(void)
-{
-    cpu_set_t allowed;
-
-    if (sched_getaffinity(0, sizeof allowed, &allowed) != 0)
-        return 1;
-    return (uint32_t)CPU_COUNT(&allowed);
 }

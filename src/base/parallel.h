@@ -5,6 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/host_limits.h"
+
 enum {
     PARALLEL_MAX_THREADS = 1024
 };
@@ -17,8 +19,5 @@ typedef void parallel_body(void *context, size_t index, uint32_t thread);
  * thread 0, and takes over the work of any thread that the system refuses to start.
  */
 void parallel_for(uint32_t threads, size_t count, parallel_body *body, void *context);
-
-/* The processors that this process may run on. */
-uint32_t parallel_processors(void);
 
 #endif

@@ -10,11 +10,15 @@
 static _Noreturn void await_child(pid_t child, int from_child)
 {
     char ready;
+    ssize_t count;
     int wait_status = 0;
 
-    if (TEMP_FAILURE_RETRY(read(from_child, &ready, 1)) == 1)
+    while ((count = read(from_child, &ready, 1)) < 0 && errno == EINTR)
+        continue;
+    if (count == 1)
         _exit(0);
-    TEMP_FAILURE_RETRY(waitpid(child, &wait_status, 0));
+    while (waitpid(child, &wait_status, 0) < 0 && errno == EINTR)
+        continue;
     _exit(WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 1);
 }
 

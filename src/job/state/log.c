@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "job/state/directory.h"
 
 agdmm_status log_open(const char *directory, struct log_writer *writer)
@@ -28,17 +29,12 @@ static agdmm_status write_line(struct log_writer *writer, char *line)
 {
     const size_t length = strlen(line) + 1;
 
-    if (writer->torn && write(writer->file, "\n", 1) != 1)
+    if (writer->torn && !file_write(writer->file, "\n", 1))
         return FAIL_ERRNO(AGDMM_FAILED, "cannot write the job's log");
     writer->torn = true;
     line[length - 1] = '\n';
-
-    for (size_t done = 0; done < length;) {
-        const ssize_t written = write(writer->file, line + done, length - done);
-        if (written < 0 && errno != EINTR)
-            return FAIL_ERRNO(AGDMM_FAILED, "cannot write the job's log");
-        done += written < 0 ? 0 : (size_t)written;
-    }
+    if (!file_write(writer->file, line, length))
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot write the job's log");
     writer->torn = false;
     return AGDMM_OK;
 }
