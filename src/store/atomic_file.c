@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <limits.h>
-#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +12,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/sizes.h"
@@ -26,12 +26,13 @@ enum {
 struct atomic_file {
     char path[PATH_MAX];   /* as the user gave it */
     char target[PATH_MAX]; /* with links followed */
-    char parent[PATH_MAX]; /* the directory of the target */
+    char parent[PATH_MAX]; /* the directory in which we write */
     const char *name;      /* the last part of the target */
     char temporary[32];    /* our name in the directory, while we have one */
     unsigned flags;
     int directory; /* -1 for a stream */
     int descriptor;
+    int mounted; /* the target if it is a mount point, which no rename can replace; else -1 */
     size_t written;
     size_t written_back;
 };
@@ -89,7 +90,7 @@ static bool follow_links(char target[PATH_MAX])
 
 static mode_t new_mode(const struct atomic_file *file)
 {
-    return file->flags & ATOMIC_FILE_PRIVATE ? 0600 : 0666;
+    return file->flags & ATOMIC_FILE_PRIVATE || file->mounted >= 0 ? 0600 : 0666;
 }
 
 static agdmm_status choose_temporary_name(struct atomic_file *file)
@@ -106,7 +107,8 @@ static void inherit_mode(const struct atomic_file *file)
 {
     struct stat old;
 
-    if (file->flags & ATOMIC_FILE_PRIVATE || fstatat(file->directory, file->name, &old, 0) != 0)
+    if (file->flags & ATOMIC_FILE_PRIVATE || file->mounted >= 0 ||
+        fstatat(file->directory, file->name, &old, 0) != 0)
         return;
     const bool same_group = fchown(file->descriptor, old.st_uid, old.st_gid) == 0 ||
                             fchown(file->descriptor, (uid_t)-1, old.st_gid) == 0;
@@ -117,7 +119,7 @@ static agdmm_status create_named(struct atomic_file *file, agdmm_status failure)
 {
     TRY(choose_temporary_name(file));
     file->descriptor = openat(file->directory, file->temporary,
-                              O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, new_mode(file));
+                              O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, new_mode(file));
     if (file->descriptor < 0) {
         file->temporary[0] = '\0';
         return FAIL_ERRNO(failure, "%s: cannot create a file in its directory", file->path);
@@ -136,7 +138,7 @@ static void discard(struct atomic_file *file)
     file->temporary[0] = '\0';
 }
 
-static agdmm_status open_in_directory(struct atomic_file *file)
+static agdmm_status open_directory(struct atomic_file *file)
 {
     const char *slash = strrchr(file->target, '/');
 
@@ -152,11 +154,15 @@ static agdmm_status open_in_directory(struct atomic_file *file)
                     file->path, file->parent);
     if (file->directory < 0)
         return cannot_write(file, AGDMM_BAD_INPUT);
+    return AGDMM_OK;
+}
 
+static agdmm_status open_temporary(struct atomic_file *file)
+{
     /* A file without a name vanishes with the process. Naming it later takes /proc. */
     if (access("/proc/self/fd", X_OK) == 0)
         file->descriptor =
-            openat(file->directory, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, new_mode(file));
+            openat(file->directory, ".", O_TMPFILE | O_RDWR | O_CLOEXEC, new_mode(file));
     if (file->descriptor >= 0) {
         inherit_mode(file);
         return AGDMM_OK;
@@ -166,6 +172,58 @@ static agdmm_status open_in_directory(struct atomic_file *file)
     TRY(create_named(file, AGDMM_BAD_INPUT));
     discard(file);
     return AGDMM_OK;
+}
+
+/* SIZE_MAX if it is unknown. Device numbers cannot tell two mounts of one file system apart. */
+static size_t mount_of(int descriptor)
+{
+    char name[16];
+
+    snprintf(name, sizeof name, "%d", descriptor);
+    return file_number("/proc/self/fdinfo", name, "mnt_id:", 0);
+}
+
+static bool is_mount_point(const struct atomic_file *file)
+{
+    const int target = openat(file->directory, file->name, O_PATH | O_CLOEXEC);
+
+    if (target < 0)
+        return false;
+    const bool mounted = mount_of(target) != mount_of(file->directory);
+    close(target);
+    return mounted;
+}
+
+static agdmm_status open_mounted(struct atomic_file *file)
+{
+    file->mounted = openat(file->directory, file->name, O_WRONLY | O_CLOEXEC);
+    return file->mounted >= 0 ? AGDMM_OK : cannot_write(file, AGDMM_BAD_INPUT);
+}
+
+/* The directory around a container's mounted file is often closed to its user. */
+static agdmm_status open_temporary_elsewhere(struct atomic_file *file)
+{
+    const char *chosen = getenv("TMPDIR");
+
+    snprintf(file->parent, sizeof file->parent, "%s", chosen && *chosen ? chosen : "/tmp");
+    close(file->directory);
+    file->directory = open(file->parent, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (file->directory >= 0 && open_temporary(file) == AGDMM_OK)
+        return AGDMM_OK;
+    return FAIL(AGDMM_BAD_INPUT,
+                "%s: is a mounted file, and its new contents cannot be prepared beside it or in "
+                "%s; set TMPDIR to a directory that can be written, or mount a directory instead",
+                file->path, file->parent);
+}
+
+static agdmm_status open_in_directory(struct atomic_file *file)
+{
+    TRY(open_directory(file));
+    if (!is_mount_point(file))
+        return open_temporary(file);
+
+    TRY(open_mounted(file));
+    return open_temporary(file) == AGDMM_OK ? AGDMM_OK : open_temporary_elsewhere(file);
 }
 
 static agdmm_status open_descriptor(struct atomic_file *file, int descriptor)
@@ -216,6 +274,7 @@ agdmm_status atomic_file_open(const char *path, unsigned flags, struct atomic_fi
     made->flags = flags;
     made->directory = -1;
     made->descriptor = -1;
+    made->mounted = -1;
 
     const agdmm_status status = prepare(made);
     if (status == AGDMM_OK)
@@ -230,17 +289,32 @@ const char *atomic_file_directory(const struct atomic_file *file)
     return file->directory >= 0 ? file->parent : NULL;
 }
 
-agdmm_status atomic_file_check_room(const struct atomic_file *file, size_t bytes)
+/* `reused` bytes are on the descriptor's file system already. */
+static bool lacks_room(int descriptor, size_t bytes, size_t reused)
 {
     struct statvfs disk;
+
+    return fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0 &&
+           bytes > size_add(size_multiply(disk.f_bfree, disk.f_frsize), reused);
+}
+
+static bool mounted_lacks_room(const struct atomic_file *file, size_t bytes)
+{
+    struct stat old;
+
+    return file->mounted >= 0 && fstat(file->mounted, &old) == 0 &&
+           lacks_room(file->mounted, bytes, (size_t)old.st_size);
+}
+
+agdmm_status atomic_file_check_room(const struct atomic_file *file, size_t bytes)
+{
     struct rlimit limit;
 
     if (file->directory < 0)
         return AGDMM_OK;
     if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > limit.rlim_cur)
         errno = EFBIG;
-    else if (fstatvfs(file->directory, &disk) == 0 && disk.f_blocks > 0 &&
-             bytes > size_multiply(disk.f_bfree, disk.f_frsize))
+    else if (lacks_room(file->directory, bytes, 0) || mounted_lacks_room(file, bytes))
         errno = ENOSPC;
     else
         return AGDMM_OK;
@@ -259,7 +333,7 @@ static agdmm_status start_writing(struct atomic_file *file)
 
 static bool is_durable(const struct atomic_file *file)
 {
-    return file->flags & ATOMIC_FILE_DURABLE && file->directory >= 0;
+    return file->flags & ATOMIC_FILE_DURABLE && file->directory >= 0 && file->mounted < 0;
 }
 
 /* Lets the disk work while we do, so that the commit has little left to wait for. */
@@ -277,15 +351,8 @@ static void start_write_back(struct atomic_file *file)
 agdmm_status atomic_file_write(struct atomic_file *file, const void *bytes, size_t size)
 {
     TRY(start_writing(file));
-    for (size_t done = 0; done < size;) {
-        const ssize_t count = write(file->descriptor, (const char *)bytes + done, size - done);
-        if (count >= 0)
-            done += (size_t)count;
-        else if (errno == EAGAIN)
-            poll(&(struct pollfd){.fd = file->descriptor, .events = POLLOUT}, 1, -1);
-        else if (errno != EINTR)
-            return cannot_write(file, AGDMM_FAILED);
-    }
+    if (!file_write(file->descriptor, bytes, size))
+        return cannot_write(file, AGDMM_FAILED);
     file->written += size;
     if (is_durable(file))
         start_write_back(file);
@@ -310,8 +377,20 @@ static agdmm_status take_free_name(struct atomic_file *file)
     return errno == EEXIST ? exists_already(file) : cannot_write(file, AGDMM_FAILED);
 }
 
+static agdmm_status copy_to_mounted(const struct atomic_file *file)
+{
+    struct stat made;
+
+    if (fstat(file->descriptor, &made) != 0 ||
+        !file_overwrite(file->mounted, file->descriptor, (size_t)made.st_size))
+        return cannot_write(file, AGDMM_FAILED);
+    return AGDMM_OK;
+}
+
 static agdmm_status take_name(struct atomic_file *file)
 {
+    if (file->mounted >= 0)
+        return copy_to_mounted(file);
     if (!file->temporary[0]) {
         if (link_unnamed(file, file->name))
             return AGDMM_OK;
@@ -320,10 +399,15 @@ static agdmm_status take_name(struct atomic_file *file)
         if (!link_unnamed(file, file->temporary))
             return cannot_write(file, AGDMM_FAILED);
     }
-    if (renameat(file->directory, file->temporary, file->directory, file->name) != 0)
+    if (renameat(file->directory, file->temporary, file->directory, file->name) == 0) {
+        file->temporary[0] = '\0';
+        return AGDMM_OK;
+    }
+
+    /* Without /proc, only this reveals a mount point. */
+    if (errno != EBUSY || open_mounted(file) != AGDMM_OK)
         return cannot_write(file, AGDMM_FAILED);
-    file->temporary[0] = '\0';
-    return AGDMM_OK;
+    return copy_to_mounted(file);
 }
 
 /* A network file system reports a failed write only when a descriptor is closed or synced. */
@@ -367,6 +451,8 @@ void atomic_file_close(struct atomic_file *file)
     discard(file);
     if (file->directory >= 0)
         close(file->directory);
+    if (file->mounted >= 0)
+        close(file->mounted);
     free(file);
 }
 

@@ -2,6 +2,10 @@
  * A file that appears whole or not at all, even if the process is killed. It replaces the target
  * of a symbolic link and keeps the mode of the file it replaces. "-", /dev/stdout, pipes and
  * devices are written directly. Every message starts with the path.
+ *
+ * A file that is a mount point, as after docker -v C.npy:/C.npy, cannot be replaced. Its new
+ * contents are prepared beside it, or else in $TMPDIR, and the commit copies them into it. Only a
+ * failure during that copy loses the old contents, and the file then starts with zeros.
  */
 #ifndef STORE_ATOMIC_FILE_H
 #define STORE_ATOMIC_FILE_H
@@ -22,7 +26,10 @@ struct atomic_file;
 /* Proves that `path` can be written, or fails with AGDMM_BAD_INPUT. Nothing is visible yet. */
 agdmm_status atomic_file_open(const char *path, unsigned flags, struct atomic_file **file);
 
-/* The directory in which the file will lie, or NULL for a stream. The text is the file's. */
+/*
+ * The directory in which the file will lie, or NULL for a stream. For a mount point it is where the
+ * contents are prepared. The text lives as long as the file.
+ */
 const char *atomic_file_directory(const struct atomic_file *file);
 
 /* Fails with AGDMM_BAD_INPUT if so many bytes are certain not to fit. */

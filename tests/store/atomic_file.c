@@ -5,8 +5,11 @@
 #include <fcntl.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
+#include <sched.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <sys/mount.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -23,7 +26,7 @@ static void assert_holds(const char *path, const char *text)
     size_t size;
     char *bytes = load_bytes(path, &size);
 
-    cr_assert_str_eq(bytes, text);
+    cr_assert(strcmp(bytes, text) == 0, "%s holds %.40s", path, bytes);
     free(bytes);
 }
 
@@ -183,7 +186,7 @@ Test(atomic_file, a_failed_write_leaves_the_old_file)
     assert_fails(atomic_file_check_room(file, SIZE_MAX / 2), AGDMM_BAD_INPUT, "free some space");
     atomic_file_close(file);
 
-    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGXFSZ, SIG_DFL);
     cr_assert(getrlimit(RLIMIT_FSIZE, &limit) == 0);
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){4, limit.rlim_max});
     const agdmm_status status = atomic_file_save("file", 0, "too long", 8);
@@ -191,4 +194,120 @@ Test(atomic_file, a_failed_write_leaves_the_old_file)
     assert_fails(status, AGDMM_FAILED, "ulimit -f");
     assert_holds("file", "old");
     cr_assert_eq(count_files(), 1);
+}
+
+static bool pipe_signal_is_pending(void)
+{
+    sigset_t pending;
+
+    sigpending(&pending);
+    return sigismember(&pending, SIGPIPE);
+}
+
+Test(atomic_file, a_closed_pipe_is_an_error_and_leaves_signals_as_they_were)
+{
+    int ends[2];
+    char path[32];
+    sigset_t signals;
+
+    signal(SIGPIPE, SIG_DFL);
+    cr_assert(pipe(ends) == 0 && close(ends[0]) == 0);
+    snprintf(path, sizeof path, "/dev/fd/%d", ends[1]);
+    assert_fails(atomic_file_save(path, 0, "text", 4), AGDMM_FAILED, "Broken pipe");
+    pthread_sigmask(SIG_BLOCK, NULL, &signals);
+    cr_assert(!sigismember(&signals, SIGPIPE));
+
+    sigaddset(&signals, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &signals, NULL);
+    assert_fails(atomic_file_save(path, 0, "text", 4), AGDMM_FAILED, "Broken pipe");
+    cr_assert(!pipe_signal_is_pending());
+    raise(SIGPIPE);
+    assert_fails(atomic_file_save(path, 0, "text", 4), AGDMM_FAILED, "Broken pipe");
+    cr_assert(pipe_signal_is_pending());
+    close(ends[1]);
+}
+
+/* For this test's own process: "box/file" is "disk/file", and each directory is a small disk. */
+static void mount_file(const char *old_text)
+{
+    if (unshare(CLONE_NEWNS) != 0 || mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL) != 0)
+        cr_skip_test("mount namespaces are unavailable");
+    cr_assert(mkdir("disk", 0700) == 0 && mount("none", "disk", "tmpfs", 0, "size=2m") == 0);
+    cr_assert(mkdir("box", 0700) == 0 && mount("none", "box", "tmpfs", 0, "size=8m") == 0);
+    save_text("disk/file", old_text);
+    save_text("box/file", "hidden");
+    cr_assert(mount("disk/file", "box/file", NULL, MS_BIND, NULL) == 0);
+}
+
+static void unmount_file(void)
+{
+    cr_assert(umount("box/file") == 0 && umount("box") == 0 && umount("disk") == 0);
+}
+
+static char *long_text(size_t length)
+{
+    char *text = calloc(length + 1, 1);
+
+    cr_assert(text);
+    for (size_t i = 0; i < length; i++)
+        text[i] = (char)('a' + i % 23);
+    return text;
+}
+
+static void check_mounted_replacement(void)
+{
+    static const size_t lengths[] = {3 << 19, 4096, 5, 0};
+
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        char *text = long_text(lengths[i]);
+        struct atomic_file *file;
+
+        save_text("box/file", "old contents");
+        for (int commit = 0; commit < 2; commit++) {
+            assert_ok(atomic_file_open("box/file", ATOMIC_FILE_DURABLE, &file));
+            assert_ok(atomic_file_write(file, text, lengths[i]));
+            if (commit)
+                assert_ok(atomic_file_commit(file));
+            atomic_file_close(file);
+            assert_holds("disk/file", commit ? text : "old contents");
+        }
+        free(text);
+    }
+}
+
+Test(atomic_file, fills_a_mounted_file_only_on_commit)
+{
+    mount_file("");
+    check_mounted_replacement();
+    refuse_unnamed_files();
+    check_mounted_replacement();
+    unmount_file();
+}
+
+Test(atomic_file, fills_a_mounted_file_in_a_read_only_directory)
+{
+    mount_file("");
+    cr_assert(mount(NULL, "box", NULL, MS_REMOUNT | MS_RDONLY, NULL) == 0);
+    setenv("TMPDIR", "nowhere", 1);
+    assert_fails(atomic_file_save("box/file", 0, "", 0), AGDMM_BAD_INPUT, "set TMPDIR");
+    setenv("TMPDIR", ".", 1);
+    check_mounted_replacement();
+    unmount_file();
+}
+
+Test(atomic_file, a_mounted_file_on_a_full_disk_keeps_its_contents)
+{
+    const size_t length = 3 << 20;
+    struct atomic_file *file;
+
+    mount_file("old");
+    char *text = long_text(length);
+    assert_ok(atomic_file_open("box/file", 0, &file));
+    assert_fails(atomic_file_check_room(file, length), AGDMM_BAD_INPUT, "free some space");
+    assert_ok(atomic_file_write(file, text, length));
+    assert_fails(atomic_file_commit(file), AGDMM_FAILED, "free some space");
+    atomic_file_close(file);
+    assert_holds("disk/file", "old");
+    free(text);
+    unmount_file();
 }
