@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +12,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "base/sizes.h"
+#include "base/spawn.h"
 #include "transport/endpoint.h"
 #include "transport/key.h"
 
@@ -28,8 +27,9 @@ static const double GRACE_SECONDS = 1;
 static const double TERMINATION_SECONDS = 3;
 
 enum {
+    READING_END = 0,
+    WRITING_END = 1,
     NAP_MICROSECONDS = 2000,
-    SETTINGS = 2,
     PRESENCE_DESCRIPTOR = 9 /* the highest that a shell script can name */
 };
 
@@ -42,110 +42,48 @@ struct launcher {
     int presence; /* the command and its offspring inherit the other end */
 };
 
-struct shell {
-    const char *script;
-    char **environment;
-    pid_t group; /* 0 to lead a new one */
-    int pipe_end;
-    int pipe_descriptor; /* where the shell finds it */
-};
-
-static int arrange_files(posix_spawn_file_actions_t *files, const struct shell *shell)
+/*
+ * Runs a script in the launcher's group, with the end `shell_end` of a new pipe as its descriptor
+ * spawn.child_descriptor. The other end goes to `our_end`.
+ */
+static agdmm_status start_shell(struct spawn spawn, const char *script, int shell_end, int *our_end,
+                                pid_t *pid)
 {
-    int code = posix_spawn_file_actions_adddup2(files, shell->pipe_end, shell->pipe_descriptor);
-
-    if (shell->pipe_descriptor == STDIN_FILENO) {
-        /* Whoever reads the tracker's output must not have to wait for the guard. */
-        for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO && code == 0; stream++)
-            code = posix_spawn_file_actions_addopen(files, stream, "/dev/null", O_WRONLY, 0);
-        return code;
-    }
-    if (code == 0)
-        code = posix_spawn_file_actions_addopen(files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    return code ? code : posix_spawn_file_actions_adddup2(files, STDERR_FILENO, STDOUT_FILENO);
-}
-
-static void arrange_signals(posix_spawnattr_t *attributes, pid_t group)
-{
-    sigset_t signals;
-
-    sigemptyset(&signals);
-    posix_spawnattr_setsigmask(attributes, &signals);
-    sigfillset(&signals);
-    posix_spawnattr_setsigdefault(attributes, &signals);
-    posix_spawnattr_setpgroup(attributes, group);
-    posix_spawnattr_setflags(attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF |
-                                             POSIX_SPAWN_SETPGROUP);
-}
-
-/* Closes the shell's end of the pipe. */
-static agdmm_status start_shell(const struct shell *shell, pid_t *pid)
-{
-    char *const arguments[] = {"sh", "-c", (char *)shell->script, NULL};
-    posix_spawn_file_actions_t files;
-    posix_spawnattr_t attributes;
-
-    posix_spawn_file_actions_init(&files);
-    posix_spawnattr_init(&attributes);
-    arrange_signals(&attributes, shell->group);
-    int code = arrange_files(&files, shell);
-    if (code == 0)
-        code = posix_spawn(pid, "/bin/sh", &files, &attributes, arguments, shell->environment);
-    posix_spawnattr_destroy(&attributes);
-    posix_spawn_file_actions_destroy(&files);
-    close(shell->pipe_end);
-
-    errno = code;
-    return code == 0 ? AGDMM_OK : FAIL_ERRNO(AGDMM_FAILED, "cannot start the launcher");
-}
-
-static agdmm_status start_group(struct launcher *launcher, const char *command, char **environment)
-{
+    char *const arguments[] = {"sh", "-c", (char *)script, NULL};
     int ends[2];
 
     if (pipe2(ends, O_CLOEXEC) != 0)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot start the launcher");
-    launcher->leash = ends[1];
-    TRY(start_shell(&(struct shell){GUARD, environ, 0, ends[0], STDIN_FILENO}, &launcher->guard));
+    *our_end = ends[1 - shell_end];
 
-    if (pipe2(ends, O_CLOEXEC) != 0)
-        return FAIL_ERRNO(AGDMM_FAILED, "cannot start the launcher");
-    launcher->presence = ends[0];
-    const struct shell shell = {command, environment, launcher->guard, ends[1],
-                                PRESENCE_DESCRIPTOR};
-    return start_shell(&shell, &launcher->shell);
+    spawn.program = "/bin/sh";
+    spawn.arguments = arguments;
+    spawn.descriptor = ends[shell_end];
+    spawn.apart = true;
+    const agdmm_status status = spawn_start(&spawn, pid);
+    close(ends[shell_end]);
+    return status == AGDMM_OK ? AGDMM_OK : FAIL_WITHIN(status, "cannot start the launcher");
 }
 
-static bool is_our_setting(const char *entry)
+static agdmm_status start_group(struct launcher *launcher, const char *command,
+                                const char *const *settings)
 {
-    static const char *const names[] = {"AGDMM_CONNECT=", "AGDMM_KEY=", "AGDMM_INSECURE="};
+    /* Whoever reads the tracker's output must not have to wait for the guard. */
+    const struct spawn guard = {
+        .child_descriptor = STDIN_FILENO,
+        .output = SPAWN_DEV_NULL,
+        .errors = SPAWN_DEV_NULL,
+    };
+    TRY(start_shell(guard, GUARD, READING_END, &launcher->leash, &launcher->guard));
 
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (strncmp(entry, names[i], strlen(names[i])) == 0)
-            return true;
-    }
-    return false;
-}
-
-/* The caller's environment, with these settings in place of any that it has. */
-static char **environment_with(char *connect, char *security)
-{
-    size_t count = 0;
-
-    while (environ[count])
-        count++;
-    char **environment = memory_array(count + SETTINGS + 1, sizeof *environment);
-    if (!environment)
-        return NULL;
-
-    char **next = environment;
-    *next++ = connect;
-    *next++ = security;
-    for (size_t i = 0; i < count; i++) {
-        if (!is_our_setting(environ[i]))
-            *next++ = environ[i];
-    }
-    return environment;
+    const struct spawn shell = {
+        .settings = settings,
+        .child_descriptor = PRESENCE_DESCRIPTOR,
+        .input = SPAWN_DEV_NULL,
+        .output = SPAWN_STDERR,
+        .group = launcher->guard,
+    };
+    return start_shell(shell, command, WRITING_END, &launcher->presence, &launcher->shell);
 }
 
 static agdmm_status launch(struct launcher *launcher, const char *command, const char *endpoint,
@@ -158,11 +96,9 @@ static agdmm_status launch(struct launcher *launcher, const char *command, const
     if (key)
         key_to_text(key, stpcpy(security, "AGDMM_KEY="));
 
-    char **environment = environment_with(connect, security);
-    const agdmm_status status =
-        environment ? start_group(launcher, command, environment) : AGDMM_NO_MEMORY;
+    const char *const settings[] = {connect, security, key ? "AGDMM_INSECURE" : "AGDMM_KEY", NULL};
+    const agdmm_status status = start_group(launcher, command, settings);
     explicit_bzero(security, sizeof security);
-    free(environment);
     return status;
 }
 

@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <libgen.h>
 #include <limits.h>
@@ -10,18 +9,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/spawn.h"
 #include "worker/local.h"
 
 static const char worker_name[] = "agdmm-worker";
-
-enum {
-    CANNOT_RUN = 127 /* the exit status, as in a shell */
-};
 
 struct process {
     uint32_t worker;
@@ -115,42 +110,6 @@ void processes_free(struct processes *processes)
     free(processes);
 }
 
-/* The tracker's environment after `identity`, which comes first so that it is the one found. */
-static char **worker_environment(char *identity)
-{
-    size_t count = 0;
-
-    while (environ && environ[count])
-        count++;
-
-    char **environment = memory_array(count + 2, sizeof *environment);
-    if (environment) {
-        environment[0] = identity;
-        for (size_t i = 0; i < count; i++)
-            environment[i + 1] = environ[i];
-    }
-    return environment;
-}
-
-/* Runs in the child of a process with threads, so it must take no lock and no memory. */
-static _Noreturn void become_worker(struct processes *processes, char *const *environment,
-                                    int arena_descriptor)
-{
-    char *const arguments[] = {processes->program, "--connect",        processes->endpoint,
-                               "--threads",        processes->threads, NULL};
-
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    if (dup2(arena_descriptor, LOCAL_WORKER_ARENA_DESCRIPTOR) < 0 ||
-        fcntl(LOCAL_WORKER_ARENA_DESCRIPTOR, F_SETFD, 0) < 0)
-        _exit(CANNOT_RUN);
-
-    /* Whoever reads the tracker's output must not be kept waiting by a frozen worker. */
-    close(STDIN_FILENO);
-    if (open("/dev/null", O_RDWR) == STDIN_FILENO && dup2(STDIN_FILENO, STDOUT_FILENO) >= 0)
-        execve(processes->program, arguments, environment);
-    _exit(CANNOT_RUN);
-}
-
 agdmm_status processes_spawn(struct processes *processes, uint32_t worker, int arena_descriptor)
 {
     struct process *list =
@@ -162,17 +121,20 @@ agdmm_status processes_spawn(struct processes *processes, uint32_t worker, int a
     char identity[64];
     snprintf(identity, sizeof identity, LOCAL_WORKER_VARIABLE "=%" PRIu32 ",%ld", worker,
              (long)getpid());
-    char **environment = worker_environment(identity);
-    if (!environment)
-        return AGDMM_NO_MEMORY;
 
-    /* Not posix_spawn, which waits for the exec: for ever, if the child is stopped before it. */
-    const pid_t pid = fork();
-    if (pid == 0)
-        become_worker(processes, environment, arena_descriptor);
-    free(environment);
-    if (pid < 0)
-        return FAIL_ERRNO(AGDMM_FAILED, "cannot start %s", processes->program);
+    /* Whoever reads the tracker's output must not be kept waiting by a frozen worker. */
+    const struct spawn spawn = {
+        .program = processes->program,
+        .arguments = (char *const[]){processes->program, "--connect", processes->endpoint,
+                                     "--threads", processes->threads, NULL},
+        .settings = (const char *const[]){identity, NULL},
+        .descriptor = arena_descriptor,
+        .child_descriptor = LOCAL_WORKER_ARENA_DESCRIPTOR,
+        .input = SPAWN_DEV_NULL,
+        .output = SPAWN_DEV_NULL,
+    };
+    pid_t pid;
+    TRY(spawn_start(&spawn, &pid));
     list[processes->count++] = (struct process){.worker = worker, .pid = pid};
     return AGDMM_OK;
 }
@@ -191,7 +153,7 @@ struct phrase process_ending(int wait_status)
 }
 
 /*
- * Takes a process off the list if it has ended, moving the last one into its place. A program
+ * Takes a process off the list if it has ended, moving the last one into its slot. A program
  * that uses the library may have reaped it already; its id is then no longer ours to signal.
  */
 static bool collect(struct processes *processes, size_t index, int flags, struct phrase *ending)
