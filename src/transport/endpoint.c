@@ -1,11 +1,14 @@
 #include "transport/endpoint.h"
 
+#include <arpa/inet.h>
 #include <net/if.h>
-#include <netdb.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
+#include "base/address.h"
+#include "base/sizes.h"
 #include "base/text.h"
 
 static const char SCHEME[] = "tcp://";
@@ -57,18 +60,107 @@ bool endpoint_is_wildcard(const struct endpoint *endpoint)
            strcmp(endpoint->host, "[::]") == 0;
 }
 
-void endpoint_resolve(struct endpoint *endpoint)
+static bool has_name(const struct endpoint *endpoint)
 {
-    const struct addrinfo hints = {.ai_family = AF_INET, .ai_socktype = SOCK_STREAM};
-    struct addrinfo *found;
+    struct in_addr number;
 
-    if (endpoint->ipv6 || endpoint_is_wildcard(endpoint) || if_nametoindex(endpoint->host) != 0 ||
-        getaddrinfo(endpoint->host, NULL, &hints, &found) != 0)
+    return !endpoint->ipv6 && !endpoint_is_wildcard(endpoint) &&
+           !inet_aton(endpoint->host, &number);
+}
+
+static void set_address(struct endpoint *endpoint, const struct address *address)
+{
+    snprintf(endpoint->host, sizeof endpoint->host, "%s", address->text);
+    endpoint->ipv6 = address->ipv6;
+}
+
+/* Whether two names agree up to their first dots, as "head" and "head.example.org" do. */
+static bool same_short_name(const char *a, const char *b)
+{
+    const size_t length = strcspn(a, ".");
+
+    return strcspn(b, ".") == length && strncasecmp(a, b, length) == 0;
+}
+
+static bool means_loopback(const char *name)
+{
+    static const char *const names[] = {"localhost", "localhost4", "localhost6", "ip6-localhost",
+                                        "ip6-loopback"};
+    const char *last_dot = strrchr(name, '.');
+
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (same_short_name(name, names[i]))
+            return true;
+    }
+    return last_dot && strcasecmp(last_dot, ".localhost") == 0;
+}
+
+static agdmm_status resolve_for_listening(struct endpoint *endpoint)
+{
+    const bool is_interface = if_nametoindex(endpoint->host) != 0;
+    const struct address address =
+        is_interface ? address_of_interface(endpoint->host) : address_of_name(endpoint->host, true);
+
+    /* Binding then fails, and says why. */
+    if (address.reach == ADDRESS_NONE)
+        return AGDMM_OK;
+
+    if (address.reach != ADDRESS_LOOPBACK || is_interface || means_loopback(endpoint->host)) {
+        set_address(endpoint, &address);
+        return AGDMM_OK;
+    }
+
+    /* Debian gives a host's own name the address 127.0.1.1, but other hosts know a real one. */
+    const struct endpoint here = endpoint_of_this_host(0);
+    if (!same_short_name(endpoint->host, here.host))
+        return FAIL(AGDMM_BAD_INPUT,
+                    "%s resolves to the loopback address %s, which no other host can reach; use * "
+                    "for all interfaces, or localhost for workers on this host only",
+                    endpoint->host, address.text);
+    strcpy(endpoint->host, "*");
+    return AGDMM_OK;
+}
+
+agdmm_status endpoint_for_listening(struct endpoint *endpoint)
+{
+    if (has_name(endpoint))
+        TRY(resolve_for_listening(endpoint));
+
+    /* An IPv6 socket takes IPv4 too, and ZeroMQ falls back to that on a host without IPv6. */
+    endpoint->ipv6 |= strcmp(endpoint->host, "*") == 0;
+    return AGDMM_OK;
+}
+
+/*
+ * The name stays, because ZeroMQ looks it up anew for each attempt. One that is unknown so far
+ * gets an IPv6 socket, which can reach either kind of address.
+ */
+void endpoint_for_connecting(struct endpoint *endpoint)
+{
+    if (!has_name(endpoint))
         return;
 
-    getnameinfo(found->ai_addr, found->ai_addrlen, endpoint->host, sizeof endpoint->host, NULL, 0,
-                NI_NUMERICHOST);
-    freeaddrinfo(found);
+    const struct address address = address_of_name(endpoint->host, true);
+    endpoint->ipv6 = address.ipv6 || address.reach == ADDRESS_NONE;
+    if (address.reach == ADDRESS_NETWORK && address.shadowed)
+        set_address(endpoint, &address);
+}
+
+struct endpoint endpoint_to_advertise(const struct endpoint *bound)
+{
+    if (!endpoint_is_wildcard(bound))
+        return *bound;
+
+    struct endpoint endpoint = endpoint_of_this_host(bound->port);
+    const struct address named = address_of_name(endpoint.host, bound->ipv6);
+    if (named.reach == ADDRESS_NETWORK && !named.shadowed)
+        return endpoint;
+
+    const struct address address =
+        named.reach == ADDRESS_NETWORK ? named : address_of_this_host(bound->ipv6);
+    if (address.reach != ADDRESS_NONE)
+        set_address(&endpoint, &address);
+    return endpoint;
 }
 
 struct endpoint endpoint_of_this_host(uint16_t port)

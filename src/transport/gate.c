@@ -20,7 +20,7 @@ enum {
 
 enum {
     BACKLOG = 4096,                     /* a launcher starts its workers all at once */
-    HANDSHAKE_MILLISECONDS = 300 * 1000 /* the zap_handler is away while the tracker decodes */
+    HANDSHAKE_MILLISECONDS = 300 * 1000 /* nobody is admitted while the tracker decodes */
 };
 
 static const char DOMAIN[] = "agdmm";
@@ -94,9 +94,9 @@ static agdmm_status learn_endpoint(struct gate *gate)
 
     zmq_getsockopt(gate->channel.socket, ZMQ_LAST_ENDPOINT, gate->endpoint.text, &size);
     TRY(endpoint_parse(gate->endpoint.text, &bound));
-    if (endpoint_is_wildcard(&bound))
-        bound = endpoint_of_this_host(bound.port);
-    gate->endpoint = endpoint_text(&bound);
+
+    const struct endpoint advertised = endpoint_to_advertise(&bound);
+    gate->endpoint = endpoint_text(&advertised);
     return AGDMM_OK;
 }
 
@@ -106,7 +106,8 @@ agdmm_status gate_open_remote(struct gate *gate, void *context, const char *list
     struct endpoint endpoint;
 
     TRY(endpoint_parse(listen, &endpoint));
-    endpoint_resolve(&endpoint);
+    if (endpoint_for_listening(&endpoint) != AGDMM_OK)
+        return FAIL_WITHIN(AGDMM_BAD_INPUT, "cannot listen on %s", listen);
     TRY(open_router(gate, context));
     socket_set(gate->channel.socket, ZMQ_IPV6, endpoint.ipv6);
     if (key)

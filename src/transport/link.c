@@ -1,6 +1,6 @@
 #include "transport/link.h"
 
-#include <string.h>
+#include "transport/endpoint.h"
 
 enum {
     LINGER_MILLISECONDS = 200 /* for a worker's last word */
@@ -13,6 +13,21 @@ static bool present_key(void *socket, const struct key *key)
            zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, key->worker.secret_key, KEY_BYTES) == 0;
 }
 
+/* A local worker's endpoint is not one of TCP, and needs no choice of an address. */
+static bool connect_to(void *socket, const char *text)
+{
+    struct endpoint endpoint;
+
+    if (endpoint_parse(text, &endpoint) != AGDMM_OK)
+        return zmq_connect(socket, text) == 0;
+
+    endpoint_for_connecting(&endpoint);
+    socket_set(socket, ZMQ_IPV6, endpoint.ipv6);
+
+    const struct endpoint_text chosen = endpoint_text(&endpoint);
+    return zmq_connect(socket, chosen.text) == 0;
+}
+
 agdmm_status link_open(struct link *link, void *context, const char *endpoint,
                        const struct key *key, double retry_seconds)
 {
@@ -21,13 +36,12 @@ agdmm_status link_open(struct link *link, void *context, const char *endpoint,
 
     void *socket = link->channel.socket;
     socket_set(socket, ZMQ_RECONNECT_IVL, (int)(1000 * retry_seconds));
-    socket_set(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL);
 
     /* A tracker that is busy answers late, and a timeout would look like a wrong key. */
     socket_set(socket, ZMQ_HANDSHAKE_IVL, 0);
     if (key && !present_key(socket, key))
         return FAIL_ERRNO(AGDMM_FAILED, "cannot set up CURVE");
-    if (zmq_connect(socket, endpoint) != 0)
+    if (!connect_to(socket, endpoint))
         return FAIL_ERRNO(AGDMM_BAD_INPUT, "cannot connect to %s", endpoint);
     return AGDMM_OK;
 }
