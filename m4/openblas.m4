@@ -1,6 +1,9 @@
 # AGDMM_OPENBLAS
+# OpenBLAS is loaded at run time, so the build needs neither its header nor its library.
+# Debian keeps several builds, each in a directory of its own. If there is an openblas.pc, which
+# Fedora does not ship, its directory is tried when the loader finds none.
 AC_DEFUN([AGDMM_OPENBLAS],
-  [AGDMM_REQUIRE([OPENBLAS], [openblas], [libopenblas-dev])
+  [PKG_CHECK_VAR([OPENBLAS_LIBDIR], [openblas], [libdir], [], [OPENBLAS_LIBDIR='${libdir}'])
 
-   # Debian keeps several builds of OpenBLAS; this one is tried if the loader finds none.
-   PKG_CHECK_VAR([OPENBLAS_LIBDIR], [openblas], [libdir])])
+   # For the benchmarks against other libraries.
+   PKG_CHECK_MODULES([OPENBLAS], [openblas], [], [OPENBLAS_LIBS=-lopenblas])])

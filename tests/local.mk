@@ -35,6 +35,7 @@ include tests/scheduler/local.mk
 include tests/transport/local.mk
 include tests/worker/local.mk
 include tests/api/local.mk
+include tests/guest/local.mk
 include tests/programs/local.mk
 include tests/fuzz/local.mk
 include tests/lint/local.mk

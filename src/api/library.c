@@ -1,7 +1,14 @@
-/* The release, errors and fields. */
+/* The loading of the library, its release, errors and fields. */
 #include <stdio.h>
 
 #include "api/handles.h"
+#include "kernel/portable/blas.h"
+
+/* The programs are linked without this file. */
+__attribute__((constructor)) static void enter_host(void)
+{
+    blas_leave_to_host();
+}
 
 const char *agdmm_version(void)
 {

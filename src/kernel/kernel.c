@@ -1,21 +1,23 @@
 #include "kernel/kernel.h"
 
 #include "kernel/families.h"
+#include "kernel/gemm.h"
 
 static const struct kernel *const reference_kernels[] = {&reference_kernel, NULL};
 
 static const struct {
     const struct kernel *const *kernels;
     kernel_adder *add;
+    gemm_function *gemm;
 } families[CPU_FAMILY_COUNT] = {
-    [CPU_REFERENCE] = {reference_kernels, portable_add},
-    [CPU_PORTABLE] = {portable_kernels, portable_add},
+    [CPU_REFERENCE] = {reference_kernels, portable_add, gemm_portable},
+    [CPU_PORTABLE] = {portable_kernels, portable_add, gemm_portable},
 #ifdef HAVE_AVX2
-    [CPU_AVX2] = {avx2_kernels, avx2_add},
+    [CPU_AVX2] = {avx2_kernels, avx2_add, gemm_avx2},
 #endif
 #ifdef HAVE_AVX512
-    [CPU_AVX512_VNNI] = {avx512_vnni_kernels, avx512_add},
-    [CPU_AVX512_GFNI] = {avx512_gfni_kernels, avx512_add},
+    [CPU_AVX512_VNNI] = {avx512_vnni_kernels, avx512_add, gemm_avx512},
+    [CPU_AVX512_GFNI] = {avx512_gfni_kernels, avx512_add, gemm_avx512},
 #endif
 };
 
@@ -35,4 +37,9 @@ const struct kernel *kernel_for(enum cpu_family family, uint32_t prime, size_t i
 kernel_adder *kernel_adder_for(enum cpu_family family)
 {
     return families[family].add;
+}
+
+gemm_function *gemm_for(enum cpu_family family)
+{
+    return families[family].gemm;
 }

@@ -1,4 +1,5 @@
 libcore_la_SOURCES += src/kernel/families.h
+libcore_la_SOURCES += src/kernel/gemm.h
 libcore_la_SOURCES += src/kernel/kernel.c src/kernel/kernel.h
 libcore_la_SOURCES += src/kernel/rows.c src/kernel/rows.h
 libcore_la_SOURCES += src/kernel/stored.h
@@ -6,6 +7,7 @@ libcore_la_SOURCES += src/kernel/portable/blas.c src/kernel/portable/blas.h
 libcore_la_SOURCES += src/kernel/portable/kernels.c
 libcore_la_SOURCES += src/kernel/portable/openblas.c
 libcore_la_SOURCES += src/kernel/portable/reference.c
+libcore_la_SOURCES += src/kernel/templates/gemm.inc src/kernel/templates/gemm_tile.inc
 libcore_la_SOURCES += src/kernel/templates/nibbles.inc
 libcore_la_SOURCES += src/kernel/templates/rows.inc
 libcore_la_SOURCES += src/kernel/templates/rows_vector.h
@@ -54,4 +56,26 @@ noinst_LTLIBRARIES += librows_avx512.la
 libcore_la_LIBADD += librows_avx512.la
 librows_avx512_la_CFLAGS = $(ROWS_CFLAGS) $(AVX512_VNNI_CFLAGS)
 librows_avx512_la_SOURCES = src/kernel/avx512/rows.c
+endif
+
+# -std=c11 alone forbids fusing a multiplication with an addition.
+GEMM_CFLAGS = $(AM_CFLAGS) -ffp-contract=fast
+
+noinst_LTLIBRARIES += libgemm_portable.la
+libcore_la_LIBADD += libgemm_portable.la
+libgemm_portable_la_CFLAGS = $(GEMM_CFLAGS)
+libgemm_portable_la_SOURCES = src/kernel/portable/gemm.c
+
+if HAVE_AVX2
+noinst_LTLIBRARIES += libgemm_avx2.la
+libcore_la_LIBADD += libgemm_avx2.la
+libgemm_avx2_la_CFLAGS = $(GEMM_CFLAGS) $(AVX2_CFLAGS)
+libgemm_avx2_la_SOURCES = src/kernel/avx2/gemm.c
+endif
+
+if HAVE_AVX512
+noinst_LTLIBRARIES += libgemm_avx512.la
+libcore_la_LIBADD += libgemm_avx512.la
+libgemm_avx512_la_CFLAGS = $(GEMM_CFLAGS) $(AVX512_VNNI_CFLAGS)
+libgemm_avx512_la_SOURCES = src/kernel/avx512/gemm.c
 endif

@@ -1,10 +1,12 @@
 """Trackers and remote workers as processes, and networks for them that a test can break."""
 
 import contextlib
+import functools
 import json
 import os
 import re
 import select
+import shutil
 import signal
 import socket
 import subprocess
@@ -12,11 +14,43 @@ import threading
 import time
 from pathlib import Path
 
+import pytest
+
 from support.jobs import Product, process_status, read_events, wait_until
 from support.programs import BIN_DIR, TIME_LIMIT, command
 
 PATH = f"{BIN_DIR}:{os.environ['PATH']}:/usr/sbin:/sbin"
 SANITIZED = "sanitize" in os.environ.get("CC", "") + os.environ.get("CFLAGS", "")
+AS_ROOT = ["--user", "--map-root-user"] if os.geteuid() != 0 else []
+
+
+def lacks(what):
+    """Skips the test. CI installs all that the tests need, so there it fails."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"not installed: {what}")
+
+
+def need_programs(*programs):
+    if missing := [program for program in programs if not shutil.which(program, path=PATH)]:
+        lacks(", ".join(missing))
+
+
+@functools.cache
+def has_namespaces():
+    """Whether this host lets a test make hosts of its own, with mounts and virtual cables."""
+    need_programs("unshare", "nsenter", "ip")
+    script = "mount -t tmpfs none /tmp && ip link add eth0 type veth peer name eth1"
+    probe = subprocess.run(["unshare", *AS_ROOT, "--net", "--uts", "--mount", "sh", "-c", script],
+                           capture_output=True, timeout=TIME_LIMIT, env={"PATH": PATH})
+    return probe.returncode == 0
+
+
+def as_host(name, hosts):
+    """The command that runs a program with this host name, and these lines as /etc/hosts."""
+    Path(f"{name}.hosts").write_text("".join(f"{line}\n" for line in hosts))
+    Path("nsswitch.conf").write_text("passwd: files\ngroup: files\nhosts: files\n")
+    script = (f"hostname {name}; mount --bind {Path.cwd()}/{name}.hosts /etc/hosts; "
+              f'mount --bind {Path.cwd()}/nsswitch.conf /etc/nsswitch.conf; exec "$@"')
+    return ["unshare", "--uts", "--mount", "sh", "-ec", script, "sh"]
 
 
 def is_running(pid):
@@ -119,7 +153,9 @@ class Cluster(contextlib.ExitStack):
 
     def namespace(self, *flags, within=()):
         """Makes namespaces, and gives the command that runs a program in them and their holder."""
-        user = ["--user", "--map-root-user"] if os.geteuid() != 0 and not within else []
+        if not has_namespaces():
+            pytest.skip("namespaces are unavailable")
+        user = [] if within else AS_ROOT
         holder = self.start([*within, "unshare", *user, *flags, "sh", "-c",
                              f"ip link set lo up && echo up >&2 && exec sleep {3 * TIME_LIMIT}"])
         holder.wait_for_words(r"(?m)^up$")

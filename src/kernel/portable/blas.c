@@ -1,15 +1,15 @@
 #include "kernel/portable/blas.h"
 
-#include <cblas.h>
 #include <dlfcn.h>
 #include <pthread.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include "base/cpu.h"
-#include "base/memory.h"
+#include "base/host_limits.h"
+#include "base/sizes.h"
 #include "base/text.h"
 
 #ifndef OPENBLAS_LIBDIR
@@ -20,81 +20,106 @@
 /* What OpenBLAS maps for each thread that calls it, and keeps. It touches a few MiB of that. */
 #define BUFFER_BYTES ((size_t)144 << 20)
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static __typeof__(cblas_sgemm) *sgemm;
-static __typeof__(cblas_dgemm) *dgemm;
+/* From the CBLAS standard. Systems disagree on where cblas.h lies, and on whose it is. */
+enum {
+    ROW_MAJOR = 101,
+    NO_TRANSPOSE = 111
+};
+
+typedef void cblas_sgemm(int layout, int transpose_a, int transpose_b, int rows, int cols,
+                         int depth, float alpha, const float *a, int a_stride, const float *b,
+                         int b_stride, float beta, float *c, int c_stride);
+typedef void cblas_dgemm(int layout, int transpose_a, int transpose_b, int rows, int cols,
+                         int depth, double alpha, const double *a, int a_stride, const double *b,
+                         int b_stride, double beta, double *c, int c_stride);
+
+/* Written once, under `loading`. */
+static struct {
+    cblas_sgemm *sgemm;
+    cblas_dgemm *dgemm;
+    void (*set_openmp_threads)(int count); /* NULL unless it is built on OpenMP */
+    bool thread_safe;
+    bool worth_calling;
+} blas;
+
+static bool left_to_host;
 static uint32_t threads_with_room;
-static char **loading_environment; /* never freed: another thread may still be reading it */
+static pthread_mutex_t loading = PTHREAD_MUTEX_INITIALIZER;
+static pthread_mutex_t only_caller = PTHREAD_MUTEX_INITIALIZER; /* unless it is thread-safe */
 
-/* OpenBLAS falls back to SSE3 on a CPU that is newer than itself, at a fifth of the speed. */
-static char *core_type_setting(void)
+void blas_leave_to_host(void)
 {
-#ifdef __x86_64__
-    static char skylake[] = "OPENBLAS_CORETYPE=SkylakeX";
-    static char haswell[] = "OPENBLAS_CORETYPE=Haswell";
-
-    if (!getenv("OPENBLAS_CORETYPE") && cpu_family_runs(CPU_AVX2))
-        return __builtin_cpu_supports("avx512vl") ? skylake : haswell;
-#endif
-    return NULL;
+    left_to_host = true;
 }
 
-static agdmm_status make_loading_environment(void)
-{
-    static char one_thread[] = "OPENBLAS_NUM_THREADS=1";
-    char *core_type = core_type_setting();
-    size_t count = 0;
-
-    while (environ && environ[count])
-        count++;
-    loading_environment = memory_array(count + 3, sizeof *loading_environment);
-    if (!loading_environment)
-        return AGDMM_NO_MEMORY;
-
-    /* Of two settings of one variable, getenv finds the first. */
-    loading_environment[0] = one_thread;
-    for (size_t i = 0; i < count; i++)
-        loading_environment[i + 1] = environ[i];
-    loading_environment[count + 1] = core_type;
-    return AGDMM_OK;
-}
-
-/*
- * OpenBLAS takes its settings from the environment while it loads, and in no other way. setenv
- * could free what another thread is reading, so a whole copy stands in for the moment.
- */
 static void *open_library(void)
 {
     const char *chosen = getenv("AGDMM_OPENBLAS");
-    char **usual_environment = environ;
-    void *library;
 
-    environ = loading_environment;
-    if (chosen && *chosen) {
-        library = dlopen(chosen, RTLD_LAZY);
-    } else {
-        library = dlopen(LIBRARY_NAME, RTLD_LAZY);
-        if (!library)
-            library = dlopen(OPENBLAS_LIBDIR "/" LIBRARY_NAME, RTLD_LAZY);
-    }
-    environ = usual_environment;
+    if (chosen && *chosen)
+        return dlopen(chosen, RTLD_LAZY);
+
+    void *library = dlopen(LIBRARY_NAME, RTLD_LAZY);
+    return library ? library : dlopen(OPENBLAS_LIBDIR "/" LIBRARY_NAME, RTLD_LAZY);
+}
+
+/*
+ * While it loads, OpenBLAS starts a thread for each further processor that the caller may run on.
+ * So the caller has only one meanwhile. Restoring the others also undoes OMP_PROC_BIND, with which
+ * OpenMP ties the loading thread, and so all that it starts, to one processor.
+ */
+static void *open_without_threads(void)
+{
+    cpu_set_t usual[HOST_MOST_PROCESSORS / CPU_SETSIZE];
+    cpu_set_t single[COUNT_OF(usual)] = {0};
+    const int current = sched_getcpu();
+
+    if (current < 0 || sched_getaffinity(0, sizeof usual, usual) != 0)
+        return open_library();
+
+    CPU_SET_S((size_t)current, sizeof single, single);
+    sched_setaffinity(0, sizeof single, single);
+    void *library = open_library();
+    sched_setaffinity(0, sizeof usual, usual);
     return library;
+}
+
+/* The answer of openblas_get_parallel is 0 for a build without threads. Another BLAS has none. */
+static bool is_thread_safe(void *library)
+{
+    int (*get_parallel)(void) = (int (*)(void))dlsym(library, "openblas_get_parallel");
+
+    return get_parallel && get_parallel() != 0;
+}
+
+static bool has_fallen_back(void *library)
+{
+    static const char *const fallbacks[] = {"Katmai", "Prescott", "Barcelona"};
+    const char *(*get_core)(void) = (const char *(*)(void))dlsym(library, "openblas_get_corename");
+
+    for (size_t i = 0; i < COUNT_OF(fallbacks) && get_core; i++) {
+        if (strcasecmp(get_core(), fallbacks[i]) == 0)
+            return cpu_family_runs(CPU_AVX2);
+    }
+    return false;
 }
 
 static agdmm_status load(void)
 {
-    if (!loading_environment)
-        TRY(make_loading_environment());
+    void *library = open_without_threads();
 
-    void *library = open_library();
-    if (library && (sgemm = (__typeof__(sgemm))dlsym(library, "cblas_sgemm")))
-        dgemm = (__typeof__(dgemm))dlsym(library, "cblas_dgemm");
-    if (!dgemm)
+    if (library && (blas.sgemm = (cblas_sgemm *)dlsym(library, "cblas_sgemm")))
+        blas.dgemm = (cblas_dgemm *)dlsym(library, "cblas_dgemm");
+    if (!blas.dgemm)
         return FAIL(AGDMM_FAILED,
                     "products over this field need OpenBLAS, which did not load (%s); install it "
                     "(on Debian or Ubuntu: apt-get install libopenblas0), or set AGDMM_OPENBLAS "
                     "to the path of " LIBRARY_NAME,
                     dlerror());
+
+    blas.set_openmp_threads = (void (*)(int))dlsym(library, "omp_set_num_threads");
+    blas.thread_safe = is_thread_safe(library);
+    blas.worth_calling = !has_fallen_back(library);
     return AGDMM_OK;
 }
 
@@ -117,24 +142,49 @@ static agdmm_status check_room(uint32_t threads)
 
 agdmm_status blas_load(uint32_t threads)
 {
-    pthread_mutex_lock(&lock);
-    agdmm_status status = dgemm ? AGDMM_OK : load();
+    if (left_to_host)
+        return AGDMM_OK;
+
+    pthread_mutex_lock(&loading);
+    agdmm_status status = blas.dgemm ? AGDMM_OK : load();
     if (status == AGDMM_OK && threads > threads_with_room)
         status = check_room(threads);
-    pthread_mutex_unlock(&lock);
+    pthread_mutex_unlock(&loading);
     return status;
 }
 
-void blas_multiply_floats(const struct blas_product *product)
+static void multiply(const struct gemm *product)
 {
-    sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (blasint)product->rows, (blasint)product->cols,
-          (blasint)product->depth, 1, product->a, (blasint)product->a_stride, product->b,
-          (blasint)product->b_stride, (float)product->keep, product->c, (blasint)product->c_stride);
+    const int rows = (int)product->rows;
+    const int cols = (int)product->cols;
+    const int depth = (int)product->depth;
+
+    /* OpenMP keeps this number for each thread, and starts it at OMP_NUM_THREADS. */
+    if (blas.set_openmp_threads)
+        blas.set_openmp_threads(1);
+
+    if (product->entry_bytes == sizeof(float))
+        blas.sgemm(ROW_MAJOR, NO_TRANSPOSE, NO_TRANSPOSE, rows, cols, depth, 1, product->a,
+                   (int)product->a_stride, product->b, (int)product->b_stride, product->add,
+                   product->c, (int)product->c_stride);
+    else
+        blas.dgemm(ROW_MAJOR, NO_TRANSPOSE, NO_TRANSPOSE, rows, cols, depth, 1, product->a,
+                   (int)product->a_stride, product->b, (int)product->b_stride, product->add,
+                   product->c, (int)product->c_stride);
 }
 
-void blas_multiply_doubles(const struct blas_product *product)
+bool blas_try_multiply(const struct gemm *product)
 {
-    dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, (blasint)product->rows, (blasint)product->cols,
-          (blasint)product->depth, 1, product->a, (blasint)product->a_stride, product->b,
-          (blasint)product->b_stride, product->keep, product->c, (blasint)product->c_stride);
+    if (!blas.worth_calling)
+        return false;
+    if (blas.thread_safe) {
+        multiply(product);
+        return true;
+    }
+
+    if (pthread_mutex_trylock(&only_caller) != 0)
+        return false;
+    multiply(product);
+    pthread_mutex_unlock(&only_caller);
+    return true;
 }

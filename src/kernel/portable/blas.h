@@ -1,34 +1,31 @@
 /*
  * OpenBLAS, loaded when the first product needs it. Linking it would cost every run of every
  * program its start-up, and threads that only spin.
+ *
+ * It is not used in these cases, in which the caller turns to kernel/gemm.h:
+ *
+ *   - In libagdmm. OpenBLAS has one set of threads, buffers and settings for a process. It fixes
+ *     the settings when it loads, and stops the threads whenever the process forks. So a library
+ *     cannot load or call it without disturbing its host.
+ *   - While another thread is inside a build without threads, which has no locks either.
+ *   - If it does not know the CPU and has fallen back to SSE3, at a fifth of the speed.
  */
 #ifndef KERNEL_PORTABLE_BLAS_H
 #define KERNEL_PORTABLE_BLAS_H
 
-#include <stddef.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "base/error.h"
+#include "kernel/gemm.h"
+
+/* Keeps this process from ever loading OpenBLAS. Call it before the first product. */
+void blas_leave_to_host(void);
 
 /* Gets ready for so many threads at once. Any thread may call this, any number of times. */
 agdmm_status blas_load(uint32_t threads);
 
-/* C = AB + keep C on row-major matrices, with `*_stride` entries from one row to the next. */
-struct blas_product {
-    size_t rows;
-    size_t depth;
-    size_t cols;
-    const void *a;
-    size_t a_stride;
-    const void *b;
-    size_t b_stride;
-    void *c;
-    size_t c_stride;
-    int keep; /* 0 or 1 */
-};
-
-/* After blas_load has succeeded. */
-void blas_multiply_floats(const struct blas_product *product);
-void blas_multiply_doubles(const struct blas_product *product);
+/* After blas_load has succeeded. Returns false, with C untouched, in the cases above. */
+bool blas_try_multiply(const struct gemm *product);
 
 #endif

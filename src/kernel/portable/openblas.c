@@ -1,7 +1,7 @@
 /*
- * Kernels on OpenBLAS, with delayed reduction. Entries are balanced, so at most p / 2 in size,
- * and floating point is exact while every partial sum is an integer of at most 2^24 in a float or
- * 2^53 in a double. Packed operands are plain row-major matrices.
+ * Kernels on OpenBLAS, or in its stead on gemm.h, with delayed reduction. Entries are balanced, so
+ * at most p / 2 in size, and floating point is exact while every partial sum is an integer of at
+ * most 2^24 in a float or 2^53 in a double. Packed operands are plain row-major matrices.
  *
  *   floats   p < 2^8: a whole block fits, as 1024 * 125^2 < 2^24.
  *   doubles  p < 2^24: the sums are reduced after a depth of 128 or more.
@@ -129,13 +129,26 @@ static void pack_b(const struct block *block, size_t step, const uint8_t *stored
     }
 }
 
+/* In the workspace, a tile's sums follow the scratch memory of gemm.h. */
+static void *tile_sums(const struct block *block)
+{
+    return (uint8_t *)block->workspace + GEMM_SCRATCH_BYTES;
+}
+
+static void multiply_numbers(const struct block *block, const struct gemm *product)
+{
+    if (!blas_try_multiply(product))
+        gemm_for(cpu_family_in_use())(product, block->workspace);
+}
+
 /* The product for one tile, with `length` numbers of `size` bytes in a row of A. */
-static struct blas_product tile_product(const struct block *block, size_t row, size_t col,
-                                        size_t length, size_t size)
+static struct gemm tile_product(const struct block *block, size_t row, size_t col, size_t length,
+                                size_t size)
 {
     const size_t cols = size_min(TILE_COLS, block->cols - col);
 
-    return (struct blas_product){
+    return (struct gemm){
+        .entry_bytes = size,
         .rows = size_min(TILE_ROWS, block->rows - row),
         .depth = length,
         .cols = cols,
@@ -143,17 +156,16 @@ static struct blas_product tile_product(const struct block *block, size_t row, s
         .a_stride = length,
         .b = (const uint8_t *)block->b + col * size,
         .b_stride = block->cols,
-        .c = block->workspace,
+        .c = tile_sums(block),
         .c_stride = cols,
     };
 }
 
 static void accumulate_floats(const struct block *block, size_t row, size_t col)
 {
-    const struct blas_product product =
-        tile_product(block, row, col, block->steps * STEP, sizeof(float));
+    const struct gemm product = tile_product(block, row, col, block->steps * STEP, sizeof(float));
 
-    blas_multiply_floats(&product);
+    multiply_numbers(block, &product);
 }
 
 /* The doubles of a row of A that a shrunk sum is certain to survive. */
@@ -178,18 +190,18 @@ static void accumulate_doubles(const struct block *block, size_t row, size_t col
 {
     const size_t length = block->steps * STEP * limbs_of(block->prime);
     const size_t safe = safe_length(block->prime);
-    const struct blas_product whole = tile_product(block, row, col, length, sizeof(double));
+    const struct gemm whole = tile_product(block, row, col, length, sizeof(double));
 
     for (size_t done = 0; done < length; done += safe) {
-        struct blas_product part = whole;
+        struct gemm part = whole;
 
         part.depth = size_min(safe, length - done);
         part.a = (const double *)whole.a + done;
         part.b = (const double *)whole.b + done * whole.b_stride;
-        part.keep = done > 0;
-        if (part.keep)
+        part.add = done > 0;
+        if (part.add)
             shrink_doubles(whole.c, whole.rows * whole.cols, block->prime);
-        blas_multiply_doubles(&part);
+        multiply_numbers(block, &part);
     }
 }
 
@@ -199,8 +211,8 @@ SPECIALIZED void store_sums(const struct block *block, size_t row, size_t cols,
 {
     const int32_t prime = (int32_t)block->prime;
     const double inverse = 1.0 / prime;
-    const float *floats = (const float *)block->workspace + row * cols;
-    const double *doubles = (const double *)block->workspace + row * cols;
+    const float *floats = (const float *)tile_sums(block) + row * cols;
+    const double *doubles = (const double *)tile_sums(block) + row * cols;
 
     for (size_t col = 0; col < cols; col += STEP) {
         uint32_t entries[STEP];
@@ -232,7 +244,8 @@ static void multiply(const struct block *block, size_t row, size_t col, uint8_t 
         .tile_rows = TILE_ROWS, .tile_cols = TILE_COLS, .block_rows = 2 * TILE_ROWS,               \
         .block_depth = (depth), .block_cols = TILE_COLS, .sweep_cols = TILE_COLS,                  \
         .a_step_bytes = STEP * (bytes), .b_step_bytes = STEP * STEP * (bytes),                     \
-        .workspace_row_bytes = TILE_COLS * sizeof(double), .most_threads = MOST_CALLERS,           \
+        .workspace_bytes = GEMM_SCRATCH_BYTES, .workspace_row_bytes = TILE_COLS * sizeof(double),  \
+        .most_threads = MOST_CALLERS,                                                              \
         .costs = {.rate = (measured_rate),                                                         \
                   .pack_seconds = 1e-10 * (bytes),                                                 \
                   .extra_rows = 16,                                                                \
