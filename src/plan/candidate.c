@@ -64,7 +64,7 @@ static void select_split(struct goal *goal, struct split split)
     if (memcmp(&goal->split, &split, sizeof split) == 0)
         return;
     goal->split = split;
-    goal->prices = price_split(&goal->workload, split);
+    goal->split_costs = costs_of_split(&goal->workload, split);
     goal->least_shares = shares_for_idle_workers(goal, products);
 
     if (request->has_tolerate)
@@ -119,17 +119,17 @@ static bool meets_preferences(const struct goal *goal, const struct profile *pro
            profile->shares >= goal->least_shares;
 }
 
-static struct verdict score_profile(const struct goal *goal, const struct profile *profile)
+static struct candidate score_profile(const struct goal *goal, const struct profile *profile)
 {
     const struct workload *workload = &goal->workload;
     const uint32_t workers = workload_workers(workload);
     const uint32_t tolerance = profile->shares - profile->threshold;
     const size_t stragglers = size_min(size_min(goal->tolerance, tolerance), workers - 1);
     const struct estimate estimate =
-        estimate_job(workload, profile, &goal->prices, (uint32_t)stragglers);
+        estimate_job(workload, profile, &goal->split_costs, (uint32_t)stragglers);
 
-    double score = (1 - STRAGGLER_CHANCE) * estimate.cautious_seconds +
-                   STRAGGLER_CHANCE * estimate.straggled_seconds;
+    double score = (1 - STRAGGLER_CHANCE) * estimate.half_duplex_seconds +
+                   STRAGGLER_CHANCE * estimate.straggler_seconds;
     if (tolerance == 0 && goal->tolerance > 0)
         score *= NO_REDUNDANCY_PENALTY;
     else if (tolerance < goal->tolerance)
@@ -144,11 +144,11 @@ static struct verdict score_profile(const struct goal *goal, const struct profil
 
     score *=
         1 + WORST_ORDER_CHANCE * (profile->threshold / (double)split_products(profile->split) - 1);
-    return (struct verdict){.score = score, .estimate = estimate};
+    return (struct candidate){.score = score, .estimate = estimate};
 }
 
 /* Takes the trial, and its outline, if it is the better one. */
-static void keep_better(struct verdict *best, struct verdict trial)
+static void keep_better(struct candidate *best, struct candidate trial)
 {
     struct code *loser = trial.outline;
 
@@ -160,7 +160,7 @@ static void keep_better(struct verdict *best, struct verdict trial)
 }
 
 static agdmm_status consider_off_curves(const struct goal *goal, const struct scheme *scheme,
-                                        struct split split, bool exact, struct verdict *best)
+                                        struct split split, bool exact, struct candidate *best)
 {
     const size_t products = split_products(split);
     const bool uncoded = scheme->id == SCHEME_UNCODED;
@@ -207,7 +207,7 @@ static size_t guess_threshold(const struct scheme *scheme, const struct semigrou
 /* Sets *enough if the code meets every preference, so that no higher genus need be tried. */
 static agdmm_status consider_curve(const struct goal *goal, const struct scheme *scheme,
                                    struct split split, const struct curve *curve, bool exact,
-                                   struct verdict *best, bool *enough)
+                                   struct candidate *best, bool *enough)
 {
     const char *construction = goal->request->construction;
     const uint32_t places = usable_places(curve);
@@ -235,7 +235,7 @@ static agdmm_status consider_curve(const struct goal *goal, const struct scheme 
 
     const struct profile profile =
         profile_of(scheme, construction, curve->semigroup, split, shares, (uint32_t)threshold);
-    struct verdict trial = score_profile(goal, &profile);
+    struct candidate trial = score_profile(goal, &profile);
     trial.outline = outline;
     keep_better(best, trial);
     *enough = goal->request->shares != 0 || meets_preferences(goal, &profile);
@@ -243,7 +243,7 @@ static agdmm_status consider_curve(const struct goal *goal, const struct scheme 
 }
 
 static agdmm_status consider_curves(struct goal *goal, const struct scheme *scheme,
-                                    struct split split, bool exact, struct verdict *best)
+                                    struct split split, bool exact, struct candidate *best)
 {
     /* A curve has to be longer than those before it, which have a lower genus. */
     size_t least = size_max(goal->request->shares, required_shares(goal, split_products(split)));
@@ -267,29 +267,29 @@ static agdmm_status consider_curves(struct goal *goal, const struct scheme *sche
 }
 
 static agdmm_status consider(struct goal *goal, const struct scheme *scheme, struct split split,
-                             bool exact, struct verdict *verdict)
+                             bool exact, struct candidate *candidate)
 {
-    *verdict = (struct verdict){.score = INFINITY};
+    *candidate = (struct candidate){.score = INFINITY};
     select_split(goal, split);
 
     const agdmm_status status = scheme->outline_on_curve
-                                    ? consider_curves(goal, scheme, split, exact, verdict)
-                                    : consider_off_curves(goal, scheme, split, exact, verdict);
+                                    ? consider_curves(goal, scheme, split, exact, candidate)
+                                    : consider_off_curves(goal, scheme, split, exact, candidate);
     if (status != AGDMM_OK) {
-        code_free(verdict->outline);
-        verdict->outline = NULL;
+        code_free(candidate->outline);
+        candidate->outline = NULL;
     }
     return status;
 }
 
 agdmm_status candidate_guess(struct goal *goal, const struct scheme *scheme, struct split split,
-                             struct verdict *verdict)
+                             struct candidate *candidate)
 {
-    return consider(goal, scheme, split, false, verdict);
+    return consider(goal, scheme, split, false, candidate);
 }
 
 agdmm_status candidate_outline(struct goal *goal, const struct scheme *scheme, struct split split,
-                               struct verdict *verdict)
+                               struct candidate *candidate)
 {
-    return consider(goal, scheme, split, true, verdict);
+    return consider(goal, scheme, split, true, candidate);
 }

@@ -11,7 +11,7 @@ struct goal {
 
     /* For the split that was considered last. The two counts are preferences, not demands. */
     struct split split;
-    struct prices prices;
+    struct split_costs split_costs;
     uint32_t tolerance;    /* the losses that the code should survive */
     uint32_t least_shares; /* the shares that would keep every worker busy */
 
@@ -23,7 +23,7 @@ struct goal {
 
 void goal_free(struct goal *goal);
 
-struct verdict {
+struct candidate {
     double score; /* lower is better; INFINITY if there is no such code */
     struct estimate estimate;
     struct code *outline; /* owned; NULL after a guess */
@@ -31,10 +31,10 @@ struct verdict {
 
 /* From a lower bound on the threshold, in about a microsecond. */
 agdmm_status candidate_guess(struct goal *goal, const struct scheme *scheme, struct split split,
-                             struct verdict *verdict);
+                             struct candidate *candidate);
 
 /* From the real code, which may take a search. */
 agdmm_status candidate_outline(struct goal *goal, const struct scheme *scheme, struct split split,
-                               struct verdict *verdict);
+                               struct candidate *candidate);
 
 #endif

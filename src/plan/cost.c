@@ -31,8 +31,8 @@ static double work_seconds(const struct workload *workload, struct shape shape, 
     return multiply_seconds(workload->field, shape.rows, shape.inner, shape.cols);
 }
 
-struct workload workload_settle(const struct field *field, struct shape shape,
-                                const struct cluster *cluster)
+struct workload workload_with_defaults(const struct field *field, struct shape shape,
+                                       const struct cluster *cluster)
 {
     struct workload workload = {.field = field, .shape = shape, .cluster = *cluster};
     struct cluster *settled = &workload.cluster;
@@ -52,19 +52,19 @@ struct workload workload_settle(const struct field *field, struct shape shape,
     return workload;
 }
 
-struct prices price_split(const struct workload *workload, struct split split)
+struct split_costs costs_of_split(const struct workload *workload, struct split split)
 {
     const struct field *field = workload->field;
     const struct shape share = share_shape(field, split, workload->shape);
 
-    return (struct prices){.share_bytes = shape_operand_bytes(field, share),
-                           .result_bytes = shape_product_bytes(field, share),
-                           .worker = footprint_of_worker(workload, share),
-                           .multiply_seconds = work_seconds(workload, share, split_products(split)),
-                           .mix_seconds =
-                               split.m * split.p * combine_seconds(field, share.rows, share.inner) +
-                               split.p * split.n * combine_seconds(field, share.inner, share.cols),
-                           .term_seconds = combine_seconds(field, share.rows, share.cols)};
+    return (struct split_costs){
+        .share_bytes = shape_operand_bytes(field, share),
+        .result_bytes = shape_product_bytes(field, share),
+        .worker = footprint_of_worker(workload, share),
+        .multiply_seconds = work_seconds(workload, share, split_products(split)),
+        .mix_seconds = split.m * split.p * combine_seconds(field, share.rows, share.inner) +
+                       split.p * split.n * combine_seconds(field, share.inner, share.cols),
+        .term_seconds = combine_seconds(field, share.rows, share.cols)};
 }
 
 /* How many shares a map stage uses. */
@@ -96,7 +96,8 @@ static struct share_counts count_shares(const struct profile *profile, uint32_t 
 }
 
 static double decode_seconds(const struct workload *workload, const struct profile *profile,
-                             const struct prices *prices, const struct share_counts *counts)
+                             const struct split_costs *split_costs,
+                             const struct share_counts *counts)
 {
     const double blocks = profile->split.m * profile->split.n;
     const double bytes = (double)shape_product_bytes(workload->field, workload->shape);
@@ -106,27 +107,30 @@ static double decode_seconds(const struct workload *workload, const struct profi
     if (profile->uncoded > 0)
         terms = (profile->uncoded - blocks) +
                 (profile->repeats ? 0 : fmin(counts->stragglers, blocks) * counts->needed);
-    return (terms * prices->term_seconds + (COPY_SECONDS + PRIVATE_TOUCH_SECONDS) * bytes) /
+    return (terms * split_costs->term_seconds + (COPY_SECONDS + PRIVATE_TOUCH_SECONDS) * bytes) /
            workload->cluster.processors;
 }
 
 static struct costs costs_of(const struct workload *workload, const struct profile *profile,
-                             const struct prices *prices, const struct share_counts *counts)
+                             const struct split_costs *split_costs,
+                             const struct share_counts *counts)
 {
     const double link = workload->cluster.link_bytes_per_second;
     const double link_byte_seconds = link > 0 ? 1 / link : 0;
-    const double encoding = COPY_SECONDS * (double)prices->share_bytes +
-                            prices->mix_seconds * counts->coded / counts->issued;
-    const double storing = (COPY_SECONDS + PRIVATE_TOUCH_SECONDS) * (double)prices->result_bytes;
+    const double encoding = COPY_SECONDS * (double)split_costs->share_bytes +
+                            split_costs->mix_seconds * counts->coded / counts->issued;
+    const double storing =
+        (COPY_SECONDS + PRIVATE_TOUCH_SECONDS) * (double)split_costs->result_bytes;
     const double tracker = DISPATCH_SECONDS + encoding + storing;
 
-    return (struct costs){.share_bytes = prices->share_bytes,
-                          .result_bytes = prices->result_bytes,
+    return (struct costs){.share_bytes = split_costs->share_bytes,
+                          .result_bytes = split_costs->result_bytes,
                           .tracker_seconds = tracker,
-                          .send_seconds = link_byte_seconds * (double)prices->share_bytes,
-                          .share_seconds = prices->multiply_seconds / workload->cluster.threads,
-                          .return_seconds = link_byte_seconds * (double)prices->result_bytes,
-                          .decode_seconds = decode_seconds(workload, profile, prices, counts)};
+                          .send_seconds = link_byte_seconds * (double)split_costs->share_bytes,
+                          .share_seconds =
+                              split_costs->multiply_seconds / workload->cluster.threads,
+                          .return_seconds = link_byte_seconds * (double)split_costs->result_bytes,
+                          .decode_seconds = decode_seconds(workload, profile, split_costs, counts)};
 }
 
 /* A share is encoded a chunk at a time, while ZeroMQ's thread sends the chunks before. */
@@ -152,7 +156,7 @@ double costs_transfer_seconds(const struct costs *costs, double remote_part, dou
  * The map stage waits for the slowest of three: the workers, the tracker with its link, its host.
  * Without `duplex`, results never come back while shares go out.
  */
-static double map_seconds(const struct workload *workload, const struct prices *prices,
+static double map_seconds(const struct workload *workload, const struct split_costs *split_costs,
                           const struct costs *costs, const struct share_counts *counts,
                           uint32_t slots, bool duplex)
 {
@@ -166,13 +170,13 @@ static double map_seconds(const struct workload *workload, const struct prices *
     const double first_round = fmin(working, counts->needed);
 
     /* Each process pays once for touching the pages of each slot that it uses. */
-    const double touch =
-        SHARED_TOUCH_SECONDS * ((double)prices->share_bytes + (double)prices->result_bytes);
+    const double touch = SHARED_TOUCH_SECONDS *
+                         ((double)split_costs->share_bytes + (double)split_costs->result_bytes);
     const double worker_touch = local_part * touch * fmin(rounds, slots);
 
     const double local_threads = fmin(working * local_part * cluster->threads, cluster->processors);
     const double threads = local_threads + working * (1 - local_part) * cluster->threads;
-    const double round_seconds = prices->multiply_seconds * working / threads;
+    const double round_seconds = split_costs->multiply_seconds * working / threads;
 
     const double workers_seconds =
         costs_transfer_seconds(costs, remote_part, first_round, first_round) +
@@ -181,27 +185,28 @@ static double map_seconds(const struct workload *workload, const struct prices *
     const double tracker_seconds =
         costs_transfer_seconds(costs, remote_part, duplex ? first_round : counts->issued,
                                counts->issued) +
-        slots * touch + prices->multiply_seconds / fmin(cluster->threads, cluster->processors);
+        slots * touch + split_costs->multiply_seconds / fmin(cluster->threads, cluster->processors);
     const double host_seconds =
         (counts->issued * costs->tracker_seconds + slots * touch + working * worker_touch +
-         (counts->issued - counts->stragglers) * local_part * prices->multiply_seconds) /
+         (counts->issued - counts->stragglers) * local_part * split_costs->multiply_seconds) /
         cluster->processors;
     return fmax(workers_seconds, fmax(tracker_seconds, host_seconds));
 }
 
 static double job_seconds(const struct workload *workload, const struct profile *profile,
-                          const struct prices *prices, uint32_t slots, uint32_t stragglers,
-                          bool duplex)
+                          const struct split_costs *split_costs, uint32_t slots,
+                          uint32_t stragglers, bool duplex)
 {
     const struct share_counts counts =
         count_shares(profile, workload_workers(workload), stragglers);
-    const struct costs costs = costs_of(workload, profile, prices, &counts);
+    const struct costs costs = costs_of(workload, profile, split_costs, &counts);
     const double dimension = profile->dimension;
     const double building = profile->on_curve ? 2 * dimension * dimension * profile->shares : 0;
 
     return SCALAR_SECONDS * building +
            PROCESS_SECONDS * workload->cluster.local_workers / workload->cluster.processors +
-           map_seconds(workload, prices, &costs, &counts, slots, duplex) + costs.decode_seconds;
+           map_seconds(workload, split_costs, &costs, &counts, slots, duplex) +
+           costs.decode_seconds;
 }
 
 /* One slot for each local worker, and one to encode ahead in if there will be a second round. */
@@ -237,9 +242,9 @@ static struct estimate estimate_memory(const struct footprint *footprint, uint32
 }
 
 struct estimate estimate_job(const struct workload *workload, const struct profile *profile,
-                             const struct prices *prices, uint32_t stragglers)
+                             const struct split_costs *split_costs, uint32_t stragglers)
 {
-    const struct footprint footprint = footprint_of_job(workload, profile, prices->worker);
+    const struct footprint footprint = footprint_of_job(workload, profile, split_costs->worker);
     struct estimate estimate =
         estimate_memory(&footprint, profile->shares, wanted_slots(workload, profile));
 
@@ -247,19 +252,20 @@ struct estimate estimate_job(const struct workload *workload, const struct profi
         estimate =
             estimate_memory(&footprint, profile->shares, estimate.slots - 1 - estimate.slots / 16);
 
-    estimate.seconds = job_seconds(workload, profile, prices, estimate.slots, 0, true);
-    estimate.cautious_seconds = job_seconds(workload, profile, prices, estimate.slots, 0, false);
-    estimate.straggled_seconds =
-        job_seconds(workload, profile, prices, estimate.slots, stragglers, false);
+    estimate.seconds = job_seconds(workload, profile, split_costs, estimate.slots, 0, true);
+    estimate.half_duplex_seconds =
+        job_seconds(workload, profile, split_costs, estimate.slots, 0, false);
+    estimate.straggler_seconds =
+        job_seconds(workload, profile, split_costs, estimate.slots, stragglers, false);
     return estimate;
 }
 
 struct costs plan_costs(const struct code *code, struct shape shape, const struct cluster *cluster)
 {
-    const struct workload workload = workload_settle(code->field, shape, cluster);
+    const struct workload workload = workload_with_defaults(code->field, shape, cluster);
     const struct profile profile = profile_of_code(code);
-    const struct prices prices = price_split(&workload, code->split);
+    const struct split_costs split_costs = costs_of_split(&workload, code->split);
     const struct share_counts counts = count_shares(&profile, workload_workers(&workload), 0);
 
-    return costs_of(&workload, &profile, &prices, &counts);
+    return costs_of(&workload, &profile, &split_costs, &counts);
 }

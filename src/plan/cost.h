@@ -25,11 +25,11 @@ double costs_transfer_seconds(const struct costs *costs, double remote_part, dou
                               double shares);
 
 /* Fills in the cluster's defaults, and chooses the number of local workers if that is open. */
-struct workload workload_settle(const struct field *field, struct shape shape,
-                                const struct cluster *cluster);
+struct workload workload_with_defaults(const struct field *field, struct shape shape,
+                                       const struct cluster *cluster);
 
 /* What depends on the split alone, and so is worked out once for all codes with that split. */
-struct prices {
+struct split_costs {
     size_t share_bytes;
     size_t result_bytes;
     struct worker_memory worker;
@@ -38,7 +38,7 @@ struct prices {
     double term_seconds;     /* to add a multiple of a result to a block of C */
 };
 
-struct prices price_split(const struct workload *workload, struct split split);
+struct split_costs costs_of_split(const struct workload *workload, struct split split);
 
 struct estimate {
     uint32_t local_workers;
@@ -51,12 +51,12 @@ struct estimate {
      * For the score. One thread of ZeroMQ serves both directions of the link, so these two do not
      * count on overlapping them. Otherwise a plan would move more bytes to fill the idle direction.
      */
-    double cautious_seconds;
-    double straggled_seconds; /* if some workers never answer, too */
+    double half_duplex_seconds;
+    double straggler_seconds; /* if some workers never answer, too */
 };
 
 /* Gives the job as many slots as it can use and its memory allows. */
 struct estimate estimate_job(const struct workload *workload, const struct profile *profile,
-                             const struct prices *prices, uint32_t stragglers);
+                             const struct split_costs *split_costs, uint32_t stragglers);
 
 #endif

@@ -41,21 +41,21 @@ struct plan_search {
     size_t least_bytes; /* of the plans that do not fit; 0 if there is none */
 };
 
-static void note_unfit(struct plan_search *search, const struct verdict *verdict)
+static void note_unfit(struct plan_search *search, const struct candidate *candidate)
 {
-    if (search->least_bytes == 0 || verdict->estimate.peak_bytes < search->least_bytes)
-        search->least_bytes = verdict->estimate.peak_bytes;
+    if (search->least_bytes == 0 || candidate->estimate.peak_bytes < search->least_bytes)
+        search->least_bytes = candidate->estimate.peak_bytes;
 }
 
 static agdmm_status guess_scheme(struct plan_search *search, const struct scheme *scheme,
                                  struct split split)
 {
-    struct verdict verdict;
-    TRY(candidate_guess(&search->goal, scheme, split, &verdict));
-    if (isinf(verdict.score))
+    struct candidate candidate;
+    TRY(candidate_guess(&search->goal, scheme, split, &candidate));
+    if (isinf(candidate.score))
         return AGDMM_OK;
-    if (!verdict.estimate.fits) {
-        note_unfit(search, &verdict);
+    if (!candidate.estimate.fits) {
+        note_unfit(search, &candidate);
         return AGDMM_OK;
     }
 
@@ -65,7 +65,7 @@ static agdmm_status guess_scheme(struct plan_search *search, const struct scheme
         return AGDMM_NO_MEMORY;
     search->guesses = guesses;
     guesses[search->count++] =
-        (struct guess){.score = verdict.score, .split = split, .scheme = scheme->id};
+        (struct guess){.score = candidate.score, .split = split, .scheme = scheme->id};
     return AGDMM_OK;
 }
 
@@ -164,11 +164,11 @@ static agdmm_status make_guesses(struct plan_search *search)
 }
 
 /* Outlines the best code among the guesses that are not dismissed, and dismisses its guess. */
-static agdmm_status take_best(struct plan_search *search, struct verdict *best)
+static agdmm_status take_best(struct plan_search *search, struct candidate *best)
 {
     struct guess *winner = NULL;
 
-    *best = (struct verdict){.score = INFINITY};
+    *best = (struct candidate){.score = INFINITY};
     for (size_t index = 0; index < search->count; index++) {
         struct guess *guess = &search->guesses[index];
         if (guess->score * WORTHWHILE_GAIN >= best->score)
@@ -176,7 +176,7 @@ static agdmm_status take_best(struct plan_search *search, struct verdict *best)
         if (guess->dismissed)
             continue;
 
-        struct verdict trial;
+        struct candidate trial;
         TRY(candidate_outline(&search->goal, &schemes[guess->scheme], guess->split, &trial));
         guess->dismissed = !trial.outline || !trial.estimate.fits;
         if (trial.outline && !trial.estimate.fits)
@@ -254,21 +254,21 @@ static agdmm_status refuse(const struct plan_search *search)
     return FAIL(AGDMM_BAD_INPUT, "no code meets this request; leave some of its options open");
 }
 
-static struct plan plan_of(const struct verdict *verdict)
+static struct plan plan_of(const struct candidate *candidate)
 {
-    return (struct plan){.code = verdict->outline,
-                         .local_workers = verdict->estimate.local_workers,
-                         .slots = verdict->estimate.slots,
-                         .peak_bytes = verdict->estimate.peak_bytes,
-                         .seconds = verdict->estimate.seconds,
-                         .score = verdict->score};
+    return (struct plan){.code = candidate->outline,
+                         .local_workers = candidate->estimate.local_workers,
+                         .slots = candidate->estimate.slots,
+                         .peak_bytes = candidate->estimate.peak_bytes,
+                         .seconds = candidate->estimate.seconds,
+                         .score = candidate->score};
 }
 
 static agdmm_status rank(struct plan_search *search, struct plan *plans, size_t most, size_t *count)
 {
     TRY(make_guesses(search));
     while (*count < most) {
-        struct verdict best;
+        struct candidate best;
         const agdmm_status status = take_best(search, &best);
         if (best.outline)
             plans[(*count)++] = plan_of(&best);
@@ -288,7 +288,7 @@ agdmm_status plan_rank(const struct field *field, struct shape shape,
     TRY(code_request_check(request));
 
     struct plan_search search = {
-        .goal = {.workload = workload_settle(field, shape, cluster), .request = request}};
+        .goal = {.workload = workload_with_defaults(field, shape, cluster), .request = request}};
     const agdmm_status status = rank(&search, plans, most, count);
     while (status != AGDMM_OK && *count > 0)
         plan_free(&plans[--*count]);

@@ -5,7 +5,7 @@
 #include "code/schemes.h"
 #include "plan/planner.h"
 
-/* A product and a cluster, with defaults filled in. workload_settle in cost.h makes one. */
+/* A product and a cluster, with defaults filled in. workload_with_defaults in cost.h makes one. */
 struct workload {
     const struct field *field;
     struct shape shape;

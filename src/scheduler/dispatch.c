@@ -16,7 +16,7 @@ enum {
 };
 
 /* Whether more must be issued, even if every task that is on time returns. */
-static bool work_waits(struct scheduler *scheduler)
+static bool needs_more_tasks(struct scheduler *scheduler)
 {
     return !share_table_suffices(scheduler->shares, SHARE_ON_TIME);
 }
@@ -53,7 +53,7 @@ static uint32_t find_share(struct scheduler *scheduler, struct share_search sear
 
 static uint32_t needed_share(struct scheduler *scheduler, bool local)
 {
-    if (share_table_count(scheduler->shares, SHARE_UNUSED) == 0 || !work_waits(scheduler))
+    if (share_table_count(scheduler->shares, SHARE_UNUSED) == 0 || !needs_more_tasks(scheduler))
         return SCHEDULER_NO_SHARE;
     return find_share(scheduler, (struct share_search){SHARE_UNUSED, SHARE_ON_TIME, 1}, local);
 }
@@ -229,7 +229,7 @@ static bool replace(struct scheduler *scheduler, const struct survey *survey)
         return false;
     if (survey->starting > 0 && coming + survey->starting >= split.m * split.p * split.n)
         return false;
-    if (!work_waits(scheduler))
+    if (!needs_more_tasks(scheduler))
         return false;
 
     if (scheduler->free_spawns > 0)
@@ -246,13 +246,13 @@ static bool reclaim_slot(struct scheduler *scheduler, const struct survey *surve
         return false;
 
     /* Slow workers must not take a slot from each other, again and again. */
-    const bool deserving = survey->idle_local.trust >= TRUST_UNTRIED;
-    const double rival = deserving ? survey->fastest_local : 0;
+    const bool trusted = survey->idle_local.trust >= TRUST_UNTRIED;
+    const double other_seconds = trusted ? survey->fastest_local : 0;
     for (size_t i = 0; i < scheduler->worker_count; i++) {
         struct scheduler_worker *worker = &scheduler->workers[i];
         struct held_task *task = &worker->tasks[0];
         if (!worker->local || worker->state != WORKER_JOINED || worker->task_count == 0 ||
-            task->state > SHARE_OVERDUE || !work_waits(scheduler))
+            task->state > SHARE_OVERDUE || !needs_more_tasks(scheduler))
             continue;
 
         const bool tolerated = share_table_suffices(scheduler->shares, SHARE_UNUSED);
@@ -261,8 +261,8 @@ static bool reclaim_slot(struct scheduler *scheduler, const struct survey *surve
                             false);
             return true;
         }
-        if (task->state == SHARE_OVERDUE && rival > 0 &&
-            scheduler->timing.clock.seconds - worker->turn_began > YIELD_AFTER * rival &&
+        if (task->state == SHARE_OVERDUE && other_seconds > 0 &&
+            scheduler->timing.clock.seconds - worker->turn_began > YIELD_AFTER * other_seconds &&
             (tolerated || share_table_issues_left(scheduler->shares, task->share) > 0)) {
             worker->failures++;
             worker->advanced = scheduler->timing.clock.seconds;
@@ -276,7 +276,7 @@ static bool reclaim_slot(struct scheduler *scheduler, const struct survey *surve
 /* A worker that has stopped is left alone for as long as the job can end without replacing it. */
 static bool evict_stopped(struct scheduler *scheduler, const struct survey *survey)
 {
-    if (survey->frozen && work_waits(scheduler)) {
+    if (survey->frozen && needs_more_tasks(scheduler)) {
         const bool joined = survey->frozen->state == WORKER_JOINED;
         scheduler_evict(scheduler, survey->frozen,
                         joined ? "it stopped making progress" : "it never joined", false);

@@ -133,18 +133,18 @@ static enum health health_of(const struct timing *timing, const struct scheduler
 {
     const bool idle = worker->state == WORKER_JOINED && worker->task_count == 0;
     const double silent = timing->clock.seconds - worker->heard;
-    const double still = idle ? silent : timing->clock.seconds - worker->advanced;
+    const double stalled = idle ? silent : timing->clock.seconds - worker->advanced;
 
-    if (still <= grace || still <= 4 * check_interval(timing))
+    if (stalled <= grace || stalled <= 4 * check_interval(timing))
         return HEALTH_GOOD;
-    if (idle || still <= STUCK_AFTER * grace)
+    if (idle || stalled <= STUCK_AFTER * grace)
         return HEALTH_QUIET;
 
     /* A worker that still answers may be in one long step, unless the others' tasks were short. */
     const double longest_step =
         timing->typical > 0 ? fmax(FROZEN_AFTER * grace, FROZEN_NO_SOONER_THAN * timing->typical)
                             : FROZEN_BEFORE_ANY_RESULT_AFTER * grace;
-    return silent > FROZEN_AFTER * grace || still > longest_step ? HEALTH_FROZEN : HEALTH_STUCK;
+    return silent > FROZEN_AFTER * grace || stalled > longest_step ? HEALTH_FROZEN : HEALTH_STUCK;
 }
 
 static enum share_state task_state_of(const struct timing *timing,

@@ -132,7 +132,7 @@ void scheduler_emit(struct scheduler *scheduler, struct scheduler_action action)
     scheduler->actions[scheduler->action_count++] = action;
 }
 
-/* The verdict on a result goes before whatever else is waiting. */
+/* The answer on a result goes before whatever else is waiting. */
 static void emit_first(struct scheduler *scheduler, struct scheduler_action action)
 {
     memmove(scheduler->actions + 1, scheduler->actions, scheduler->action_count++ * sizeof action);
@@ -244,7 +244,7 @@ static void on_joined(struct scheduler *scheduler, struct scheduler_worker *work
 }
 
 /* Orders that wait for a worker that has left would reach nobody, or somebody else's process. */
-static void withdraw_orders(struct scheduler *scheduler, uint32_t number)
+static void drop_actions_for(struct scheduler *scheduler, uint32_t number)
 {
     size_t kept = 0;
 
@@ -264,7 +264,7 @@ static void on_left(struct scheduler *scheduler, struct scheduler_worker *worker
         lose_task(scheduler, worker, &worker->tasks[i], "its worker left", false);
     while (worker->task_count > 0)
         release_task(scheduler, worker, worker->tasks);
-    withdraw_orders(scheduler, worker->number);
+    drop_actions_for(scheduler, worker->number);
 
     if (worker->local)
         scheduler->spawn_failed = false;
@@ -288,7 +288,7 @@ static void on_result(struct scheduler *scheduler, struct scheduler_worker *work
                       struct held_task *task)
 {
     struct share_table *table = scheduler->shares;
-    struct scheduler_action verdict = about_task(ACTION_IGNORE, worker, task);
+    struct scheduler_action answer = about_task(ACTION_IGNORE, worker, task);
     const bool counted_on = abandon(scheduler, task);
     const bool wanted = scheduler->phase == SCHEDULER_RUNNING && worker->state == WORKER_JOINED &&
                         share_table_state(table, task->share) != SHARE_RECEIVED &&
@@ -299,9 +299,9 @@ static void on_result(struct scheduler *scheduler, struct scheduler_worker *work
             cancel_copies(scheduler, task->share);
         if (task->recalled)
             share_table_charge(table, task->share);
-        verdict.kind = ACTION_ACCEPT;
-        verdict.useful = share_table_receive(table, task->share);
-        verdict.rank = share_table_rank(table);
+        answer.kind = ACTION_ACCEPT;
+        answer.useful = share_table_receive(table, task->share);
+        answer.rank = share_table_rank(table);
         scheduler->authors[task->share] = worker->number;
         scheduler->results++;
         scheduler->replacements = 0;
@@ -311,7 +311,7 @@ static void on_result(struct scheduler *scheduler, struct scheduler_worker *work
         share_table_refund(table, task->share);
     }
     release_task(scheduler, worker, task);
-    emit_first(scheduler, verdict);
+    emit_first(scheduler, answer);
 }
 
 /* A worker that fails at once could spend every share, so it sits out ever more results. */

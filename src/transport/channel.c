@@ -190,34 +190,34 @@ static void discard_other_frames(void *socket, const zmq_msg_t *last)
     zmq_msg_close(&frame);
 }
 
-bool channel_receive(struct channel *channel, bool routed, struct parcel *parcel)
+bool channel_receive(struct channel *channel, bool routed, struct incoming_message *incoming)
 {
-    zmq_msg_init(&parcel->frame);
-    if (!socket_receive(channel->socket, &parcel->frame))
+    zmq_msg_init(&incoming->frame);
+    if (!socket_receive(channel->socket, &incoming->frame))
         return false;
 
     if (routed) {
-        parcel->route.length = (uint8_t)zmq_msg_size(&parcel->frame);
-        memcpy(parcel->route.bytes, zmq_msg_data(&parcel->frame), parcel->route.length);
-        if (!socket_receive(channel->socket, &parcel->frame))
+        incoming->route.length = (uint8_t)zmq_msg_size(&incoming->frame);
+        memcpy(incoming->route.bytes, zmq_msg_data(&incoming->frame), incoming->route.length);
+        if (!socket_receive(channel->socket, &incoming->frame))
             return false;
     }
-    parcel->has_more_frames = zmq_msg_more(&parcel->frame);
-    discard_other_frames(channel->socket, &parcel->frame);
+    incoming->has_more_frames = zmq_msg_more(&incoming->frame);
+    discard_other_frames(channel->socket, &incoming->frame);
     return true;
 }
 
-agdmm_status parcel_decode(struct parcel *parcel, struct message *message)
+agdmm_status incoming_message_decode(struct incoming_message *incoming, struct message *message)
 {
-    TRY(wire_decode(zmq_msg_data(&parcel->frame), zmq_msg_size(&parcel->frame), message));
-    if (parcel->has_more_frames)
+    TRY(wire_decode(zmq_msg_data(&incoming->frame), zmq_msg_size(&incoming->frame), message));
+    if (incoming->has_more_frames)
         return FAIL(AGDMM_BAD_INPUT, "a message of several frames");
     return AGDMM_OK;
 }
 
-void parcel_close(struct parcel *parcel)
+void incoming_message_close(struct incoming_message *incoming)
 {
-    zmq_msg_close(&parcel->frame);
+    zmq_msg_close(&incoming->frame);
 }
 
 bool channel_next_event(struct channel *channel, struct connection_event *event)

@@ -21,8 +21,8 @@ struct route {
     uint8_t bytes[UINT8_MAX];
 };
 
-/* A message as it arrived. It holds memory until parcel_close. */
-struct parcel {
+/* A message as it arrived. It holds memory until incoming_message_close. */
+struct incoming_message {
     struct route route;
     zmq_msg_t frame;
     bool has_more_frames; /* which were thrown away */
@@ -70,11 +70,11 @@ bool channel_send_chunk(struct channel *channel, const struct route *route,
                         struct outgoing_chunk *chunk);
 
 /* False if nothing has arrived. `routed` says that the channel is a listening one. */
-bool channel_receive(struct channel *channel, bool routed, struct parcel *parcel);
+bool channel_receive(struct channel *channel, bool routed, struct incoming_message *incoming);
 
 /* The message refers to the parcel's memory. */
-agdmm_status parcel_decode(struct parcel *parcel, struct message *message);
-void parcel_close(struct parcel *parcel);
+agdmm_status incoming_message_decode(struct incoming_message *incoming, struct message *message);
+void incoming_message_close(struct incoming_message *incoming);
 
 bool channel_next_event(struct channel *channel, struct connection_event *event);
 

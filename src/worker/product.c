@@ -18,7 +18,7 @@
 static const double DELAY_STEP_SECONDS = 0.1;
 
 struct product {
-    struct product_order order;
+    struct product_request request;
     bool running; /* the thread has yet to be joined */
     pthread_t thread;
     int end_descriptor; /* an eventfd */
@@ -98,30 +98,30 @@ static void corrupt(struct matrix *result)
 
 static agdmm_status carry_out(struct product *product, double start)
 {
-    const struct product_order *order = &product->order;
+    const struct product_request *request = &product->request;
     const struct multiply_options options = {
-        .threads = order->threads,
+        .threads = request->threads,
         .cancel = &product->cancel,
         .progress = &product->progress,
     };
-    struct matrix a = order->matrices.a;
-    struct matrix result = order->matrices.result;
+    struct matrix a = request->matrices.a;
+    struct matrix result = request->matrices.result;
 
-    if (order->fault == INJECT_STALL)
+    if (request->fault == INJECT_STALL)
         return idle_until(product, INFINITY, false);
-    if (order->fault == INJECT_CRASH) {
+    if (request->fault == INJECT_CRASH) {
         a = matrix_view(&a, 0, 0, a.rows / 2, a.cols);
         result = matrix_view(&result, 0, 0, a.rows, result.cols);
     }
-    if (order->arena)
-        arena_warm(order->arena, order->slot);
+    if (request->arena)
+        arena_warm(request->arena, request->slot);
 
-    const agdmm_status status = matrix_multiply(&result, &a, &order->matrices.b, &options);
-    if (order->fault == INJECT_CRASH)
+    const agdmm_status status = matrix_multiply(&result, &a, &request->matrices.b, &options);
+    if (request->fault == INJECT_CRASH)
         raise(SIGKILL);
-    if (order->fault == INJECT_CORRUPT)
+    if (request->fault == INJECT_CORRUPT)
         corrupt(&result);
-    return status == AGDMM_OK ? idle_until(product, start + order->least_seconds, true) : status;
+    return status == AGDMM_OK ? idle_until(product, start + request->least_seconds, true) : status;
 }
 
 static void *run(void *context)
@@ -137,9 +137,9 @@ static void *run(void *context)
     return NULL;
 }
 
-agdmm_status product_start(struct product *product, const struct product_order *order)
+agdmm_status product_start(struct product *product, const struct product_request *request)
 {
-    product->order = *order;
+    product->request = *request;
     product->cancel = false;
 
     const int code = pthread_create(&product->thread, NULL, run, product);

@@ -7,7 +7,7 @@
 
 struct product;
 
-struct product_order {
+struct product_request {
     struct arena_slot matrices;
     const struct arena *arena; /* if the matrices are its slot, and NULL otherwise */
     uint32_t slot;
@@ -22,7 +22,7 @@ agdmm_status product_new(struct product **product);
 void product_free(struct product *product);
 
 /* The matrices are the product's until product_finish. */
-agdmm_status product_start(struct product *product, const struct product_order *order);
+agdmm_status product_start(struct product *product, const struct product_request *request);
 void product_cancel(struct product *product);
 
 /* Readable from a product's end until product_finish. */

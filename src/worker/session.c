@@ -25,8 +25,8 @@ struct session_task {
     enum task_state state;
     uint32_t number;
     uint64_t turn;
-    struct product_order order; /* a remote worker owns the matrices, and reuses them */
-    struct cursor received[2];  /* by side */
+    struct product_request request; /* a remote worker owns the matrices, and reuses them */
+    struct cursor received[2];      /* by side */
 };
 
 struct session {
@@ -71,7 +71,7 @@ static agdmm_status allocate_matrices(struct session *session)
 
     TRY(check_memory(session));
     for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
-        struct arena_slot *matrices = &session->tasks[i].order.matrices;
+        struct arena_slot *matrices = &session->tasks[i].request.matrices;
         TRY(matrix_new(session->field, share.rows, share.inner, &matrices->a));
         TRY(matrix_new(session->field, share.inner, share.cols, &matrices->b));
         TRY(matrix_new(session->field, share.rows, share.cols, &matrices->result));
@@ -120,7 +120,7 @@ void session_free(struct session *session)
 
     product_free(session->product);
     for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
-        struct arena_slot *matrices = &session->tasks[i].order.matrices;
+        struct arena_slot *matrices = &session->tasks[i].request.matrices;
         matrix_free(&matrices->a);
         matrix_free(&matrices->b);
         matrix_free(&matrices->result);
@@ -136,7 +136,7 @@ const struct field *session_field(const struct session *session)
     return session->field;
 }
 
-static void say(struct session *session, struct message message, const char *text)
+static void send_message(struct session *session, struct message message, const char *text)
 {
     message.job = session->job;
     message_set_text(&message, text);
@@ -146,7 +146,7 @@ static void say(struct session *session, struct message message, const char *tex
 static void give_up(struct session *session, struct session_task *task, const char *reason)
 {
     task->state = TASK_NONE;
-    say(session, (struct message){.type = MESSAGE_GAVE_UP, .task = task->number}, reason);
+    send_message(session, (struct message){.type = MESSAGE_GAVE_UP, .task = task->number}, reason);
 }
 
 static struct session_task *task_by_number(struct session *session, uint32_t number)
@@ -182,13 +182,13 @@ static agdmm_status on_task(struct session *session, const struct message *messa
     task->state = TASK_WAITING;
     task->number = message->task;
     task->turn = session->turns++;
-    task->order.threads = session->threads;
-    task->order.least_seconds = (double)message->microseconds * 1e-6;
+    task->request.threads = session->threads;
+    task->request.least_seconds = (double)message->microseconds * 1e-6;
     if (session->arena) {
-        task->order.matrices = arena_slot(session->arena, message->slot);
-        task->order.arena = session->arena;
-        task->order.slot = message->slot;
-        task->order.fault = (enum injected_fault)message->fault;
+        task->request.matrices = arena_slot(session->arena, message->slot);
+        task->request.arena = session->arena;
+        task->request.slot = message->slot;
+        task->request.fault = (enum injected_fault)message->fault;
     } else {
         task->received[SIDE_A] =
             cursor_at_start(session->share_shape.rows, session->share_shape.inner);
@@ -205,10 +205,11 @@ static agdmm_status on_share(struct session *session, const struct message *chun
     if (!task || task->state != TASK_WAITING || session->arena)
         return FAIL(AGDMM_BAD_INPUT, "a chunk that no task needs");
 
-    struct arena_slot *matrices = &task->order.matrices;
+    struct arena_slot *matrices = &task->request.matrices;
     TRY(chunk_store(chunk, side == SIDE_A ? &matrices->a : &matrices->b, &task->received[side]));
-    say(session, (struct message){.type = MESSAGE_CREDIT, .bytes = (uint32_t)chunk->entry_bytes},
-        "");
+    send_message(session,
+                 (struct message){.type = MESSAGE_CREDIT, .bytes = (uint32_t)chunk->entry_bytes},
+                 "");
     return AGDMM_OK;
 }
 
@@ -221,12 +222,12 @@ static agdmm_status on_fetch(struct session *session, const struct message *requ
 
     if (!task || task->state != TASK_DONE)
         return FAIL(AGDMM_BAD_INPUT, "a request for a result that there is not");
-    TRY(window_check(&task->order.matrices.result, window));
+    TRY(window_check(&task->request.matrices.result, window));
 
     reply.type = MESSAGE_RESULT;
     TRY(outgoing_chunk_new(session->field, &reply, &chunk));
-    const struct matrix part =
-        matrix_view(&task->order.matrices.result, window.row, window.col, window.rows, window.cols);
+    const struct matrix part = matrix_view(&task->request.matrices.result, window.row, window.col,
+                                           window.rows, window.cols);
     matrix_copy(&chunk.entries, &part);
     channel_send_chunk(&session->link->channel, NULL, &chunk);
     return AGDMM_OK;
@@ -247,7 +248,7 @@ static void on_cancel(struct session *session, const struct message *message)
 {
     struct session_task *task = task_by_number(session, message->task);
 
-    if (!task || task->order.fault == INJECT_STALL)
+    if (!task || task->request.fault == INJECT_STALL)
         return;
     if (task->state == TASK_RUNNING)
         product_cancel(session->product);
@@ -292,7 +293,7 @@ static void finish_task(struct session *session, struct session_task *task)
     }
     task->state = session->arena ? TASK_NONE : TASK_DONE;
     done.microseconds = wire_microseconds(seconds);
-    say(session, done, "");
+    send_message(session, done, "");
 }
 
 static bool start_task(struct session *session)
@@ -302,23 +303,24 @@ static bool start_task(struct session *session)
     if (!task || !cursor_at_end(&task->received[SIDE_A]) || !cursor_at_end(&task->received[SIDE_B]))
         return false;
 
-    if (product_start(session->product, &task->order) == AGDMM_OK) {
+    if (product_start(session->product, &task->request) == AGDMM_OK) {
         task->state = TASK_RUNNING;
-        say(session, (struct message){.type = MESSAGE_BEGAN, .task = task->number}, "");
+        send_message(session, (struct message){.type = MESSAGE_BEGAN, .task = task->number}, "");
     } else {
         give_up(session, task, error_message());
     }
     return true;
 }
 
-static bool beat(struct session *session)
+static bool send_heartbeat(struct session *session)
 {
     const double now = clock_seconds();
 
     if (now < session->heartbeat_at)
         return false;
     session->heartbeat_at = now + HEARTBEAT_SECONDS;
-    say(session,
+    send_message(
+        session,
         (struct message){.type = MESSAGE_ALIVE, .progress = product_progress(session->product)},
         "");
     return true;
@@ -329,7 +331,7 @@ bool session_advance(struct session *session)
     struct session_task *running = oldest_task(session, TASK_RUNNING);
 
     if (session->kernel) {
-        say(session, (struct message){.type = MESSAGE_READY}, session->kernel);
+        send_message(session, (struct message){.type = MESSAGE_READY}, session->kernel);
         session->kernel = NULL;
         return true;
     }
@@ -337,7 +339,7 @@ bool session_advance(struct session *session)
         finish_task(session, running);
         return true;
     }
-    return (!running && start_task(session)) || beat(session);
+    return (!running && start_task(session)) || send_heartbeat(session);
 }
 
 void session_wait(struct session *session)

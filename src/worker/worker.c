@@ -21,19 +21,19 @@ enum {
 };
 
 /* A worker looks for its tracker eagerly at first, and then spares the name server. */
-static const double EAGER_SECONDS = 60;
-static const double EAGER_RETRY_SECONDS = 0.05;
-static const double CALM_RETRY_SECONDS = 0.5;
+static const double FAST_RETRIES_FOR_SECONDS = 60;
+static const double FAST_RETRY_SECONDS = 0.05;
+static const double SLOW_RETRY_SECONDS = 0.5;
 static const double REFUSED_PAUSE_SECONDS = 1;
 
 /* How a connection ended. All but the first two leave an error message. */
-enum parting {
-    PARTING_NOT_YET,
-    PARTING_JOB_OVER,
-    PARTING_UNANSWERED, /* no job was offered */
-    PARTING_REJECTED,   /* the handshake failed */
-    PARTING_BROKEN,     /* worth trying again at once */
-    PARTING_REFUSED     /* one side will not have the other in this job */
+enum connection_outcome {
+    CONNECTION_OPEN,
+    CONNECTION_JOB_OVER,
+    CONNECTION_UNANSWERED, /* no job was offered */
+    CONNECTION_REJECTED,   /* the handshake failed */
+    CONNECTION_BROKEN,     /* worth trying again at once */
+    CONNECTION_REFUSED     /* one side will not have the other in this job */
 };
 
 struct worker {
@@ -67,7 +67,7 @@ PRINTF_LIKE(2) static void note(struct worker *worker, const char *format, ...)
     memcpy(worker->last_line, line, sizeof line);
 }
 
-static void say_hello(struct worker *worker)
+static void send_hello(struct worker *worker)
 {
     struct message hello = {
         .type = MESSAGE_HELLO,
@@ -83,22 +83,22 @@ static void say_hello(struct worker *worker)
 }
 
 /* Tells the tracker the error that makes the worker leave. */
-static enum parting resign(struct worker *worker)
+static enum connection_outcome leave_job(struct worker *worker)
 {
     struct message leave = {.type = MESSAGE_LEAVE, .job = worker->job};
 
     message_set_text(&leave, error_message());
     channel_send(&worker->link.channel, NULL, &leave);
-    return PARTING_REFUSED;
+    return CONNECTION_REFUSED;
 }
 
-static enum parting resign_over_breach(struct worker *worker)
+static enum connection_outcome leave_over_protocol_error(struct worker *worker)
 {
     error_set("the tracker sent %s", error_message());
-    return resign(worker);
+    return leave_job(worker);
 }
 
-static enum parting on_job(struct worker *worker, const struct message *job)
+static enum connection_outcome on_job(struct worker *worker, const struct message *job)
 {
     const struct shape share = job->shape;
 
@@ -106,89 +106,89 @@ static enum parting on_job(struct worker *worker, const struct message *job)
     if (session_new(&worker->link, job, worker->options->threads, worker->number != WIRE_NO_NUMBER,
                     &worker->session) != AGDMM_OK) {
         error_prepend("cannot take the job");
-        return resign(worker);
+        return leave_job(worker);
     }
     note(worker, "joined a job at %s: shares of %zu x %zu by %zu x %zu over %s",
          worker->options->endpoint, share.rows, share.inner, share.inner, share.cols,
          session_field(worker->session)->name);
-    return PARTING_NOT_YET;
+    return CONNECTION_OPEN;
 }
 
-static enum parting on_end(const struct message *end)
+static enum connection_outcome on_end(const struct message *end)
 {
     if (end->ending == ENDING_OVER)
-        return PARTING_JOB_OVER;
+        return CONNECTION_JOB_OVER;
 
     error_set("the tracker sent this worker away: %s", end->text);
-    return end->ending == ENDING_DISMISSED ? PARTING_BROKEN : PARTING_REFUSED;
+    return end->ending == ENDING_DISMISSED ? CONNECTION_BROKEN : CONNECTION_REFUSED;
 }
 
-static enum parting on_parcel(struct worker *worker, struct parcel *parcel)
+static enum connection_outcome on_message(struct worker *worker, struct incoming_message *incoming)
 {
     struct message message;
 
-    if (parcel_decode(parcel, &message) != AGDMM_OK)
-        return resign_over_breach(worker);
+    if (incoming_message_decode(incoming, &message) != AGDMM_OK)
+        return leave_over_protocol_error(worker);
     if (message.type == MESSAGE_END)
         return on_end(&message);
     if (!worker->session && message.type == MESSAGE_JOB)
         return on_job(worker, &message);
     if (!worker->session) {
         error_set("work before any job");
-        return resign_over_breach(worker);
+        return leave_over_protocol_error(worker);
     }
 
     const agdmm_status status = session_handle(worker->session, &message);
     if (status == AGDMM_OK)
-        return PARTING_NOT_YET;
-    return status == AGDMM_BAD_INPUT ? resign_over_breach(worker) : resign(worker);
+        return CONNECTION_OPEN;
+    return status == AGDMM_BAD_INPUT ? leave_over_protocol_error(worker) : leave_job(worker);
 }
 
-static bool receive(struct worker *worker, enum parting *parting)
+static bool receive(struct worker *worker, enum connection_outcome *outcome)
 {
-    struct parcel parcel;
+    struct incoming_message incoming;
 
-    if (!channel_receive(&worker->link.channel, false, &parcel))
+    if (!channel_receive(&worker->link.channel, false, &incoming))
         return false;
-    *parting = on_parcel(worker, &parcel);
-    parcel_close(&parcel);
+    *outcome = on_message(worker, &incoming);
+    incoming_message_close(&incoming);
     return true;
 }
 
 /* The end of the job, or the reason for the break, may be among what has arrived. */
-static enum parting on_break(struct worker *worker)
+static enum connection_outcome on_break(struct worker *worker)
 {
-    enum parting parting = PARTING_NOT_YET;
+    enum connection_outcome outcome = CONNECTION_OPEN;
 
     if (worker->link.state == LINK_REJECTED)
-        return FAIL(PARTING_REJECTED, "the handshake with %s failed: %s", worker->options->endpoint,
-                    worker->link.rejection);
-    while (parting == PARTING_NOT_YET && receive(worker, &parting))
+        return FAIL(CONNECTION_REJECTED, "the handshake with %s failed: %s",
+                    worker->options->endpoint, worker->link.rejection);
+    while (outcome == CONNECTION_OPEN && receive(worker, &outcome))
         continue;
-    if (parting != PARTING_NOT_YET)
-        return parting;
+    if (outcome != CONNECTION_OPEN)
+        return outcome;
     if (!worker->session)
-        return PARTING_UNANSWERED;
-    return FAIL(PARTING_BROKEN, "lost the connection to %s", worker->options->endpoint);
+        return CONNECTION_UNANSWERED;
+    return FAIL(CONNECTION_BROKEN, "lost the connection to %s", worker->options->endpoint);
 }
 
-static enum parting wait_for_job(struct worker *worker, double calm_at)
+static enum connection_outcome wait_for_job(struct worker *worker, double slow_down_at)
 {
     const bool connecting = worker->link.state == LINK_CONNECTING;
-    const double until = connecting ? fmin(worker->deadline, calm_at) : worker->deadline;
+    const double until = connecting ? fmin(worker->deadline, slow_down_at) : worker->deadline;
 
     if (clock_seconds() >= until)
-        return PARTING_UNANSWERED;
+        return CONNECTION_UNANSWERED;
     link_wait(&worker->link, -1, until - clock_seconds());
-    return PARTING_NOT_YET;
+    return CONNECTION_OPEN;
 }
 
-static enum parting converse(struct worker *worker, double calm_at)
+static enum connection_outcome exchange_messages(struct worker *worker, double slow_down_at)
 {
-    enum parting parting = PARTING_NOT_YET;
+    enum connection_outcome outcome = CONNECTION_OPEN;
 
-    say_hello(worker);
-    while (parting == PARTING_NOT_YET) {
+    send_hello(worker);
+    while (outcome == CONNECTION_OPEN) {
         link_update(&worker->link);
         if (worker->link.state > LINK_UP)
             return on_break(worker);
@@ -196,31 +196,31 @@ static enum parting converse(struct worker *worker, double calm_at)
         const bool has_room = link_has_room(&worker->link);
         if (has_room && worker->session && session_advance(worker->session))
             continue;
-        if (has_room && receive(worker, &parting))
+        if (has_room && receive(worker, &outcome))
             continue;
 
         if (!worker->session)
-            parting = wait_for_job(worker, calm_at);
+            outcome = wait_for_job(worker, slow_down_at);
         else if (has_room)
             session_wait(worker->session);
         else
             link_wait(&worker->link, -1, INFINITY);
     }
-    return parting;
+    return outcome;
 }
 
 /* One connection, from its opening to its end. */
-static agdmm_status attend(struct worker *worker, enum parting *parting)
+static agdmm_status run_connection(struct worker *worker, enum connection_outcome *outcome)
 {
     const struct worker_options *options = worker->options;
-    const double calm_at = worker->idle_since + EAGER_SECONDS;
-    const bool eager = clock_seconds() < calm_at;
+    const double slow_down_at = worker->idle_since + FAST_RETRIES_FOR_SECONDS;
+    const bool fast = clock_seconds() < slow_down_at;
 
     const agdmm_status status =
         link_open(&worker->link, worker->context, options->endpoint, options->key,
-                  eager ? EAGER_RETRY_SECONDS : CALM_RETRY_SECONDS);
+                  fast ? FAST_RETRY_SECONDS : SLOW_RETRY_SECONDS);
     if (status == AGDMM_OK)
-        *parting = converse(worker, eager ? calm_at : INFINITY);
+        *outcome = exchange_messages(worker, fast ? slow_down_at : INFINITY);
     link_close(&worker->link);
 
     if (worker->session) {
@@ -234,7 +234,7 @@ static agdmm_status attend(struct worker *worker, enum parting *parting)
     return status;
 }
 
-static agdmm_status out_of_patience(const struct worker *worker)
+static agdmm_status stop_waiting(const struct worker *worker)
 {
     const struct worker_options *options = worker->options;
 
@@ -255,24 +255,24 @@ static agdmm_status serve(struct worker *worker)
 
     note(worker, "waiting for a job at %s", options->endpoint);
     while (clock_seconds() < worker->deadline) {
-        enum parting parting = PARTING_UNANSWERED;
-        TRY(attend(worker, &parting));
+        enum connection_outcome outcome = CONNECTION_UNANSWERED;
+        TRY(run_connection(worker, &outcome));
 
-        worker->rejections = parting == PARTING_REJECTED ? worker->rejections + 1 : 0;
+        worker->rejections = outcome == CONNECTION_REJECTED ? worker->rejections + 1 : 0;
         const bool refused =
-            parting == PARTING_REFUSED || worker->rejections >= REJECTIONS_TO_BE_SURE;
+            outcome == CONNECTION_REFUSED || worker->rejections >= REJECTIONS_TO_BE_SURE;
         if (options->once && refused)
             return AGDMM_FAILED;
 
-        if (parting == PARTING_JOB_OVER)
+        if (outcome == CONNECTION_JOB_OVER)
             note(worker, "the job is over");
-        else if (parting == PARTING_BROKEN || refused)
+        else if (outcome == CONNECTION_BROKEN || refused)
             note(worker, "%s", error_message());
-        if (options->once && parting == PARTING_JOB_OVER)
+        if (options->once && outcome == CONNECTION_JOB_OVER)
             return AGDMM_OK;
-        usleep((useconds_t)(1e6 * (refused ? REFUSED_PAUSE_SECONDS : EAGER_RETRY_SECONDS)));
+        usleep((useconds_t)(1e6 * (refused ? REFUSED_PAUSE_SECONDS : FAST_RETRY_SECONDS)));
     }
-    return out_of_patience(worker);
+    return stop_waiting(worker);
 }
 
 static agdmm_status start(struct worker *worker, const struct worker_options *options,
@@ -317,7 +317,7 @@ agdmm_status worker_run_local(const char *endpoint, uint32_t threads, const char
     const unsigned long number = strtoul(setting, &rest, 10);
     const long tracker = *rest == ',' ? strtol(rest + 1, &rest, 10) : 0;
     struct worker worker;
-    enum parting parting;
+    enum connection_outcome outcome;
 
     if (number >= WIRE_NO_NUMBER || tracker <= 0 || *rest != '\0')
         return FAIL(AGDMM_BAD_INPUT, "%s is for agdmm-job to set; unset it", LOCAL_WORKER_VARIABLE);
@@ -328,7 +328,7 @@ agdmm_status worker_run_local(const char *endpoint, uint32_t threads, const char
         return AGDMM_OK;
 
     TRY(start(&worker, &options, (uint32_t)number));
-    const agdmm_status status = attend(&worker, &parting);
+    const agdmm_status status = run_connection(&worker, &outcome);
     context_free(worker.context);
     return status;
 }

@@ -175,13 +175,13 @@ void puppet_send(struct puppet *puppet, struct message message)
 struct message puppet_next(struct puppet *puppet)
 {
     struct message message = {.type = MESSAGE_PROBE};
-    struct parcel parcel;
+    struct incoming_message incoming;
 
     while (message.type == MESSAGE_PROBE) {
-        while (!channel_receive(&puppet->link.channel, false, &parcel))
+        while (!channel_receive(&puppet->link.channel, false, &incoming))
             stage_turn(puppet->stage);
-        assert_ok(parcel_decode(&parcel, &message));
-        parcel_close(&parcel);
+        assert_ok(incoming_message_decode(&incoming, &message));
+        incoming_message_close(&incoming);
     }
     message.entries = NULL;
     return message;

@@ -152,18 +152,18 @@ static struct message receive_at(struct gate *gate, struct route *route)
 {
     zmq_pollitem_t item = {.socket = gate->channel.socket, .events = ZMQ_POLLIN};
     struct message message;
-    struct parcel parcel;
+    struct incoming_message incoming;
 
-    while (!channel_receive(&gate->channel, true, &parcel))
+    while (!channel_receive(&gate->channel, true, &incoming))
         channel_poll(&item, 1, 1);
-    assert_ok(parcel_decode(&parcel, &message));
-    *route = parcel.route;
-    parcel_close(&parcel);
+    assert_ok(incoming_message_decode(&incoming, &message));
+    *route = incoming.route;
+    incoming_message_close(&incoming);
     return message;
 }
 
 /* The script ends with a message of type 0. The worker must leave, and tell both sides why. */
-static void expect_resignation(const struct message *script, const char *words)
+static void expect_to_leave(const struct message *script, const char *words)
 {
     struct gate gate = {0};
     struct message answer;
@@ -199,18 +199,18 @@ static void expect_resignation(const struct message *script, const char *words)
 
 Test(worker, believes_nothing_from_a_tracker)
 {
-    expect_resignation(SCRIPT(ABOUT(MESSAGE_TASK, 0)), "before any job");
-    expect_resignation(SCRIPT(JOB_OF(6, 8)), "cannot take the job");
-    expect_resignation(SCRIPT(JOB_OF(4, 8)), "cannot take the job");
-    expect_resignation(SCRIPT(JOB_OF(2, (size_t)1 << 50)), "finer --split");
-    expect_resignation(SCRIPT(JOB, JOB), "out of turn");
-    expect_resignation(SCRIPT(JOB, {.type = 99}), "malformed");
-    expect_resignation(SCRIPT(JOB, {.type = MESSAGE_TASK, .job = 5}), "another job");
-    expect_resignation(SCRIPT(JOB, ABOUT(MESSAGE_SHARE_A, 0)), "no task needs");
-    expect_resignation(SCRIPT(JOB, ABOUT(MESSAGE_TASK, 0), ABOUT(MESSAGE_SHARE_B, 0)), "length");
-    expect_resignation(SCRIPT(JOB, ABOUT(MESSAGE_TASK, 0), ABOUT(MESSAGE_FETCH, 0)), "a result");
-    expect_resignation(SCRIPT(JOB, ABOUT(MESSAGE_TASK, 0), ABOUT(MESSAGE_RELEASE, 0)), "a result");
-    expect_resignation(
+    expect_to_leave(SCRIPT(ABOUT(MESSAGE_TASK, 0)), "before any job");
+    expect_to_leave(SCRIPT(JOB_OF(6, 8)), "cannot take the job");
+    expect_to_leave(SCRIPT(JOB_OF(4, 8)), "cannot take the job");
+    expect_to_leave(SCRIPT(JOB_OF(2, (size_t)1 << 50)), "finer --split");
+    expect_to_leave(SCRIPT(JOB, JOB), "out of turn");
+    expect_to_leave(SCRIPT(JOB, {.type = 99}), "malformed");
+    expect_to_leave(SCRIPT(JOB, {.type = MESSAGE_TASK, .job = 5}), "another job");
+    expect_to_leave(SCRIPT(JOB, ABOUT(MESSAGE_SHARE_A, 0)), "no task needs");
+    expect_to_leave(SCRIPT(JOB, ABOUT(MESSAGE_TASK, 0), ABOUT(MESSAGE_SHARE_B, 0)), "length");
+    expect_to_leave(SCRIPT(JOB, ABOUT(MESSAGE_TASK, 0), ABOUT(MESSAGE_FETCH, 0)), "a result");
+    expect_to_leave(SCRIPT(JOB, ABOUT(MESSAGE_TASK, 0), ABOUT(MESSAGE_RELEASE, 0)), "a result");
+    expect_to_leave(
         SCRIPT(JOB, ABOUT(MESSAGE_TASK, 0), ABOUT(MESSAGE_TASK, 1), ABOUT(MESSAGE_TASK, 2)),
         "too many");
 }

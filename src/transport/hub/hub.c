@@ -120,7 +120,7 @@ static agdmm_status work_a_little(struct hub *hub, struct hub_event *event, bool
     return AGDMM_OK;
 }
 
-static bool sleep_until_news(struct hub *hub, double seconds)
+static bool wait_for_sockets(struct hub *hub, double seconds)
 {
     void *const sockets[WATCHED_SOCKETS] = {
         hub->local.channel.socket,   hub->local.channel.monitor, hub->remote.channel.socket,
@@ -148,7 +148,7 @@ agdmm_status hub_wait(struct hub *hub, double seconds, struct hub_event *event)
         const double seconds_left = deadline - clock_seconds();
         if (event->kind != HUB_NOTHING || seconds_left <= 0)
             return AGDMM_OK;
-        if (!busy && !sleep_until_news(hub, fmin(seconds_left, LONGEST_STEP_SECONDS)))
+        if (!busy && !wait_for_sockets(hub, fmin(seconds_left, LONGEST_STEP_SECONDS)))
             return AGDMM_OK;
     }
 }

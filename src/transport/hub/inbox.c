@@ -212,18 +212,18 @@ static void on_hello(struct hub *hub, struct hub_worker *worker, const struct me
         roster_expel(hub, worker, ENDING_REFUSED, error_message());
 }
 
-static void expel_for_breach(struct hub *hub, struct hub_worker *worker)
+static void expel_for_protocol_error(struct hub *hub, struct hub_worker *worker)
 {
     error_set("it sent %s", error_message());
     roster_expel(hub, worker, ENDING_REFUSED, error_message());
 }
 
 /* `message` is NULL if it could not be decoded. */
-static void on_stranger(struct hub *hub, struct gate *gate, struct parcel *parcel,
-                        const struct message *message)
+static void on_unknown_sender(struct hub *hub, struct gate *gate, struct incoming_message *incoming,
+                              const struct message *message)
 {
     const bool hello = message && message->type == MESSAGE_HELLO;
-    const char *address = zmq_msg_gets(&parcel->frame, "Peer-Address");
+    const char *address = zmq_msg_gets(&incoming->frame, "Peer-Address");
     struct hub_worker *worker =
         hello && gate == &hub->local ? roster_by_number(hub, message->number) : NULL;
 
@@ -234,8 +234,8 @@ static void on_stranger(struct hub *hub, struct gate *gate, struct parcel *parce
 
     worker->state = ROSTER_GREETED;
     worker->state_since = hub->clock.seconds;
-    worker->route = parcel->route;
-    worker->descriptor = zmq_msg_get(&parcel->frame, ZMQ_SRCFD);
+    worker->route = incoming->route;
+    worker->descriptor = zmq_msg_get(&incoming->frame, ZMQ_SRCFD);
     snprintf(worker->host, sizeof worker->host, "%s", address ? address : "an unknown address");
     text_make_printable(worker->host);
 
@@ -244,25 +244,25 @@ static void on_stranger(struct hub *hub, struct gate *gate, struct parcel *parce
     else if (message)
         roster_expel(hub, worker, ENDING_DISMISSED, "it has not joined this job");
     else
-        expel_for_breach(hub, worker);
+        expel_for_protocol_error(hub, worker);
 }
 
 static bool receive_at(struct hub *hub, struct gate *gate, struct hub_event *event)
 {
-    struct parcel parcel;
+    struct incoming_message incoming;
     struct message message;
 
-    if (!gate->channel.socket || !channel_receive(&gate->channel, true, &parcel))
+    if (!gate->channel.socket || !channel_receive(&gate->channel, true, &incoming))
         return false;
 
-    struct hub_worker *worker = roster_by_route(hub, gate, &parcel.route);
-    const bool decoded = parcel_decode(&parcel, &message) == AGDMM_OK;
+    struct hub_worker *worker = roster_by_route(hub, gate, &incoming.route);
+    const bool decoded = incoming_message_decode(&incoming, &message) == AGDMM_OK;
     if (!worker)
-        on_stranger(hub, gate, &parcel, decoded ? &message : NULL);
+        on_unknown_sender(hub, gate, &incoming, decoded ? &message : NULL);
     else if (worker->state != ROSTER_CLOSING &&
              (!decoded || on_message(hub, worker, &message, event) != AGDMM_OK))
-        expel_for_breach(hub, worker);
-    parcel_close(&parcel);
+        expel_for_protocol_error(hub, worker);
+    incoming_message_close(&incoming);
     return true;
 }
 

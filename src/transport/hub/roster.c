@@ -18,9 +18,9 @@ enum {
 };
 
 static const double FIRST_PROBE_SECONDS = 0.001;
-static const double LAST_WORDS_SECONDS = 0.1;
+static const double INBOX_DRAIN_SECONDS = 0.1;
 static const double GREETING_SECONDS = 120;
-static const double FAREWELL_SECONDS = 1;
+static const double CLOSING_SECONDS = 1;
 static const double REFUSAL_QUIET_SECONDS = 30;
 
 struct hub_worker *roster_add(struct hub *hub, struct gate *gate, enum roster_state state)
@@ -166,7 +166,7 @@ static void report_closing(struct hub *hub, struct hub_worker *worker, struct hu
  * The monitor names only a descriptor, which a newer connection may have by now. So a worker that
  * has it is probed: sending fails as soon as libzmq has forgotten the worker.
  */
-static void suspect(struct hub *hub, int descriptor)
+static void start_probing(struct hub *hub, int descriptor)
 {
     for (size_t i = 0; i < hub->worker_count; i++) {
         struct hub_worker *worker = hub->workers[i];
@@ -181,7 +181,7 @@ static void suspect(struct hub *hub, int descriptor)
 static void probe(struct hub *hub, struct hub_worker *worker)
 {
     /* What it sent before it went may still be in the inbox. */
-    if (hub->clock.seconds < worker->probe_at + (hub->inbox_empty ? 0 : LAST_WORDS_SECONDS))
+    if (hub->clock.seconds < worker->probe_at + (hub->inbox_empty ? 0 : INBOX_DRAIN_SECONDS))
         return;
 
     worker->probes--;
@@ -193,15 +193,15 @@ static void probe(struct hub *hub, struct hub_worker *worker)
 /* False if it stopped early, for an event. */
 static bool read_monitor(struct hub *hub, struct gate *gate, struct hub_event *event)
 {
-    struct connection_event news;
+    struct connection_event change;
 
     while (gate->channel.socket && event->kind == HUB_NOTHING &&
-           channel_next_event(&gate->channel, &news)) {
-        const char *refusal = gate == &hub->remote ? gate_refusal(gate, news) : NULL;
+           channel_next_event(&gate->channel, &change)) {
+        const char *refusal = gate == &hub->remote ? gate_refusal(gate, change) : NULL;
         if (refusal)
             report_refusal(hub, refusal, event);
-        else if (news.kind == ZMQ_EVENT_DISCONNECTED)
-            suspect(hub, (int)news.value);
+        else if (change.kind == ZMQ_EVENT_DISCONNECTED)
+            start_probing(hub, (int)change.value);
     }
     return event->kind == HUB_NOTHING;
 }
@@ -228,7 +228,7 @@ static bool hang_up(struct hub *hub, struct hub_worker *worker, struct hub_event
 }
 
 /* False once the worker can be forgotten. */
-static bool tend_worker(struct hub *hub, struct hub_worker *worker, struct hub_event *event)
+static bool update_worker(struct hub *hub, struct hub_worker *worker, struct hub_event *event)
 {
     const double seconds_in_state = hub->clock.seconds - worker->state_since;
 
@@ -239,7 +239,7 @@ static bool tend_worker(struct hub *hub, struct hub_worker *worker, struct hub_e
 
     if (worker->departure_unreported)
         report_closing(hub, worker, event);
-    else if (worker->state == ROSTER_CLOSING && seconds_in_state > FAREWELL_SECONDS)
+    else if (worker->state == ROSTER_CLOSING && seconds_in_state > CLOSING_SECONDS)
         return !hang_up(hub, worker, event);
     return true;
 }
@@ -252,7 +252,7 @@ void roster_update(struct hub *hub, struct hub_event *event)
     read_monitor(hub, &hub->remote, event);
 
     for (size_t i = hub->worker_count; i-- > 0 && event->kind == HUB_NOTHING;) {
-        if (tend_worker(hub, hub->workers[i], event))
+        if (update_worker(hub, hub->workers[i], event))
             continue;
         free(hub->workers[i]);
         hub->workers[i] = hub->workers[--hub->worker_count];
