@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/json.h"
 #include "base/memory.h"
 #include "base/sizes.h"
 #include "code/constructions/constructions.h"
@@ -187,10 +188,17 @@ struct code_request code_to_request(const struct code *code)
 
 json_t *code_to_json(const struct code *code)
 {
-    return json_pack("{s:s, s:s?, s:s?, s:[i,i,i], s:i, s:i}", "scheme", code->scheme, "curve",
-                     code->curve, "construction", code->construction, "split", (int)code->split.m,
-                     (int)code->split.p, (int)code->split.n, "shares", (int)code->shares,
-                     "threshold", (int)code->threshold);
+    const uint32_t split[] = {code->split.m, code->split.p, code->split.n};
+
+    return json_from_members((struct json_member[]){
+        {"scheme", json_from_text(code->scheme)},
+        {"curve", json_from_text(code->curve)},
+        {"construction", json_from_text(code->construction)},
+        {"split", json_from_numbers(split, COUNT_OF(split))},
+        {"shares", json_integer(code->shares)},
+        {"threshold", json_integer(code->threshold)},
+        {0},
+    });
 }
 
 size_t split_products(struct split split)

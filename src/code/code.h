@@ -32,7 +32,10 @@ struct code_request {
     uint32_t tolerate;
 };
 
-/* The random functions of a tight code come from L(pole_a Q) and L(pole_b Q). */
+/*
+ * A tight code (constructions/tight.c) has random functions from L(pole_a Q) and L(pole_b Q).
+ * `number` says which of the seeded draws they are.
+ */
 struct draw {
     uint32_t pole_a;
     uint32_t pole_b;
@@ -77,8 +80,9 @@ agdmm_status code_new(const struct field *field, const struct code_request *requ
 void code_free(struct code *code);
 
 /*
- * The two halves of code_new. An outline has everything but the dimension and the tables. On a
- * curve, its shares may still be set to any number from the threshold to that of the places.
+ * The two halves of code_new. An outline is a code without its dimension and its tables, which is
+ * all that the planner needs. On a curve, the caller may still change its number of shares, to
+ * anything from the threshold to the number of places.
  */
 agdmm_status code_outline(const struct field *field, const struct code_request *request,
                           struct code **code);

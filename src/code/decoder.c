@@ -134,7 +134,7 @@ static void copy_expansion(struct decoder *decoder)
     decoder->exchanged = true;
 }
 
-/* The share of a column and the share of a row change places. */
+/* The share of a column and the share of a row are exchanged. */
 static void exchange(struct decoder *decoder, uint32_t share, uint32_t pivot_row)
 {
     const struct field *field = decoder->code->field;

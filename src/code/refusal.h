@@ -1,6 +1,6 @@
 /*
  * Why a request has no code, and the nearest request that has one. Each function takes the outline
- * as far as it got, and returns AGDMM_BAD_INPUT.
+ * as far as it was built, and returns AGDMM_BAD_INPUT.
  */
 #ifndef CODE_REFUSAL_H
 #define CODE_REFUSAL_H

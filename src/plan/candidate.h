@@ -23,10 +23,11 @@ struct goal {
 
 void goal_free(struct goal *goal);
 
+/* A code, or only a guess at one, and how good it is. */
 struct candidate {
     double score; /* lower is better; INFINITY if there is no such code */
     struct estimate estimate;
-    struct code *outline; /* owned; NULL after a guess */
+    struct code *outline; /* owned; see code_outline. NULL after a guess */
 };
 
 /* From a lower bound on the threshold, in about a microsecond. */

@@ -17,7 +17,7 @@ struct costs {
 
 struct costs plan_costs(const struct code *code, struct shape shape, const struct cluster *cluster);
 
-/* How often a share can leave the tracker, if this part of the shares goes to remote workers. */
+/* The time between two shares leaving the tracker, if this fraction goes to remote workers. */
 double costs_delivery_seconds(const struct costs *costs, double remote_part);
 
 /* To deliver `shares`, of which `first_round` go out at once, and to take their results back. */
@@ -34,7 +34,7 @@ struct split_costs {
     size_t result_bytes;
     struct worker_memory worker;
     double multiply_seconds; /* on one thread */
-    double mix_seconds;      /* what a coded share takes beyond a plain one */
+    double mix_seconds;      /* what encoding a share takes beyond copying a block */
     double term_seconds;     /* to add a multiple of a result to a block of C */
 };
 

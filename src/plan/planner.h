@@ -22,7 +22,7 @@ struct plan {
     uint32_t slots;    /* of shared memory; each holds one share and its result */
     size_t peak_bytes; /* the most that the tracker and its local workers hold together */
     double seconds;    /* if no worker is slow, without reading, checking and writing */
-    double score;      /* what decides: the seconds, raised for stragglers and for weaknesses */
+    double score;      /* what decides: the seconds, raised for stragglers and by penalties */
 };
 
 /* Fails with the nearest possible request, or with the memory that the job needs. */

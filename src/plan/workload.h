@@ -19,7 +19,7 @@ struct profile {
     uint32_t shares;
     uint32_t threshold;
     uint32_t dimension; /* the most results that are ever kept */
-    uint32_t uncoded;   /* this many shares come first, are plain copies of blocks, and decode */
+    uint32_t uncoded;   /* the first so many shares are plain copies of blocks, and determine AB */
     bool on_curve;
     bool repeats; /* the later shares are plain copies too */
 };

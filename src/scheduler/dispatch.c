@@ -1,5 +1,4 @@
-/* The scheduler's decisions, in the order of dispatch() at the end. scheduler.h tells the policy.
- */
+/* The scheduler's decisions. dispatch(), at the end, gives their order; scheduler.h the policy. */
 #include "scheduler/survey.h"
 
 #include <inttypes.h>
@@ -21,7 +20,7 @@ static bool needs_more_tasks(struct scheduler *scheduler)
     return !share_table_suffices(scheduler->shares, SHARE_ON_TIME);
 }
 
-/* The shares with one state that would add to those with at least another. */
+/* The shares in `state` that would raise the rank of those in `adds_to` or a better state. */
 struct share_search {
     enum share_state state;
     enum share_state adds_to;
@@ -58,7 +57,7 @@ static uint32_t needed_share(struct scheduler *scheduler, bool local)
     return find_share(scheduler, (struct share_search){SHARE_UNUSED, SHARE_ON_TIME, 1}, local);
 }
 
-/* A share's last issue waits for a proven worker, for as long as one may yet be had. */
+/* A share's last issue waits for a proven worker, as long as there may yet be one. */
 static uint32_t repeated_share(struct scheduler *scheduler, const struct survey *survey,
                                enum trust trust, bool local)
 {
@@ -239,7 +238,8 @@ static bool replace(struct scheduler *scheduler, const struct survey *survey)
     return spawn(scheduler);
 }
 
-/* Frees the slot of one worker that has stopped or crawls, for an idle worker that has none. */
+/* Frees the slot of one worker that has stopped or is very slow, for an idle worker that has none.
+ */
 static bool reclaim_slot(struct scheduler *scheduler, const struct survey *survey)
 {
     if (!survey->idle_local.worker || has_slot(scheduler) || survey->slots_returning > 0)
@@ -283,7 +283,7 @@ static bool evict_stopped(struct scheduler *scheduler, const struct survey *surv
         return true;
     }
 
-    /* With nobody left in form, a spare share and a new worker are cheaper than certainty. */
+    /* If no worker is on time, replacing a stuck one is quicker than waiting until it is frozen. */
     if (survey->on_time > 0 || survey->starting > 0 || !may_spawn(scheduler) ||
         survey->locals < scheduler->options.local_workers)
         return false;

@@ -1,6 +1,6 @@
 /*
- * The scheduler's sense of time: which tasks are behind, and which workers have stopped.
- * scheduler.h tells the policy that these constants belong to.
+ * Finds the tasks that are late and the workers that have stopped. The tables in scheduler.h
+ * explain these constants.
  */
 #include "scheduler/state.h"
 
@@ -13,7 +13,7 @@
 #define OVERDUE_AFTER 1.5
 #define FROZEN_NO_SOONER_THAN 2.0
 
-/* Multiples of the grace. */
+/* Multiples of the grace period. */
 #define STUCK_AFTER 3.0
 #define FROZEN_AFTER 10.0
 #define FROZEN_BEFORE_ANY_RESULT_AFTER 30.0
@@ -23,9 +23,10 @@
 #define GAP_DECAY 0.99 /* at each sign of progress */
 
 #define CHECKS_PER_TASK 20
+#define LEAST_CHECKS_WHEN_QUIET 4 /* no worker is judged on fewer intervals between checks */
 #define LEAST_CHECK_SECONDS (2 * SCHEDULER_EARLY_SECONDS)
 
-/* Watching is in proportion to the tasks' length, and gets rarer while nothing happens. */
+/* A twentieth of a typical task, or of the time in which nothing has happened if that is longer. */
 static double check_interval(const struct timing *timing)
 {
     const double task = timing->typical > 0 ? timing->typical : LEAST_GRACE_SECONDS;
@@ -53,7 +54,7 @@ double scheduler_deadline(const struct scheduler *scheduler)
 
 /*
  * A driver that comes back long after its deadline was stopped or busy, and has yet to read what
- * the workers sent meanwhile. That time is not held against them.
+ * the workers sent meanwhile. All such time counts as one heartbeat.
  */
 void monitor_set_time(struct scheduler *scheduler, double now)
 {
@@ -114,7 +115,7 @@ void monitor_note_result(struct scheduler *scheduler, struct scheduler_worker *w
     timing->typical = median_duration(timing);
 }
 
-/* The delay that mere waiting for a processor can explain: a heartbeat for each rival. */
+/* The delay that mere waiting for a processor can explain: a heartbeat for each worker on it. */
 static double crowding_seconds(const struct scheduler *scheduler)
 {
     uint32_t running = 0;
@@ -135,7 +136,7 @@ static enum health health_of(const struct timing *timing, const struct scheduler
     const double silent = timing->clock.seconds - worker->heard;
     const double stalled = idle ? silent : timing->clock.seconds - worker->advanced;
 
-    if (stalled <= grace || stalled <= 4 * check_interval(timing))
+    if (stalled <= grace || stalled <= LEAST_CHECKS_WHEN_QUIET * check_interval(timing))
         return HEALTH_GOOD;
     if (idle || stalled <= STUCK_AFTER * grace)
         return HEALTH_QUIET;

@@ -1,4 +1,4 @@
-/* The scheduler's books: what each report does to the workers, their tasks and the slots. */
+/* What each report does to the workers, their tasks and the slots. */
 #include "scheduler/state.h"
 
 #include <stdlib.h>
@@ -15,8 +15,7 @@ enum {
 
 #define NO_AUTHOR UINT32_MAX
 
-/* Makes all the room that a report and the decisions after it can need, so that they cannot fail.
- */
+/* Allocates all that a report and the decisions after it can need, so that they cannot fail. */
 static agdmm_status reserve(struct scheduler *scheduler)
 {
     struct scheduler_worker *workers = memory_grow(scheduler->workers, &scheduler->worker_capacity,
@@ -132,7 +131,7 @@ void scheduler_emit(struct scheduler *scheduler, struct scheduler_action action)
     scheduler->actions[scheduler->action_count++] = action;
 }
 
-/* The answer on a result goes before whatever else is waiting. */
+/* The answer to a result goes before whatever else is waiting. */
 static void emit_first(struct scheduler *scheduler, struct scheduler_action action)
 {
     memmove(scheduler->actions + 1, scheduler->actions, scheduler->action_count++ * sizeof action);
@@ -243,16 +242,16 @@ static void on_joined(struct scheduler *scheduler, struct scheduler_worker *work
     }
 }
 
-/* Orders that wait for a worker that has left would reach nobody, or somebody else's process. */
+/* Pending actions for a worker that has left would reach nobody, or somebody else's process. */
 static void drop_actions_for(struct scheduler *scheduler, uint32_t number)
 {
     size_t kept = 0;
 
     for (size_t i = 0; i < scheduler->action_count; i++) {
         const struct scheduler_action action = scheduler->actions[i];
-        const bool order = action.kind == ACTION_ASSIGN || action.kind == ACTION_CANCEL ||
-                           action.kind == ACTION_EVICT;
-        if (!order || action.worker != number)
+        const bool addressed = action.kind == ACTION_ASSIGN || action.kind == ACTION_CANCEL ||
+                               action.kind == ACTION_EVICT;
+        if (!addressed || action.worker != number)
             scheduler->actions[kept++] = action;
     }
     scheduler->action_count = kept;
@@ -314,7 +313,7 @@ static void on_result(struct scheduler *scheduler, struct scheduler_worker *work
     emit_first(scheduler, answer);
 }
 
-/* A worker that fails at once could spend every share, so it sits out ever more results. */
+/* A worker that fails at once could use up every share, so it backs off exponentially. */
 static void on_gave_up(struct scheduler *scheduler, struct scheduler_worker *worker,
                        struct held_task *task, const char *reason)
 {
@@ -353,7 +352,7 @@ static void on_rejected(struct scheduler *scheduler, uint32_t share)
     scheduler->phase = SCHEDULER_RUNNING;
 }
 
-/* Reports on a worker. One that is unknown has left, and its news is stale. */
+/* Reports on a worker. One that is unknown has left, and its report is out of date. */
 static void on_worker_report(struct scheduler *scheduler, struct scheduler_report report)
 {
     struct scheduler_worker *worker = find_worker(scheduler, report.worker);

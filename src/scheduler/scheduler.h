@@ -1,41 +1,54 @@
 /*
- * Decides who computes which share, and when a job has won or lost. It does no I/O and reads no
- * clock: a driver tells it what happened, and carries out the actions that it asks for.
+ * Decides which worker computes which share, and when a job has succeeded or failed. It does no
+ * I/O and reads no clock: a driver reports what happened, and carries out the actions it is given.
  *
- * Who gets what. An idle worker gets the first of these that there is:
- *   1. an unused share that the results and the tasks on time still need, in the code's order;
- *   2. a lost share, or else an overdue one, if the others, unused ones included, cannot end the
- *      job. A share is issued again at most `retries` times;
- *   3. a task queued at a remote worker and not begun, at no retry, unless it will begin
- *      before it could be sent again;
- *   4. a spare: an unused share that would raise the rank of the results. After the first result,
- *      spares are held back from local workers that share `processors`, and from remote ones
- *      while another waits for its share; 1 gives them the same shares as soon as a task lags.
- * Only shares of kind 1 are encoded ahead (one) or queued at a remote worker that has begun its
- * first task. Workers that have delivered come first, the fastest first, and a share's last retry
- * waits for one. After n >= 2 failures in a row a worker sits out 2^n results, unless no other
- * advances.
+ * A share is one coded pair of blocks to multiply. A task is one attempt at a share by one worker.
+ * A slot is shared memory for the share and the result of one local worker's task.
  *
- * Time. T is the median time of the last 31 results. A task lags after 1.25 T, and is overdue
- * after 1.5 T, though not within the jitter: 1 s, or 0.25 s for each running local worker on a
- * processor if that is more. The grace P is the jitter, or twice the longest recent wait that
- * ended in progress if that is more. A worker that has not advanced for P is quiet, and its task
- * overdue; after 3 P it is stuck. It is frozen when it has been silent for 10 P, or has answered
- * without advancing for both 10 P and 2 T (30 P before any result). All this is checked twenty
- * times in T, or in the time since anything last happened if that is longer, and no worker is
- * judged on less than four such intervals. Time that the driver spends beyond its deadline counts
- * as one heartbeat.
+ * Which share an idle worker gets, in order of preference:
  *
- * Eviction happens only while the tasks on time cannot end the job. A frozen worker goes then.
- * If the code can spare its share, a quiet local worker goes when an idle one lacks a slot, and a
- * stuck one when no worker is in form. A worker that advances is never evicted, however slowly it
- * does; but its task is cancelled for its slot, if the share can be spared or repeated, once
- * another local worker could have done it four times. If every worker is slow, only the driver's
- * own time-out ends the wait, since nothing tells that from a long product.
+ *   1. needed   an unused share, if the results and the tasks on time do not suffice without it
+ *   2. retry    a lost share, or else an overdue one, if all other shares together do not suffice.
+ *               A share is issued again at most `retries` times
+ *   3. stolen   a task that is queued at a remote worker, unless that worker will begin it sooner
+ *               than it could be sent again. This does not count as a retry
+ *   4. spare    an unused share that would raise the rank of the results
  *
- * Local workers are replaced while shares wait for them: of W, at most 2 W + 2 between results.
- * The job fails when the shares that are left cannot end it, or no worker is left and none can
- * come.
+ * Spares must not slow the needed shares. So after the first result they are held back from local
+ * workers that share `processors`, and from remote workers while another waits for its share.
+ * Only needed shares are encoded ahead (one at a time) or queued behind a remote worker's task.
+ *
+ * Workers that have delivered a result are served first, the fastest first, and a share's last
+ * retry waits for one of them. After n >= 2 failures in a row a worker backs off: it gets no task
+ * until the job has 2^n more results, unless no other worker is making progress.
+ *
+ * Stragglers are measured against three times:
+ *
+ *   T  typical   the median time of the last 31 results
+ *   J  jitter    1 s, or 0.25 s for each running local worker on a processor if that is more
+ *   G  grace     J, or twice the longest recent gap between signs of progress if that is more
+ *
+ *   a task is    lagging   after 1.25 T
+ *                overdue   after both 1.5 T and J, or as soon as its worker is quiet
+ *   a worker is  quiet     after G without progress
+ *                stuck     after 3 G without progress
+ *                frozen    after 10 G of silence, or after both 10 G and 2 T of heartbeats without
+ *                          progress (30 G before the first result)
+ *
+ * A worker is interrupted only while the tasks on time do not suffice:
+ *
+ *   frozen        is evicted
+ *   stuck, local  is evicted if no worker is on time and the code can spare its share
+ *   quiet, local  is evicted if an idle worker needs its slot and the code can spare its share
+ *   slow, local   has its task cancelled if an idle worker needs its slot, another could have done
+ *                 the task four times by now, and the share can be spared or retried
+ *
+ * A worker that makes progress is never evicted. If all workers are slow, that cannot be told from
+ * a long product, and only the driver's time limit ends the wait.
+ *
+ * Local workers that are lost are replaced while shares wait for them: with W workers, at most
+ * 2 W + 2 times between two results. The job fails when the remaining shares cannot determine AB,
+ * or when no worker is left and none can come.
  */
 #ifndef SCHEDULER_SCHEDULER_H
 #define SCHEDULER_SCHEDULER_H
@@ -47,7 +60,7 @@
 #define SCHEDULER_NO_SHARE UINT32_MAX /* in ACTION_IGNORE, for a task that nobody holds */
 
 #define SCHEDULER_HEARTBEAT_SECONDS 0.25 /* how often it expects to hear from a worker */
-#define SCHEDULER_EARLY_SECONDS 0.001    /* a call this long before the deadline meets it */
+#define SCHEDULER_EARLY_SECONDS 0.001    /* a call this early still counts as at the deadline */
 
 struct scheduler;
 
@@ -64,7 +77,7 @@ struct scheduler_options {
 /* Each kind, with the fields that it uses. */
 enum report_kind {
     REPORT_SPAWNED,      /* worker: the answer to ACTION_SPAWN; it has not joined yet */
-    REPORT_SPAWN_FAILED, /* the other answer */
+    REPORT_SPAWN_FAILED, /* the answer to ACTION_SPAWN if no process could be started */
     REPORT_JOINED,       /* worker, local */
     REPORT_LEFT,         /* worker: for a local one, it has been reaped, perhaps before joining */
     REPORT_ALIVE,        /* worker */
@@ -93,11 +106,11 @@ enum action_kind {
     ACTION_ASSIGN,  /* task, worker, share, slot (SCHEDULER_NO_SLOT for a remote worker) */
     ACTION_ACCEPT,  /* task, worker, share, slot, rank, useful: copy the result if it is useful */
     ACTION_IGNORE,  /* task, worker, share: a late or second result */
-    ACTION_LOSE,    /* task, worker, share, reason, gave_up: for the log */
+    ACTION_LOSE,    /* task, worker, share, reason, gave_up: the task is lost; log it */
     ACTION_CANCEL,  /* task, worker, share */
     ACTION_EVICT,   /* worker, reason, ban: kill or dismiss it, then report that it left */
-    ACTION_FINISH,  /* rank: AB is determined. Cancels follow, and a preparation is void */
-    ACTION_FAIL     /* reason: they never will */
+    ACTION_FINISH,  /* rank: AB is determined. Stop any encoding; cancellations follow */
+    ACTION_FAIL     /* reason: the remaining shares or workers cannot determine AB */
 };
 
 struct scheduler_action {
@@ -117,8 +130,8 @@ agdmm_status scheduler_new(const struct scheduler_options *options, struct sched
 void scheduler_free(struct scheduler *scheduler);
 
 /*
- * `now` is in seconds and stands still while the driver is paused. The ACTION_ACCEPT or
- * ACTION_IGNORE for a result is the next action after its report, so comes before its slot's reuse.
+ * `now` is in seconds and stands still while the driver is paused. After REPORT_RESULT the next
+ * action is its ACTION_ACCEPT or ACTION_IGNORE, so the result is read before its slot is reused.
  */
 agdmm_status scheduler_report(struct scheduler *scheduler, double now,
                               struct scheduler_report report);
@@ -129,8 +142,7 @@ bool scheduler_next(struct scheduler *scheduler, double now, struct scheduler_ac
 /* When to call scheduler_next again if nothing is reported; may be INFINITY. */
 double scheduler_deadline(const struct scheduler *scheduler);
 
-/* If every worker that has a task is stuck or frozen, the time since any of them advanced; else 0.
- */
+/* The time since the last progress, if every worker with a task is stuck or frozen; else 0. */
 double scheduler_stalled_seconds(const struct scheduler *scheduler);
 
 /*

@@ -1,6 +1,6 @@
 /*
- * The scheduler's account of the shares. Each share has a state, and every question of policy
- * takes one form: would the shares with at least this state be enough, and would that one help?
+ * The state of every share. The states are ordered, so that each question of the scheduler takes
+ * one form: do the shares in this state or a better one suffice, and would another share help?
  */
 #ifndef SCHEDULER_SHARE_TABLE_H
 #define SCHEDULER_SHARE_TABLE_H
@@ -13,7 +13,7 @@ enum share_state {
     SHARE_EXHAUSTED, /* lost, with no retry left */
     SHARE_LOST,      /* lost, and may be issued again */
     SHARE_OVERDUE,   /* its task is far behind the others, or has stopped advancing */
-    SHARE_UNUSED,    /* issuing it costs no retry */
+    SHARE_UNUSED,    /* not issued yet, or only in tasks that were refunded */
     SHARE_LAGGING,   /* its task is a little behind */
     SHARE_ON_TIME,   /* its task is on time */
     SHARE_RECEIVED,
@@ -26,14 +26,14 @@ agdmm_status share_table_new(const struct code *code, enum finish finish, uint32
                              struct share_table **table);
 void share_table_free(struct share_table *table);
 
-/* A new task holds the share, with SHARE_ON_TIME. This spends one of its issues. */
+/* A new task, on time, holds the share. A share can be issued 1 + `retries` times. */
 void share_table_issue(struct share_table *table, uint32_t share);
 
 /* The state of one of the share's tasks changes; to SHARE_LOST when the task ends. */
 void share_table_move(struct share_table *table, uint32_t share, enum share_state from,
                       enum share_state to);
 
-/* Gives back an issue that came to nothing through no fault, or spends it after all. */
+/* A refund stops counting one issue against the retries. A charge counts it again. */
 void share_table_refund(struct share_table *table, uint32_t share);
 void share_table_charge(struct share_table *table, uint32_t share);
 
@@ -46,13 +46,13 @@ void share_table_reject(struct share_table *table, uint32_t share);
 enum share_state share_table_state(const struct share_table *table, uint32_t share);
 uint64_t share_table_issues_left(const struct share_table *table, uint32_t share);
 
-/* The shares with exactly this state, and those with this one or a better. */
+/* How many shares are in exactly this state, and how many in this one or a better. */
 uint32_t share_table_count(const struct share_table *table, enum share_state state);
 uint32_t share_table_count_from(const struct share_table *table, enum share_state least);
 
 /*
  * Whether the results of the shares with at least this state would end the job and, if not,
- * whether another share would add to them. `least` is LOST, UNUSED, EXPECTED or RECEIVED.
+ * whether another share would add to them. `least` is LOST, UNUSED, ON_TIME or RECEIVED.
  */
 bool share_table_suffices(struct share_table *table, enum share_state least);
 bool share_table_would_gain(struct share_table *table, enum share_state least, uint32_t share);

@@ -1,6 +1,6 @@
 /*
- * What the parts of the scheduler share. scheduler.c takes reports, monitor.c judges
- * workers against each other, and dispatch.c decides what to do next.
+ * The scheduler's private state. scheduler.c applies reports to it, monitor.c finds late tasks and
+ * stopped workers, and dispatch.c decides what to do next. scheduler.h defines the terms.
  */
 #ifndef SCHEDULER_STATE_H
 #define SCHEDULER_STATE_H
@@ -20,7 +20,7 @@ struct held_task {
     uint32_t slot;
     enum share_state state; /* SHARE_LOST once cancelled or lost, though it is still held */
     bool began;
-    bool recalled;
+    bool recalled; /* cancelled by scheduler_recall */
 };
 
 enum worker_state {
@@ -29,7 +29,7 @@ enum worker_state {
     WORKER_EVICTED
 };
 
-/* How long it is since a worker advanced or, if it is idle, was heard from. */
+/* Follows the time since a worker made progress or, if it is idle, was heard from. */
 enum health {
     HEALTH_GOOD,
     HEALTH_QUIET,
@@ -43,25 +43,25 @@ struct scheduler_worker {
     enum worker_state state;
     enum health health;
     bool local;
-    bool replace_freely; /* the driver may have killed it after ACTION_FINISH */
+    bool replace_freely; /* the driver kills it after ACTION_FINISH, which is no failure */
     uint32_t task_count;
     struct held_task tasks[TASKS_PER_WORKER];
     uint32_t failures;         /* tasks in a row that it gave up or was too slow for */
-    uint32_t backed_off_until; /* a count of the job's results */
+    uint32_t backed_off_until; /* it gets no task until the job has this many results */
     double last_duration;      /* of its latest result; 0 if it has none */
-    double last_transfer;      /* for which it last waited with nothing to multiply */
+    double last_transfer;      /* how long it last waited for a share, with nothing to multiply */
     double turn_began;         /* when tasks[0] came to be first */
-    double heard;
-    double advanced;
+    double heard;              /* when it last sent anything */
+    double advanced;           /* when it last made progress */
 };
 
 /* The scheduler's own clock, and what it has learnt of the workers' speed. */
 struct timing {
     struct active_clock clock; /* read from the driver's `now`; the times below are on it */
-    double last_check;
-    double last_turn;  /* when a task or a worker last started or ended */
-    double typical;    /* the median of `durations`; 0 before the first result */
-    double recent_gap; /* the longest recent wait that ended in progress */
+    double last_check;         /* when monitor_check_workers last ran */
+    double last_turn;          /* when a task or a worker last started or ended */
+    double typical;            /* the median of `durations`; 0 before the first result */
+    double recent_gap;         /* the longest recent wait that ended in progress */
     double durations[DURATIONS_KEPT];
     size_t duration_count;
 };
@@ -90,8 +90,8 @@ struct scheduler {
     size_t worker_count;
     size_t worker_capacity;
 
-    uint32_t first_spawns; /* still to ask for */
-    uint32_t free_spawns;  /* for workers that were killed after ACTION_FINISH */
+    uint32_t first_spawns; /* of the initial local workers, those still to ask for */
+    uint32_t free_spawns;  /* replacements that do not count: see replace_freely */
     uint32_t replacements; /* since the latest result */
     uint32_t unanswered_spawns;
     bool spawn_failed; /* and no local worker has left since */
@@ -128,7 +128,7 @@ void scheduler_evict(struct scheduler *scheduler, struct scheduler_worker *worke
 /* Moves the scheduler's clock on. Every call from the driver begins with this. */
 void monitor_set_time(struct scheduler *scheduler, double now);
 
-/* Starts a worker's time afresh, for a new first task or a new state. */
+/* Restarts a worker's timers, for a new first task or a new state. */
 void monitor_begin_turn(struct scheduler *scheduler, struct scheduler_worker *worker);
 void monitor_note_progress(struct scheduler *scheduler, struct scheduler_worker *worker);
 void monitor_note_result(struct scheduler *scheduler, struct scheduler_worker *worker);

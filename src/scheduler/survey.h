@@ -7,9 +7,9 @@
 /* Who is offered a task first, from worst to best. */
 enum trust {
     TRUST_BACKED_OFF,
-    TRUST_DOUBTFUL,
+    TRUST_DOUBTFUL, /* its last task failed, or it is not healthy */
     TRUST_UNTRIED,
-    TRUST_PROVEN
+    TRUST_PROVEN /* it has delivered a result */
 };
 
 /* The best worker of some kind. `worker` is NULL if there is none. */
@@ -18,14 +18,14 @@ struct worker_choice {
     enum trust trust;
 };
 
-/* A worker is in form if it is healthy, and starting, idle or on time. */
+/* A worker counts as on time if it is healthy, and its task, if it has one, is on time. */
 struct survey {
     struct worker_choice idle_local;
     struct worker_choice idle_remote;
     struct worker_choice has_room;       /* remote, on time, and multiplying its only task */
     struct scheduler_worker *has_queued; /* whose second task has the longest to wait */
     struct scheduler_worker *frozen;
-    enum trust best; /* of the workers in form */
+    enum trust best; /* of the workers on time */
     uint32_t on_time;
     uint32_t busy_on_time;
     uint32_t locals_on_time;
@@ -33,8 +33,8 @@ struct survey {
     uint32_t locals;    /* not evicted */
     uint32_t starting;
     uint32_t receiving;       /* remote workers that are on time, and wait for their share */
-    uint32_t slots_returning; /* from tasks that were cancelled or lost a moment ago */
-    uint32_t slots_lost;      /* with evicted workers that are never reaped */
+    uint32_t slots_returning; /* held by tasks that were cancelled or lost a moment ago */
+    uint32_t slots_lost;      /* held by evicted workers that do not exit */
     double fastest_local;     /* the shortest latest task of a local worker; 0 if none has one */
 };
 

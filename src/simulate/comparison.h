@@ -1,6 +1,7 @@
 /*
- * What coding buys: one job, simulated many times over under each of four schemes. In its nth run
- * every scheme meets the same stragglers, those of the model's seed plus n.
+ * Compares coding with other defences against stragglers: one job, simulated many times over under
+ * each of four schemes. In its nth run every scheme meets the same stragglers, those of the model's
+ * seed plus n.
  */
 #ifndef SIMULATE_COMPARISON_H
 #define SIMULATE_COMPARISON_H

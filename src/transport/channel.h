@@ -72,7 +72,7 @@ bool channel_send_chunk(struct channel *channel, const struct route *route,
 /* False if nothing has arrived. `routed` says that the channel is a listening one. */
 bool channel_receive(struct channel *channel, bool routed, struct incoming_message *incoming);
 
-/* The message refers to the parcel's memory. */
+/* The decoded message refers to the incoming one's memory. */
 agdmm_status incoming_message_decode(struct incoming_message *incoming, struct message *message);
 void incoming_message_close(struct incoming_message *incoming);
 

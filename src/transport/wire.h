@@ -47,7 +47,7 @@ enum message_type {
 enum ending {
     ENDING_OVER,      /* the job has ended */
     ENDING_DISMISSED, /* the worker may join again */
-    ENDING_REFUSED    /* this job will not have the worker */
+    ENDING_REFUSED    /* the worker may not join this job again */
 };
 
 /* What a task tells a local worker to do wrong, for --inject. The numbers are on the wire. */

@@ -1,4 +1,4 @@
-/* One product at a time, on a thread of its own, so that the worker can talk meanwhile. */
+/* One product at a time, on a thread of its own, so that the worker can answer meanwhile. */
 #ifndef WORKER_PRODUCT_H
 #define WORKER_PRODUCT_H
 
@@ -13,7 +13,7 @@ struct product_request {
     uint32_t slot;
     uint32_t threads;
     enum injected_fault fault;
-    double least_seconds;
+    double least_seconds; /* an injected delay: the product ends no sooner */
 };
 
 agdmm_status product_new(struct product **product);

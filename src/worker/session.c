@@ -175,9 +175,9 @@ static agdmm_status on_task(struct session *session, const struct message *messa
     struct session_task *task = oldest_task(session, TASK_NONE);
 
     if (!task || task_by_number(session, message->task))
-        return FAIL(AGDMM_BAD_INPUT, "a task too many");
+        return FAIL(AGDMM_BAD_INPUT, "too many tasks, or the same task twice");
     if (session->arena && (message->slot >= session->slots || message->fault > INJECT_CORRUPT))
-        return FAIL(AGDMM_BAD_INPUT, "a task with no such slot or fault");
+        return FAIL(AGDMM_BAD_INPUT, "a task with an unknown slot or injected fault");
 
     task->state = TASK_WAITING;
     task->number = message->task;
@@ -221,7 +221,7 @@ static agdmm_status on_fetch(struct session *session, const struct message *requ
     struct outgoing_chunk chunk;
 
     if (!task || task->state != TASK_DONE)
-        return FAIL(AGDMM_BAD_INPUT, "a request for a result that there is not");
+        return FAIL(AGDMM_BAD_INPUT, "a request for a result that this worker does not hold");
     TRY(window_check(&task->request.matrices.result, window));
 
     reply.type = MESSAGE_RESULT;
@@ -238,7 +238,7 @@ static agdmm_status on_release(struct session *session, const struct message *me
     struct session_task *task = task_by_number(session, message->task);
 
     if (!task || task->state != TASK_DONE)
-        return FAIL(AGDMM_BAD_INPUT, "thanks for a result that there is not");
+        return FAIL(AGDMM_BAD_INPUT, "a release of a result that this worker does not hold");
     task->state = TASK_NONE;
     return AGDMM_OK;
 }

@@ -1,6 +1,6 @@
 /*
  * A worker's part in one job: it takes tasks and their shares, multiplies them in order, and hands
- * the results over. It believes nothing that the tracker sends without checking it.
+ * the results over. It checks everything that the tracker sends.
  *
  * Each step sends at most one message, so a caller that steps only while the link has room never
  * loses one, and a tracker that does not read cannot make the worker's memory grow.
@@ -24,7 +24,7 @@ const struct field *session_field(const struct session *session);
 /* A step that acts on a message. Fails with AGDMM_BAD_INPUT if that breaks the protocol. */
 agdmm_status session_handle(struct session *session, const struct message *message);
 
-/* A step that says what there is to say, or starts a product. False if there was nothing to do. */
+/* A step that sends a message that is due, or starts a product. False if it had nothing to do. */
 bool session_advance(struct session *session);
 
 /* Waits until another step may have something to do. */

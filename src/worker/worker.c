@@ -20,7 +20,7 @@ enum {
     REJECTIONS_TO_BE_SURE = 3
 };
 
-/* A worker looks for its tracker eagerly at first, and then spares the name server. */
+/* A worker retries quickly at first, and later slowly, to spare the name server. */
 static const double FAST_RETRIES_FOR_SECONDS = 60;
 static const double FAST_RETRY_SECONDS = 0.05;
 static const double SLOW_RETRY_SECONDS = 0.5;
@@ -33,7 +33,7 @@ enum connection_outcome {
     CONNECTION_UNANSWERED, /* no job was offered */
     CONNECTION_REJECTED,   /* the handshake failed */
     CONNECTION_BROKEN,     /* worth trying again at once */
-    CONNECTION_REFUSED     /* one side will not have the other in this job */
+    CONNECTION_REFUSED     /* one side refuses the other for the rest of this job */
 };
 
 struct worker {

@@ -18,7 +18,7 @@ struct worker_options {
     uint32_t threads;
     bool once;             /* leave after one job */
     double wait_seconds;   /* for a job to begin; may be INFINITY */
-    double rejoin_seconds; /* with `once`: for the way back into a job after a break */
+    double rejoin_seconds; /* with `once`: to rejoin the job after the connection broke */
     worker_logger *log;    /* may be NULL */
 };
 

@@ -400,7 +400,7 @@ Test(policy, late_and_second_results_are_ignored)
     cr_assert(ending->referee.actions[ACTION_IGNORE] > 2);
 }
 
-Test(policy, a_liar_is_banned_and_the_job_goes_on)
+Test(policy, a_worker_with_a_wrong_result_is_banned_and_the_job_goes_on)
 {
     set_up(reed_solomon("2x1x2", 8), 0, 2, 0);
     afflict(0, 1, FAULT_LIE);

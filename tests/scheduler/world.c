@@ -146,7 +146,8 @@ static void evict(struct world *world, const struct scheduler_action *action)
 
     referee_require(world->referee, fault != FAULT_NONE && fault != FAULT_CRAWL,
                     "a worker that advances is not evicted");
-    referee_require(world->referee, action->ban == (fault == FAULT_LIE), "only liars are banned");
+    referee_require(world->referee, action->ban == (fault == FAULT_LIE),
+                    "only a wrong result leads to a ban");
     plan_step(world, &world->actors[action->worker], STEP_LEAVE, world->scenario->reap_seconds);
 }
 

@@ -272,7 +272,7 @@ Test(hub, both_sides_say_why_a_handshake_failed)
     expect_rejection(key, NULL, "this job's --key", "demands a key");
     expect_rejection(NULL, key, "--insecure", "key");
 
-    /* Knowing the tracker's public key is enough for CURVE, but must not be for the doorman. */
+    /* Knowing the tracker's public key is enough for CURVE, but must not be for the ZAP handler. */
     other->tracker = key->tracker;
     expect_rejection(key, other, "another key", "copy its key file");
     key_free(key);

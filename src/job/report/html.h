@@ -1,4 +1,4 @@
-/* Text from outside, on a page. */
+/* Escaping of text for HTML. */
 #ifndef JOB_REPORT_HTML_H
 #define JOB_REPORT_HTML_H
 

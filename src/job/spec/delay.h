@@ -54,7 +54,7 @@ bool delay_misses_workers(const struct delay_model *model, uint32_t workers,
 /*
  * The least time that a worker takes over its nth task, which is `fraction` of the whole
  * product's work. INFINITY for a dead worker. `workers` is how many the job began with: among
- * those the fractions are exact, to the nearest worker, and for a later one they are chances.
+ * those the fractions are exact, to the nearest worker; for a later one they are probabilities.
  */
 double delay_seconds(const struct delay_model *model, uint32_t worker, uint32_t workers,
                      uint32_t nth, double fraction);

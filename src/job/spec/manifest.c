@@ -60,7 +60,7 @@ static const struct setting *setting_under(const char *key)
     return NULL;
 }
 
-/* For a key that is right in another place, or is a flag's name: the setting, near `prefix`. */
+/* The setting near `prefix` that is meant by a key in the wrong object, or by a flag's name. */
 static const struct setting *setting_meant(const char *prefix, const char *name)
 {
     const struct setting *meant = NULL;

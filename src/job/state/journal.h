@@ -13,7 +13,8 @@ struct job_summary;
 
 /*
  * Makes a directory under a new id, saves the spec and logs EVENT_START. If the user named no
- * place and the default one is unusable, the journal lives in memory, and journal_trouble says so.
+ * jobs directory and the default one is unusable, the journal lives in memory, and journal_trouble
+ * says so.
  */
 agdmm_status journal_create(const struct job_spec *spec, struct journal **journal);
 

@@ -32,7 +32,7 @@ bool flow_arrive(struct flow *flow, size_t bytes, double now)
     flow->recent_seconds = FADING * flow->recent_seconds + fmax(now - flow->waiting_since, 1e-6);
     flow->waiting_since = now;
 
-    /* A burst can flatter a slow link, so a chunk is at most twice one that has arrived. */
+    /* A burst can make a slow link look fast, so a chunk is at most twice one that has arrived. */
     const double proven = fmax((double)flow->chunk_bytes, 2 * (double)bytes);
     flow->chunk_bytes = (size_t)fmin(fmin(flow_rate(flow) * CHUNK_SECONDS, proven), WIRE_MAX_CHUNK);
     return true;

@@ -1,7 +1,7 @@
 /*
- * The credit of one direction of one worker's link. Chunks start small, and grow or shrink until
- * one takes about a tenth of a second: a fast link is kept full, a slow one shows progress often,
- * and a worker that stops answering holds only a few chunks.
+ * Credit-based flow control for one direction of one worker's link. Chunks start small, and grow
+ * or shrink until one takes about a tenth of a second: a fast link is kept full, a slow one shows
+ * progress often, and a worker that stops answering holds only a few chunks.
  */
 #ifndef TRANSPORT_BULK_FLOW_H
 #define TRANSPORT_BULK_FLOW_H
@@ -21,7 +21,7 @@ struct flow {
     size_t bytes_in_flight;
     size_t chunk_bytes;
     double waiting_since; /* for the next arrival, while anything is in flight */
-    double recent_bytes;  /* these two fade with each arrival */
+    double recent_bytes;  /* these two are decaying sums, for the rate */
     double recent_seconds;
 };
 

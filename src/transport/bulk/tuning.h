@@ -1,5 +1,4 @@
-/* Settings of the whole process that make transfers cheap. Only a program's main may choose them.
- */
+/* Process-wide settings that make transfers cheap. Only a program's main may change them. */
 #ifndef TRANSPORT_BULK_TUNING_H
 #define TRANSPORT_BULK_TUNING_H
 

@@ -1,4 +1,4 @@
-/* What the hub does with each message. One that breaks the protocol costs its sender the job. */
+/* What the hub does with each message. A worker that breaks the protocol is expelled. */
 #include "transport/hub/state.h"
 
 #include <stdio.h>
@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "transport/headroom.h"
 
-/* Chunks may arrive far more often than anyone cares to know. */
+/* Chunks may arrive far more often than progress needs to be reported. */
 static const double PROGRESS_SECONDS = 0.05;
 
 static void report(const struct hub_worker *worker, enum hub_event_kind kind, uint32_t task,
@@ -134,7 +134,7 @@ static agdmm_status on_gave_up(struct hub *hub, struct hub_worker *worker,
 static agdmm_status on_message(struct hub *hub, struct hub_worker *worker,
                                const struct message *message, struct hub_event *event)
 {
-    /* A late word about an earlier job means nothing in this one. */
+    /* A late message about an earlier job means nothing in this one. */
     if (message->job != hub->job && message->type != MESSAGE_HELLO)
         return AGDMM_OK;
 

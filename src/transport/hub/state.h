@@ -1,5 +1,5 @@
 /*
- * The inside of a hub. hub.c is its interface and its loop, roster.c keeps the workers,
+ * The inside of a hub. hub.c is its interface and its loop, roster.c keeps the list of workers,
  * inbox.c acts on their messages, and transfer.c moves shares and results.
  */
 #ifndef TRANSPORT_HUB_STATE_H
@@ -45,7 +45,7 @@ struct hub_worker {
     struct route route;
     int descriptor;      /* libzmq's, for the connection */
     bool may_have_ended; /* a connection with that descriptor has ended, so it may be reused */
-    uint32_t probes;     /* still to be sent, to learn whether it was this one */
+    uint32_t probes;     /* still to be sent, to learn whether that connection was its own */
     double probe_at;
     bool departure_unreported; /* it is closing, and the tracker has yet to hear */
 
@@ -63,7 +63,7 @@ struct hub_worker {
     struct flow shares;
     struct flow results;
     struct upload upload;
-    uint32_t times_displaced;
+    uint32_t times_displaced; /* how often its upload was dropped for that of a faster link */
 };
 
 enum {
@@ -93,8 +93,8 @@ struct hub {
     size_t ban_count;
     size_t ban_capacity;
 
-    size_t share_turn;
-    bool remote_turn;
+    size_t share_turn; /* round robin: the worker that was last offered a chunk */
+    bool remote_turn;  /* round robin: which socket was read last */
     bool inbox_empty;
     struct refusal refusals[HUB_RECENT_REFUSALS];
     char event_text[WIRE_TEXT_SIZE];
@@ -113,7 +113,8 @@ struct hub_worker *roster_by_route(const struct hub *hub, const struct gate *gat
 struct hub_worker *roster_by_number(const struct hub *hub, uint32_t number);
 size_t roster_count(const struct hub *hub, const struct gate *gate, enum roster_state state);
 
-/* Tends the gates and the workers' timers, and sets *event if someone left or was refused. */
+/* Handles connection events and the workers' timers, and sets *event if someone left or was
+ * refused. */
 void roster_update(struct hub *hub, struct hub_event *event);
 
 /* How long roster_update can wait. */
