@@ -144,7 +144,7 @@ Test(planner, short_memory_gets_a_leaner_plan_or_a_refusal)
     plan_free(&plan);
 
     cluster.memory_bytes = matrix * 3;
-    assert_fails(try_plan(251, LARGE, OPEN, cluster, &plan), AGDMM_BAD_INPUT, "needs 4.1 GiB");
+    assert_fails(try_plan(251, LARGE, OPEN, cluster, &plan), AGDMM_BAD_INPUT, "needs 4.0 GiB");
     assert_fails(
         try_plan(251, (struct shape){SIZE_MAX / 2, 1 << 30, 1 << 30}, OPEN, host(1, 1), &plan),
         AGDMM_BAD_INPUT, "any host");
