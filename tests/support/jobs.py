@@ -100,8 +100,12 @@ class Tracker:
                                         start_new_session=True, **options)
         self.pid = self.process.pid
         self.stderr = None
-        if pause_at:
-            self.wait_for_pause()
+        try:
+            if pause_at:
+                self.wait_for_pause()
+        except BaseException:
+            self.__exit__()
+            raise
 
     def __enter__(self):
         return self
