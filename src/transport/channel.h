@@ -1,6 +1,6 @@
 /*
  * A ZeroMQ socket that carries messages, together with the monitor that tells of its connections.
- * The tracker's gates and the worker's link are both channels. Only channel_poll blocks.
+ * The tracker's listeners and the worker's link are both channels. Only channel_poll blocks.
  */
 #ifndef TRANSPORT_CHANNEL_H
 #define TRANSPORT_CHANNEL_H

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "base/sizes.h"
-#include "transport/gate.h"
+#include "transport/listener.h"
 #include "transport/stage.h"
 
 TestSuite(worker, .timeout = SUITE_SECONDS);
@@ -148,13 +148,13 @@ Test(worker, returns_after_a_dismissal_but_not_after_a_ban)
     stage_close(&stage);
 }
 
-static struct message receive_at(struct gate *gate, struct route *route)
+static struct message receive_at(struct listener *listener, struct route *route)
 {
-    zmq_pollitem_t item = {.socket = gate->channel.socket, .events = ZMQ_POLLIN};
+    zmq_pollitem_t item = {.socket = listener->channel.socket, .events = ZMQ_POLLIN};
     struct message message;
     struct incoming_message incoming;
 
-    while (!channel_receive(&gate->channel, true, &incoming))
+    while (!channel_receive(&listener->channel, true, &incoming))
         channel_poll(&item, 1, 1);
     assert_ok(incoming_message_decode(&incoming, &message));
     *route = incoming.route;
@@ -165,24 +165,24 @@ static struct message receive_at(struct gate *gate, struct route *route)
 /* The script ends with a message of type 0. The worker must leave, and tell both sides why. */
 static void expect_to_leave(const struct message *script, const char *words)
 {
-    struct gate gate = {0};
+    struct listener listener = {0};
     struct message answer;
     struct route route;
     void *context;
 
     assert_ok(context_new(&context));
-    assert_ok(gate_open_remote(&gate, context, "tcp://127.0.0.1:*", NULL));
-    actor_start(&actor, gate.endpoint.text, NULL);
-    cr_assert_eq(receive_at(&gate, &route).type, MESSAGE_HELLO);
+    assert_ok(listener_open_remote(&listener, context, "tcp://127.0.0.1:*", NULL));
+    actor_start(&actor, listener.endpoint.text, NULL);
+    cr_assert_eq(receive_at(&listener, &route).type, MESSAGE_HELLO);
     for (; script->type != 0; script++)
-        channel_send(&gate.channel, &route, script);
+        channel_send(&listener.channel, &route, script);
     do
-        answer = receive_at(&gate, &route);
+        answer = receive_at(&listener, &route);
     while (answer.type != MESSAGE_LEAVE);
 
     cr_assert(strstr(answer.text, words), "no \"%s\" in: %s", words, answer.text);
     assert_fails(actor_finish(&actor), AGDMM_FAILED, words);
-    gate_close(&gate, 0);
+    listener_close(&listener, 0);
     context_free(context);
 }
 

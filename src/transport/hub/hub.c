@@ -19,7 +19,7 @@ enum {
 /* The hub's clock takes no longer step, so a longer sleep would slow it. */
 static const double LONGEST_STEP_SECONDS = 0.2;
 
-static agdmm_status open_gates(struct hub *hub)
+static agdmm_status open_listeners(struct hub *hub)
 {
     const struct hub_options *options = &hub->options;
     struct random random;
@@ -28,9 +28,9 @@ static agdmm_status open_gates(struct hub *hub)
     hub->job = random_next(&random) | 1;
     TRY(context_new(&hub->context));
     if (options->slots > 0)
-        TRY(gate_open_local(&hub->local, hub->context));
+        TRY(listener_open_local(&hub->local, hub->context));
     if (options->listen)
-        TRY(gate_open_remote(&hub->remote, hub->context, options->listen, options->key));
+        TRY(listener_open_remote(&hub->remote, hub->context, options->listen, options->key));
     return AGDMM_OK;
 }
 
@@ -41,7 +41,7 @@ agdmm_status hub_new(const struct hub_options *options, struct hub **hub)
         return AGDMM_NO_MEMORY;
 
     made->options = *options;
-    const agdmm_status status = open_gates(made);
+    const agdmm_status status = open_listeners(made);
     if (status == AGDMM_OK)
         *hub = made;
     else
@@ -74,8 +74,8 @@ void hub_free(struct hub *hub)
     error_set("%s", error);
 
     roster_free(hub);
-    gate_close(&hub->local, 0);
-    gate_close(&hub->remote, LINGER_MILLISECONDS);
+    listener_close(&hub->local, 0);
+    listener_close(&hub->remote, LINGER_MILLISECONDS);
     context_free(hub->context);
     free(hub->banned);
     free(hub);

@@ -219,16 +219,16 @@ static void expel_for_protocol_error(struct hub *hub, struct hub_worker *worker)
 }
 
 /* `message` is NULL if it could not be decoded. */
-static void on_unknown_sender(struct hub *hub, struct gate *gate, struct incoming_message *incoming,
-                              const struct message *message)
+static void on_unknown_sender(struct hub *hub, struct listener *listener,
+                              struct incoming_message *incoming, const struct message *message)
 {
     const bool hello = message && message->type == MESSAGE_HELLO;
     const char *address = zmq_msg_gets(&incoming->frame, "Peer-Address");
     struct hub_worker *worker =
-        hello && gate == &hub->local ? roster_by_number(hub, message->number) : NULL;
+        hello && listener == &hub->local ? roster_by_number(hub, message->number) : NULL;
 
     if (!worker || worker->state != ROSTER_EXPECTED)
-        worker = roster_add(hub, gate, ROSTER_GREETED);
+        worker = roster_add(hub, listener, ROSTER_GREETED);
     if (!worker)
         return;
 
@@ -247,18 +247,18 @@ static void on_unknown_sender(struct hub *hub, struct gate *gate, struct incomin
         expel_for_protocol_error(hub, worker);
 }
 
-static bool receive_at(struct hub *hub, struct gate *gate, struct hub_event *event)
+static bool receive_at(struct hub *hub, struct listener *listener, struct hub_event *event)
 {
     struct incoming_message incoming;
     struct message message;
 
-    if (!gate->channel.socket || !channel_receive(&gate->channel, true, &incoming))
+    if (!listener->channel.socket || !channel_receive(&listener->channel, true, &incoming))
         return false;
 
-    struct hub_worker *worker = roster_by_route(hub, gate, &incoming.route);
+    struct hub_worker *worker = roster_by_route(hub, listener, &incoming.route);
     const bool decoded = incoming_message_decode(&incoming, &message) == AGDMM_OK;
     if (!worker)
-        on_unknown_sender(hub, gate, &incoming, decoded ? &message : NULL);
+        on_unknown_sender(hub, listener, &incoming, decoded ? &message : NULL);
     else if (worker->state != ROSTER_CLOSING &&
              (!decoded || on_message(hub, worker, &message, event) != AGDMM_OK))
         expel_for_protocol_error(hub, worker);

@@ -23,7 +23,7 @@ static const double GREETING_SECONDS = 120;
 static const double CLOSING_SECONDS = 1;
 static const double REFUSAL_QUIET_SECONDS = 30;
 
-struct hub_worker *roster_add(struct hub *hub, struct gate *gate, enum roster_state state)
+struct hub_worker *roster_add(struct hub *hub, struct listener *listener, enum roster_state state)
 {
     struct hub_worker **workers = memory_grow(hub->workers, &hub->worker_capacity,
                                               hub->worker_count + 1, sizeof(struct hub_worker *));
@@ -37,19 +37,19 @@ struct hub_worker *roster_add(struct hub *hub, struct gate *gate, enum roster_st
 
     worker->state = state;
     worker->state_since = hub->clock.seconds;
-    worker->listener = gate;
+    worker->listener = listener;
     worker->descriptor = -1;
     worker->number = WIRE_NO_NUMBER;
     workers[hub->worker_count++] = worker;
     return worker;
 }
 
-struct hub_worker *roster_by_route(const struct hub *hub, const struct gate *gate,
+struct hub_worker *roster_by_route(const struct hub *hub, const struct listener *listener,
                                    const struct route *route)
 {
     for (size_t i = 0; i < hub->worker_count; i++) {
         struct hub_worker *worker = hub->workers[i];
-        if (worker->listener == gate && worker->route.length == route->length &&
+        if (worker->listener == listener && worker->route.length == route->length &&
             memcmp(worker->route.bytes, route->bytes, route->length) == 0)
             return worker;
     }
@@ -65,12 +65,12 @@ struct hub_worker *roster_by_number(const struct hub *hub, uint32_t number)
     return NULL;
 }
 
-size_t roster_count(const struct hub *hub, const struct gate *gate, enum roster_state state)
+size_t roster_count(const struct hub *hub, const struct listener *listener, enum roster_state state)
 {
     size_t count = 0;
 
     for (size_t i = 0; i < hub->worker_count; i++)
-        count += hub->workers[i]->listener == gate && hub->workers[i]->state == state;
+        count += hub->workers[i]->listener == listener && hub->workers[i]->state == state;
     return count;
 }
 
@@ -191,13 +191,13 @@ static void probe(struct hub *hub, struct hub_worker *worker)
 }
 
 /* False if it stopped early, for an event. */
-static bool read_monitor(struct hub *hub, struct gate *gate, struct hub_event *event)
+static bool read_monitor(struct hub *hub, struct listener *listener, struct hub_event *event)
 {
     struct connection_event change;
 
-    while (gate->channel.socket && event->kind == HUB_NOTHING &&
-           channel_next_event(&gate->channel, &change)) {
-        const char *refusal = gate == &hub->remote ? gate_refusal(gate, change) : NULL;
+    while (listener->channel.socket && event->kind == HUB_NOTHING &&
+           channel_next_event(&listener->channel, &change)) {
+        const char *refusal = listener == &hub->remote ? listener_refusal(listener, change) : NULL;
         if (refusal)
             report_refusal(hub, refusal, event);
         else if (change.kind == ZMQ_EVENT_DISCONNECTED)
@@ -246,7 +246,7 @@ static bool update_worker(struct hub *hub, struct hub_worker *worker, struct hub
 
 void roster_update(struct hub *hub, struct hub_event *event)
 {
-    for (size_t i = 0; i < HANDSHAKES_AT_ONCE && gate_answer_request(&hub->remote); i++)
+    for (size_t i = 0; i < HANDSHAKES_AT_ONCE && listener_answer_request(&hub->remote); i++)
         continue;
     read_monitor(hub, &hub->local, event);
     read_monitor(hub, &hub->remote, event);

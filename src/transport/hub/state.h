@@ -8,8 +8,8 @@
 #include "base/clock.h"
 #include "transport/bulk/chunk.h"
 #include "transport/bulk/flow.h"
-#include "transport/gate.h"
 #include "transport/hub/hub.h"
+#include "transport/listener.h"
 
 enum roster_state {
     ROSTER_EXPECTED, /* a local worker that has not said hello */
@@ -41,7 +41,7 @@ struct upload {
 struct hub_worker {
     enum roster_state state;
     double state_since;
-    struct gate *listener;
+    struct listener *listener;
     struct route route;
     int descriptor;      /* libzmq's, for the connection */
     bool may_have_ended; /* a connection with that descriptor has ended, so it may be reused */
@@ -80,8 +80,8 @@ struct hub {
     struct hub_options options;
     uint64_t job;
     void *context;
-    struct gate local;
-    struct gate remote;
+    struct listener local;
+    struct listener remote;
 
     struct active_clock clock; /* so that a pause of the tracker times no worker out */
 
@@ -107,11 +107,12 @@ static inline bool roster_is_local(const struct hub *hub, const struct hub_worke
 
 /* roster.c */
 
-struct hub_worker *roster_add(struct hub *hub, struct gate *gate, enum roster_state state);
-struct hub_worker *roster_by_route(const struct hub *hub, const struct gate *gate,
+struct hub_worker *roster_add(struct hub *hub, struct listener *listener, enum roster_state state);
+struct hub_worker *roster_by_route(const struct hub *hub, const struct listener *listener,
                                    const struct route *route);
 struct hub_worker *roster_by_number(const struct hub *hub, uint32_t number);
-size_t roster_count(const struct hub *hub, const struct gate *gate, enum roster_state state);
+size_t roster_count(const struct hub *hub, const struct listener *listener,
+                    enum roster_state state);
 
 /* Handles connection events and the workers' timers, and sets *event if someone left or was
  * refused. */

@@ -1,4 +1,4 @@
-#include "transport/gate.h"
+#include "transport/listener.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -25,40 +25,40 @@ enum {
 
 static const char DOMAIN[] = "agdmm";
 
-static agdmm_status open_router(struct gate *gate, void *context)
+static agdmm_status open_router(struct listener *listener, void *context)
 {
-    TRY(channel_open(&gate->channel, context, ZMQ_ROUTER));
-    socket_set(gate->channel.socket, ZMQ_ROUTER_MANDATORY, 1);
-    socket_set(gate->channel.socket, ZMQ_BACKLOG, BACKLOG);
-    socket_set(gate->channel.socket, ZMQ_HANDSHAKE_IVL, HANDSHAKE_MILLISECONDS);
+    TRY(channel_open(&listener->channel, context, ZMQ_ROUTER));
+    socket_set(listener->channel.socket, ZMQ_ROUTER_MANDATORY, 1);
+    socket_set(listener->channel.socket, ZMQ_BACKLOG, BACKLOG);
+    socket_set(listener->channel.socket, ZMQ_HANDSHAKE_IVL, HANDSHAKE_MILLISECONDS);
     return AGDMM_OK;
 }
 
 /* An abstract name leaves no file behind. It has no permissions either, hence the filter. */
-agdmm_status gate_open_local(struct gate *gate, void *context)
+agdmm_status listener_open_local(struct listener *listener, void *context)
 {
     const uid_t user = geteuid();
     struct random random;
 
-    TRY(open_router(gate, context));
+    TRY(open_router(listener, context));
     TRY(random_fresh(&random));
-    snprintf(gate->endpoint.text, sizeof gate->endpoint.text, "ipc://@agdmm-%016" PRIx64,
+    snprintf(listener->endpoint.text, sizeof listener->endpoint.text, "ipc://@agdmm-%016" PRIx64,
              random_next(&random));
-    if (zmq_setsockopt(gate->channel.socket, ZMQ_IPC_FILTER_UID, &user, sizeof user) != 0 ||
-        zmq_bind(gate->channel.socket, gate->endpoint.text) != 0)
+    if (zmq_setsockopt(listener->channel.socket, ZMQ_IPC_FILTER_UID, &user, sizeof user) != 0 ||
+        zmq_bind(listener->channel.socket, listener->endpoint.text) != 0)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot open a private socket for local workers");
     return AGDMM_OK;
 }
 
 /* CURVE alone would admit any client that knows the tracker's public key. */
-static agdmm_status demand_key(struct gate *gate, void *context, const struct key *key)
+static agdmm_status demand_key(struct listener *listener, void *context, const struct key *key)
 {
-    void *socket = gate->channel.socket;
+    void *socket = listener->channel.socket;
 
-    memcpy(gate->worker_key, key->worker.public_key, KEY_BYTES);
-    TRY(socket_new(context, ZMQ_REP, &gate->zap_handler));
+    memcpy(listener->worker_key, key->worker.public_key, KEY_BYTES);
+    TRY(socket_new(context, ZMQ_REP, &listener->zap_handler));
     socket_set(socket, ZMQ_CURVE_SERVER, 1);
-    if (zmq_bind(gate->zap_handler, "inproc://zeromq.zap.01") != 0 ||
+    if (zmq_bind(listener->zap_handler, "inproc://zeromq.zap.01") != 0 ||
         zmq_setsockopt(socket, ZMQ_ZAP_DOMAIN, DOMAIN, strlen(DOMAIN)) != 0 ||
         zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, key->tracker.secret_key, KEY_BYTES) != 0)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot set up CURVE");
@@ -87,44 +87,44 @@ static agdmm_status cannot_listen(const char *listen)
     return FAIL(AGDMM_BAD_INPUT, "cannot listen on %s: %s", listen, cause);
 }
 
-static agdmm_status learn_endpoint(struct gate *gate)
+static agdmm_status learn_endpoint(struct listener *listener)
 {
-    size_t size = sizeof gate->endpoint.text;
+    size_t size = sizeof listener->endpoint.text;
     struct endpoint bound;
 
-    zmq_getsockopt(gate->channel.socket, ZMQ_LAST_ENDPOINT, gate->endpoint.text, &size);
-    TRY(endpoint_parse(gate->endpoint.text, &bound));
+    zmq_getsockopt(listener->channel.socket, ZMQ_LAST_ENDPOINT, listener->endpoint.text, &size);
+    TRY(endpoint_parse(listener->endpoint.text, &bound));
 
     const struct endpoint advertised = endpoint_to_advertise(&bound);
-    gate->endpoint = endpoint_text(&advertised);
+    listener->endpoint = endpoint_text(&advertised);
     return AGDMM_OK;
 }
 
-agdmm_status gate_open_remote(struct gate *gate, void *context, const char *listen,
-                              const struct key *key)
+agdmm_status listener_open_remote(struct listener *listener, void *context, const char *listen,
+                                  const struct key *key)
 {
     struct endpoint endpoint;
 
     TRY(endpoint_parse(listen, &endpoint));
     if (endpoint_for_listening(&endpoint) != AGDMM_OK)
         return FAIL_WITHIN(AGDMM_BAD_INPUT, "cannot listen on %s", listen);
-    TRY(open_router(gate, context));
-    socket_set(gate->channel.socket, ZMQ_IPV6, endpoint.ipv6);
+    TRY(open_router(listener, context));
+    socket_set(listener->channel.socket, ZMQ_IPV6, endpoint.ipv6);
     if (key)
-        TRY(demand_key(gate, context, key));
+        TRY(demand_key(listener, context, key));
 
     const struct endpoint_text address = endpoint_text(&endpoint);
-    if (zmq_bind(gate->channel.socket, address.text) != 0)
+    if (zmq_bind(listener->channel.socket, address.text) != 0)
         return cannot_listen(listen);
-    return learn_endpoint(gate);
+    return learn_endpoint(listener);
 }
 
-void gate_close(struct gate *gate, int linger_milliseconds)
+void listener_close(struct listener *listener, int linger_milliseconds)
 {
-    channel_close(&gate->channel, linger_milliseconds);
-    if (gate->zap_handler)
-        zmq_close(gate->zap_handler);
-    gate->zap_handler = NULL;
+    channel_close(&listener->channel, linger_milliseconds);
+    if (listener->zap_handler)
+        zmq_close(listener->zap_handler);
+    listener->zap_handler = NULL;
 }
 
 static bool frame_is(zmq_msg_t *frame, const void *bytes, size_t length)
@@ -132,44 +132,44 @@ static bool frame_is(zmq_msg_t *frame, const void *bytes, size_t length)
     return zmq_msg_size(frame) == length && memcmp(zmq_msg_data(frame), bytes, length) == 0;
 }
 
-static void reply(struct gate *gate, zmq_msg_t *request)
+static void reply(struct listener *listener, zmq_msg_t *request)
 {
     const bool admit = frame_is(&request[ZAP_MECHANISM], "CURVE", strlen("CURVE")) &&
-                       frame_is(&request[ZAP_PUBLIC_KEY], gate->worker_key, KEY_BYTES);
+                       frame_is(&request[ZAP_PUBLIC_KEY], listener->worker_key, KEY_BYTES);
     const int more = ZMQ_SNDMORE | ZMQ_DONTWAIT;
 
-    zmq_msg_send(&request[ZAP_VERSION], gate->zap_handler, more);
-    zmq_msg_send(&request[ZAP_REQUEST_ID], gate->zap_handler, more);
-    zmq_send(gate->zap_handler, admit ? "200" : "400", 3, more);
+    zmq_msg_send(&request[ZAP_VERSION], listener->zap_handler, more);
+    zmq_msg_send(&request[ZAP_REQUEST_ID], listener->zap_handler, more);
+    zmq_send(listener->zap_handler, admit ? "200" : "400", 3, more);
 
     /* No explanation, user or metadata. */
-    zmq_send(gate->zap_handler, "", 0, more);
-    zmq_send(gate->zap_handler, "", 0, more);
-    zmq_send(gate->zap_handler, "", 0, ZMQ_DONTWAIT);
+    zmq_send(listener->zap_handler, "", 0, more);
+    zmq_send(listener->zap_handler, "", 0, more);
+    zmq_send(listener->zap_handler, "", 0, ZMQ_DONTWAIT);
 }
 
-bool gate_answer_request(struct gate *gate)
+bool listener_answer_request(struct listener *listener)
 {
     zmq_msg_t request[ZAP_FRAMES];
     size_t count = 0;
 
-    if (!gate->zap_handler)
+    if (!listener->zap_handler)
         return false;
 
     for (size_t i = 0; i < ZAP_FRAMES; i++)
         zmq_msg_init(&request[i]);
-    while (count < ZAP_FRAMES && socket_receive(gate->zap_handler, &request[count])) {
+    while (count < ZAP_FRAMES && socket_receive(listener->zap_handler, &request[count])) {
         if (!zmq_msg_more(&request[count++]))
             break;
     }
     if (count > 0)
-        reply(gate, request);
+        reply(listener, request);
     for (size_t i = 0; i < ZAP_FRAMES; i++)
         zmq_msg_close(&request[i]);
     return count > 0;
 }
 
-const char *gate_refusal(const struct gate *gate, struct connection_event event)
+const char *listener_refusal(const struct listener *listener, struct connection_event event)
 {
     const bool protocol = event.kind == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL;
 
@@ -177,14 +177,15 @@ const char *gate_refusal(const struct gate *gate, struct connection_event event)
         (protocol && event.value == ZMQ_PROTOCOL_ERROR_ZMTP_CRYPTOGRAPHIC))
         return "a handshake failed: the peer has another key; copy this job's key file to it";
     if (protocol && event.value == ZMQ_PROTOCOL_ERROR_ZMTP_MECHANISM_MISMATCH)
-        return gate->zap_handler
+        return listener->zap_handler
                    ? "a handshake failed: the peer has no key; give it this job's --key"
                    : "a handshake failed: the peer uses a key, but this job is "
                      "--insecure; give both the same option";
     if (protocol || event.kind == ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL)
-        return gate->zap_handler ? "a handshake failed: the peer broke it off; if it is a worker, "
-                                   "check that it has this job's --key"
-                                 : "a handshake failed: the peer broke it off; if it is a worker, "
-                                   "check that it is --insecure too, and has no key";
+        return listener->zap_handler
+                   ? "a handshake failed: the peer broke it off; if it is a worker, "
+                     "check that it has this job's --key"
+                   : "a handshake failed: the peer broke it off; if it is a worker, "
+                     "check that it is --insecure too, and has no key";
     return NULL;
 }
