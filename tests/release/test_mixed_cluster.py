@@ -37,9 +37,8 @@ def test_a_remote_worker_serves(cluster, tracker, worker, key_maker, q):
     security = new_key(key_maker) if key_maker else ["--insecure"]
     job = Job("job", q, 70, 90, 260)
     start_tracker(cluster, tracker, job, *security, "--split", "2x1x2")
-    process = start_worker(cluster, worker, job, *security)
+    start_worker(cluster, worker, job, *security).finish()
     assert job.finish()["results"]["rejected"] == 0
-    process.finish()
 
 
 @both_ways
@@ -47,7 +46,7 @@ def test_shares_of_several_megabytes_travel(cluster, tracker, worker):
     job = Job("job", 65521, 8, 300000, 8)
     key = new_key(OLD)
     start_tracker(cluster, tracker, job, *key, "--scheme", "uncoded", "--split", "1x1x1")
-    start_worker(cluster, worker, job, *key)
+    start_worker(cluster, worker, job, *key).finish()
     assert job.finish()["bytes"]["sent"] > 8 << 20
 
 
@@ -58,7 +57,7 @@ def test_a_worker_with_another_key_is_turned_away(cluster, tracker, worker):
     start_tracker(cluster, tracker, job, *key)
     start_worker(cluster, worker, job, *new_key(worker, "other.key"), "--wait", 1).finish(status=1)
     assert not job.events("join")
-    start_worker(cluster, worker, job, *key)
+    start_worker(cluster, worker, job, *key).finish()
     job.finish()
 
 
