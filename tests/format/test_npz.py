@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io
 import scipy.sparse
 from numpy.testing import assert_array_equal
 
@@ -120,6 +121,15 @@ def test_the_only_matrix_needs_no_name_but_gets_a_note():
     np.savez("a.npz", q=2, H=H, title="code")
     assert_array_equal(load("a.npz", "--field", 2), H)
     assert "not matrices" in tool("convert", "a.npz", "b.npy", "--field", 2).stderr
+
+
+def test_one_note_does_not_hide_another():
+    contents = {"H": [[2.0**60]], "title": "parity checks"}
+    np.savez("a.npz", **contents)
+    scipy.io.savemat("a.mat", contents)
+    for path in "a.npz", "a.mat":
+        notes = tool("convert", path, "b.npy", "--field", 7).stderr
+        assert "were not read" in notes and "may have been rounded" in notes
 
 
 def test_names_in_a_manifest_and_after_resume():

@@ -134,6 +134,7 @@ static agdmm_status choose_variable(struct reader *reader, size_t *chosen)
 {
     struct mat_details *details = reader->details;
     const struct mat_variable *variable = &details->parts[VALUES];
+    bool has_others = false;
     size_t count = 0;
 
     *chosen = 0;
@@ -148,13 +149,15 @@ static agdmm_status choose_variable(struct reader *reader, size_t *chosen)
         if (variable->name[0] == '\0')
             continue;
         if (!reader->choice.wanted && !(holds_numbers(variable) && variable->dimensions == 2))
-            reader->remark =
-                "the file has other variables, which are not matrices and were not read";
+            has_others = true;
         else if (choice_offer(&reader->choice, span_of(variable->name)))
             *chosen = start;
         if (*chosen == 0)
             *chosen = start;
     }
+    if (has_others)
+        reader_note(reader,
+                    "the file has other variables, which are not matrices and were not read");
     return reader->choice.offered > 0 || *chosen == 0 ? choice_settle(&reader->choice) : AGDMM_OK;
 }
 

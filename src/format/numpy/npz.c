@@ -155,7 +155,8 @@ static agdmm_status choose_member(struct reader *reader, size_t *chosen)
     if (*chosen == NO_MEMBER)
         return refuse_other_zip(details);
     if (!reader->choice.wanted && details->zip.members > 1)
-        reader->remark = "the archive has other members, which are not matrices and were not read";
+        reader_note(reader,
+                    "the archive has other members, which are not matrices and were not read");
     return reader->choice.offered > 0 ? choice_settle(&reader->choice) : AGDMM_OK;
 }
 
@@ -297,8 +298,8 @@ static agdmm_status open_sparse(struct reader *reader, const char *layout_name)
     const bool has_coords = strcmp(layout_name, "coo") == 0 && has_member(details, "coords");
     const size_t own_members = (has_coords ? 4U : 5U) + has_member(details, "_is_array");
     if (details->zip.members > own_members)
-        reader->remark =
-            "the archive has other members beside its sparse matrix, which were not read";
+        reader_note(reader,
+                    "the archive has other members beside its sparse matrix, which were not read");
     if (has_coords)
         return open_coords(details);
     for (size_t i = 0; i < COUNT_OF(scipy_layouts); i++)
