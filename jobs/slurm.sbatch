@@ -4,9 +4,12 @@
 #
 #     sbatch --nodes=8 slurm.sbatch job.json
 #
+# --mem=0 asks for all of each node's memory, which --exclusive does not include.
+#
 #SBATCH --job-name=agdmm
 #SBATCH --ntasks-per-node=1
 #SBATCH --exclusive
+#SBATCH --mem=0
 #SBATCH --no-kill
 set -eu
 

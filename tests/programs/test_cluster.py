@@ -1,17 +1,19 @@
 """Many workers on networks that fail, and the shipped scripts under real Slurm and Open MPI."""
 
 import os
+import shlex
 import shutil
 import signal
+import subprocess
 import tempfile
 from pathlib import Path
 
 import pytest
 
-from support.cluster import (PATH, SANITIZED, Cable, Cluster, Job, Relay, free_port, is_running,
-                             namespaces_work, signal_all)
+from support.cluster import (PATH, SANITIZED, Cable, Cluster, Job, Relay, as_host, free_port,
+                             has_namespaces, is_running, lacks, need_programs, signal_all)
 from support.jobs import wait_until
-from support.programs import SOURCE_DIR, run
+from support.programs import BIN_DIR, SOURCE_DIR, TIME_LIMIT, run
 
 SLURM_SETTINGS = """\
 ClusterName=test
@@ -27,9 +29,11 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
 SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU_Memory
+DefMemPerNode=100
 SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=4
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=4000
 PartitionName=all Nodes=localhost Default=YES
 """
 
@@ -38,11 +42,6 @@ PartitionName=all Nodes=localhost Default=YES
 def cluster():
     with Cluster() as cluster:
         yield cluster
-
-
-def needs(*programs):
-    missing = [program for program in programs if not shutil.which(program, path=PATH)]
-    return pytest.mark.skipif(bool(missing), reason=f"not installed: {', '.join(missing)}")
 
 
 def lay_cables(cluster, count, port):
@@ -82,7 +81,7 @@ def survive_three_faults(cluster, links, listen, head=()):
 
 
 def test_twenty_workers_with_a_host_killed_one_cut_off_and_one_frozen(cluster):
-    if not namespaces_work("--net"):
+    if not has_namespaces():
         port = free_port()
         survive_three_faults(cluster, [Relay(cluster, port) for _ in range(5)],
                              f"tcp://127.0.0.1:{port}")
@@ -145,14 +144,13 @@ def lose_one_launched_worker(cluster, launcher, env):
     job.check()
     assert pids[0] in job.pids_with("leave") and len(job.events("join")) == 4
     wait_until(lambda: not any(map(is_running, pids)), "the workers to end")
+    return job
 
 
 @pytest.fixture
 def one_node(cluster):
-    """A host of its own, named localhost. That name resolves, and mpirun starts, only if the
-    host has an interface beside loopback."""
-    if not namespaces_work("--net", "--uts"):
-        pytest.skip("network namespaces are unavailable")
+    """A host of its own, named localhost. That name resolves only if the host has an interface
+    beside loopback."""
     within, _ = cluster.namespace("--net", "--uts")
     cluster.shell("hostname localhost; ip link add eth0 type veth peer name eth1; "
                   "ip address add 10.77.0.1/24 dev eth0; ip link set eth0 up; ip link set eth1 up",
@@ -160,9 +158,10 @@ def one_node(cluster):
     return within
 
 
-@needs("munged", "slurmctld", "slurmd", "sbatch")
 @pytest.mark.skipif(os.geteuid() != 0, reason="Slurm's daemons need root")
 def test_slurm_with_one_worker_killed(cluster, one_node):
+    need_programs("munged", "slurmctld", "slurmd", "sbatch")
+
     # A socket's path must be short.
     home = Path(cluster.enter_context(tempfile.TemporaryDirectory(prefix="agdmm-", dir="/tmp")))
     env = {"SLURM_CONF": str(home / "slurm.conf")}
@@ -180,13 +179,48 @@ def test_slurm_with_one_worker_killed(cluster, one_node):
     # sbatch --wait would poll only every few seconds.
     script = ('sbatch --nodes=1 --ntasks-per-node=4 --output=slurm.out "$@"; '
               'while squeue --noheader | grep -q .; do sleep 0.2; done; cat slurm.out >&2; '
-              'scontrol show job 1 | grep ExitCode=0:0')
+              'scontrol show job 1 | tee job.txt | grep ExitCode=0:0')
     lose_one_launched_worker(
         cluster, [*one_node, "sh", "-ec", script, "sh", SOURCE_DIR / "jobs/slurm.sbatch"], env)
+    assert "mem=4000M" in Path("job.txt").read_text()
 
 
-@needs("mpirun", "ompi_info")
-def test_open_mpi_with_one_worker_killed(cluster, one_node):
-    env = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-           "OMPI_MCA_rmaps_base_oversubscribe": "1"}
-    lose_one_launched_worker(cluster, [*one_node, SOURCE_DIR / "jobs/mpirun.sh", 4], env)
+def open_mpi_directory(major):
+    """$AGDMM_TEST_MPI_PATH has the directories of the versions that are not on PATH."""
+    for directory in f"{os.environ.get('AGDMM_TEST_MPI_PATH', '')}:{PATH}".split(":"):
+        if mpirun := shutil.which("mpirun", path=directory):
+            version = subprocess.run([mpirun, "--version"], capture_output=True, text=True,
+                                     timeout=TIME_LIMIT).stdout
+            if f"(Open MPI) {major}." in version:
+                return directory
+    lacks(f"Open MPI {major}")
+
+
+def write_script(path, text):
+    Path(path).parent.mkdir(exist_ok=True)
+    Path(path).write_text(f"#!/bin/sh\n{text}\n")
+    Path(path).chmod(0o755)
+
+
+@pytest.mark.parametrize("major, hostfile_variable, ending", [
+    (4, "OMPI_MCA_orte_default_hostfile", "kill -s KILL $$"),
+    (4, "PRTE_MCA_prte_default_hostfile", "exit 1"),
+    (5, "PRTE_MCA_prte_default_hostfile", "kill -s KILL $$"),
+    (5, "OMPI_MCA_orte_default_hostfile", "exit 1")])
+def test_open_mpi_on_two_hosts_with_one_worker_lost(cluster, major, hostfile_variable, ending):
+    path = f"{Path.cwd()}/bin:{open_mpi_directory(major)}:{PATH}"
+    head, (cable,) = lay_cables(cluster, 1, 0)
+    hosts = ["127.0.0.1 localhost", "10.77.0.1 head", "10.77.0.2 node"]
+    on_node = shlex.join(map(str, [*cable.within, *as_host("node", hosts)]))
+    Path("hostfile").write_text("head slots=4\nnode slots=4\n")
+
+    # Stand-ins: an ssh that reaches the other namespace, and a worker whose end mpirun sees.
+    write_script("bin/ssh", f'until [ "$1" = node ]; do shift; done; shift; {on_node} sh -c "$*"')
+    write_script("bin/agdmm-worker", f"{BIN_DIR}/agdmm-worker || {ending}")
+
+    env = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "PATH": path,
+           hostfile_variable: str(Path.cwd() / "hostfile")}
+    job = lose_one_launched_worker(
+        cluster, [*head, *as_host("head", hosts), SOURCE_DIR / "jobs/mpirun.sh", 4], env)
+    joined = sorted(event["text"] for event in job.events("join"))
+    assert joined == ["head", "head", "node", "node"]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from support.cluster import SANITIZED, Cluster, Job, free_port, namespaces_work
+from support.cluster import SANITIZED, Cluster, Job, free_port
 from support.programs import BIN_DIR, TIME_LIMIT
 
 NOBODY = 65534
@@ -19,9 +19,6 @@ needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can be anot
 
 @pytest.mark.parametrize("mount_options", ["size=64k", "ro"])
 def test_a_job_needs_no_room_in_dev_shm(mount_options):
-    if not namespaces_work("--mount", "--net",
-                           trial="ip link set lo up && mount -t tmpfs none /dev/shm"):
-        pytest.skip("mount namespaces are unavailable")
     with Cluster() as cluster:
         within, _ = cluster.namespace("--mount", "--net")
         cluster.shell(f"mount -t tmpfs -o {mount_options} none /dev/shm", within)

@@ -63,13 +63,6 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def namespaces_work(*flags, trial="ip link add one type veth peer name other"):
-    """Whether the host lets this user make such namespaces, and run the trial command in them."""
-    user = ["--user", "--map-root-user"] if os.geteuid() != 0 else []
-    return subprocess.run(["env", "unshare", *user, *flags, "sh", "-c", trial],
-                          env={**os.environ, "PATH": PATH}, capture_output=True).returncode == 0
-
-
 class Process(subprocess.Popen):
     """A process whose output goes to files in the current directory."""
 
