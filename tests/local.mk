@@ -47,5 +47,6 @@ soak: all
 	AGDMM_BUILD_DIR='$(abs_builddir)' $(PYTHON) -B $(srcdir)/tests/soak.py $(SOAK_JOBS) $(SOAK_SEED)
 
 EXTRA_DIST += tests/install/check.sh
+EXTRA_DIST += tests/install/libc.sh
 EXTRA_DIST += tests/install/sysroot.sh
 EXTRA_DIST += tests/soak.py
