@@ -15,7 +15,7 @@ const char *cpu_family_name(enum cpu_family family)
 }
 
 /* __builtin_cpu_supports also asks whether the operating system saves the registers. */
-static enum cpu_family best_family(void)
+enum cpu_family cpu_family_best(void)
 {
     enum cpu_family best = CPU_PORTABLE;
 
@@ -38,7 +38,7 @@ static enum cpu_family best_family(void)
 
 bool cpu_family_runs(enum cpu_family family)
 {
-    return family <= best_family();
+    return family <= cpu_family_best();
 }
 
 /* CPU_FAMILY_COUNT if `name` is not that of a family. */
@@ -47,7 +47,7 @@ static enum cpu_family find_family(const char *name)
     enum cpu_family family = CPU_REFERENCE;
 
     if (!name || !*name)
-        return best_family();
+        return cpu_family_best();
     while (family < CPU_FAMILY_COUNT && strcmp(name, cpu_family_name(family)) != 0)
         family++;
     return family;
@@ -76,5 +76,5 @@ enum cpu_family cpu_family_in_use(void)
 {
     const enum cpu_family family = find_family(getenv("AGDMM_KERNEL"));
 
-    return cpu_family_runs(family) ? family : best_family();
+    return cpu_family_runs(family) ? family : cpu_family_best();
 }

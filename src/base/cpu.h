@@ -25,6 +25,9 @@ const char *cpu_family_name(enum cpu_family family);
 /* Whether this build has the family, and the CPU and the operating system can run it. */
 bool cpu_family_runs(enum cpu_family family);
 
+/* The last family that runs, whatever AGDMM_KERNEL says. */
+enum cpu_family cpu_family_best(void);
+
 /* The family to use. Fails if AGDMM_KERNEL names one that is unknown or cannot run. */
 agdmm_status cpu_family_choose(enum cpu_family *family);
 

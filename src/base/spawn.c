@@ -42,7 +42,7 @@ static bool is_changed(const char *entry, const char *const *settings)
     return false;
 }
 
-static const char **environment_with(const char *const *settings)
+const char **spawn_environment(const char *const *settings)
 {
     const char *const *inherited = (const char *const *)environ;
     const size_t inherited_count = count_entries(inherited);
@@ -141,7 +141,7 @@ static agdmm_status clone_child(struct child *child, uint8_t *stack, pid_t *pid)
 
 agdmm_status spawn_start(const struct spawn *spawn, pid_t *pid)
 {
-    struct child child = {spawn, environment_with(spawn->settings)};
+    struct child child = {spawn, spawn_environment(spawn->settings)};
     uint8_t *stack = memory_array(1, STACK_BYTES);
     const agdmm_status status =
         child.environment && stack ? clone_child(&child, stack, pid) : AGDMM_NO_MEMORY;

@@ -41,6 +41,9 @@ struct spawn {
     pid_t group; /* the group apart to join, or 0 to lead a new one */
 };
 
+/* The caller's environment with such settings. Its texts are lent; release it with free(). */
+const char **spawn_environment(const char *const *settings);
+
 /* Never waits for the child. If that cannot run the program it exits with 127, as a shell does. */
 agdmm_status spawn_start(const struct spawn *spawn, pid_t *pid);
 

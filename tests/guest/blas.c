@@ -163,8 +163,6 @@ static void check_build(const char *build)
     setenv("OPENBLAS_NUM_THREADS", "2", 1);
     setenv("OMP_NUM_THREADS", "2", 1);
     setenv("OMP_PROC_BIND", "true", 1);
-    if (cpu_family_runs(CPU_AVX2))
-        setenv("OPENBLAS_CORETYPE", "Haswell", 1);
 
     cr_assert(openblas_is_called());
     check_products(INT32_MAX, 32, 50000, 20);
@@ -197,14 +195,4 @@ Test(blas, lets_one_thread_at_a_time_into_a_build_without_locks)
     setenv("AGDMM_OPENBLAS", BUILD_DIR "/tests/guest/.libs/unlocked_blas.so", 1);
     cr_assert(openblas_is_called());
     check_products(INT32_MAX, 32, 50000, 1);
-}
-
-Test(blas, passes_over_a_build_that_fell_back_to_sse3)
-{
-    if (!cpu_family_runs(CPU_AVX2))
-        cr_skip_test("this CPU has no AVX2");
-    choose_build("pthread");
-    setenv("OPENBLAS_CORETYPE", "Prescott", 1);
-    cr_assert(!openblas_is_called());
-    check_products(65521, 300, 600, 1);
 }

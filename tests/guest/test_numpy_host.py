@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from support.cluster import SANITIZED, lacks
@@ -27,6 +28,8 @@ def openblas(request, monkeypatch):
     directories = list(Path("/usr/lib").glob(f"*/openblas-{request.param}"))
     if not directories:
         lacks(f"libopenblas0-{request.param}")
+    if not np.__file__.startswith("/usr/lib/"):
+        lacks("python3-numpy; this NumPy brings a BLAS of its own")
     monkeypatch.setenv("LD_LIBRARY_PATH", str(directories[0]))
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     monkeypatch.setenv("OMP_NUM_THREADS", "2")

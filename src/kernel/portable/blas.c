@@ -2,14 +2,12 @@
 
 #include <dlfcn.h>
 #include <pthread.h>
-#include <sched.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "base/cpu.h"
-#include "base/host_limits.h"
-#include "base/sizes.h"
+#include "base/spawn.h"
 #include "base/text.h"
 
 #ifndef OPENBLAS_LIBDIR
@@ -39,7 +37,6 @@ static struct {
     cblas_dgemm *dgemm;
     void (*set_openmp_threads)(int count); /* NULL unless it is built on OpenMP */
     bool thread_safe;
-    bool worth_calling;
 } blas;
 
 static bool left_to_host;
@@ -63,25 +60,35 @@ static void *open_library(void)
     return library ? library : dlopen(OPENBLAS_LIBDIR "/" LIBRARY_NAME, RTLD_LAZY);
 }
 
-/*
- * While it loads, OpenBLAS starts a thread for each further processor that the caller may run on.
- * So the caller has only one meanwhile. Restoring the others also undoes OMP_PROC_BIND, with which
- * OpenMP ties the loading thread, and so all that it starts, to one processor.
- */
-static void *open_without_threads(void)
+/* OpenBLAS falls back to SSE3 on a CPU that is newer than itself, at a fifth of the speed. */
+static const char *core_type_setting(void)
 {
-    cpu_set_t usual[HOST_MOST_PROCESSORS / CPU_SETSIZE];
-    cpu_set_t single[COUNT_OF(usual)] = {0};
-    const int current = sched_getcpu();
+#ifdef __x86_64__
+    if (!getenv("OPENBLAS_CORETYPE") && cpu_family_runs(CPU_AVX2))
+        return __builtin_cpu_supports("avx512vl") ? "OPENBLAS_CORETYPE=SkylakeX"
+                                                  : "OPENBLAS_CORETYPE=Haswell";
+#endif
+    return NULL;
+}
 
-    if (current < 0 || sched_getaffinity(0, sizeof usual, usual) != 0)
-        return open_library();
+/*
+ * OpenBLAS and OpenMP take their settings from the environment while they load. setenv could free
+ * what another thread is reading, and would pass this CPU's core type on to a launcher's hosts. So
+ * a whole copy stands in for the moment, and is never freed.
+ */
+static agdmm_status open_with_settings(void **library)
+{
+    static const char **environment;
+    const char *const settings[] = {"OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1",
+                                    "OMP_PROC_BIND=false", core_type_setting(), NULL};
+    char **const usual = environ;
 
-    CPU_SET_S((size_t)current, sizeof single, single);
-    sched_setaffinity(0, sizeof single, single);
-    void *library = open_library();
-    sched_setaffinity(0, sizeof usual, usual);
-    return library;
+    if (!environment && !(environment = spawn_environment(settings)))
+        return AGDMM_NO_MEMORY;
+    environ = (char **)environment;
+    *library = open_library();
+    environ = usual;
+    return AGDMM_OK;
 }
 
 /* The answer of openblas_get_parallel is 0 for a build without threads. Another BLAS has none. */
@@ -92,22 +99,11 @@ static bool is_thread_safe(void *library)
     return get_parallel && get_parallel() != 0;
 }
 
-static bool has_fallen_back(void *library)
-{
-    static const char *const fallbacks[] = {"Katmai", "Prescott", "Barcelona"};
-    const char *(*get_core)(void) = (const char *(*)(void))dlsym(library, "openblas_get_corename");
-
-    for (size_t i = 0; i < COUNT_OF(fallbacks) && get_core; i++) {
-        if (strcasecmp(get_core(), fallbacks[i]) == 0)
-            return cpu_family_runs(CPU_AVX2);
-    }
-    return false;
-}
-
 static agdmm_status load(void)
 {
-    void *library = open_without_threads();
+    void *library;
 
+    TRY(open_with_settings(&library));
     if (library && (blas.sgemm = (cblas_sgemm *)dlsym(library, "cblas_sgemm")))
         blas.dgemm = (cblas_dgemm *)dlsym(library, "cblas_dgemm");
     if (!blas.dgemm)
@@ -119,7 +115,6 @@ static agdmm_status load(void)
 
     blas.set_openmp_threads = (void (*)(int))dlsym(library, "omp_set_num_threads");
     blas.thread_safe = is_thread_safe(library);
-    blas.worth_calling = !has_fallen_back(library);
     return AGDMM_OK;
 }
 
@@ -159,7 +154,7 @@ static void multiply(const struct gemm *product)
     const int cols = (int)product->cols;
     const int depth = (int)product->depth;
 
-    /* OpenMP keeps this number for each thread, and starts it at OMP_NUM_THREADS. */
+    /* LLVM's OpenMP reads the environment only later. It keeps this number for each thread. */
     if (blas.set_openmp_threads)
         blas.set_openmp_threads(1);
 
@@ -175,7 +170,7 @@ static void multiply(const struct gemm *product)
 
 bool blas_try_multiply(const struct gemm *product)
 {
-    if (!blas.worth_calling)
+    if (left_to_host)
         return false;
     if (blas.thread_safe) {
         multiply(product);

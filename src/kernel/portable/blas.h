@@ -8,7 +8,6 @@
  *     the settings when it loads, and stops the threads whenever the process forks. So a library
  *     cannot load or call it without disturbing its host.
  *   - While another thread is inside a build without threads, which has no locks either.
- *   - If it does not know the CPU and has fallen back to SSE3, at a fifth of the speed.
  */
 #ifndef KERNEL_PORTABLE_BLAS_H
 #define KERNEL_PORTABLE_BLAS_H

@@ -135,10 +135,11 @@ static void *tile_sums(const struct block *block)
     return (uint8_t *)block->workspace + GEMM_SCRATCH_BYTES;
 }
 
+/* Like OpenBLAS, its stand-in uses the widest vectors whichever family is forced. */
 static void multiply_numbers(const struct block *block, const struct gemm *product)
 {
     if (!blas_try_multiply(product))
-        gemm_for(cpu_family_in_use())(product, block->workspace);
+        gemm_for(cpu_family_best())(product, block->workspace);
 }
 
 /* The product for one tile, with `length` numbers of `size` bytes in a row of A. */
