@@ -1,9 +1,15 @@
 /* Each test builds an imitation of /proc and /sys in its directory. */
 #include "base/host_limits.h"
 
+#include <errno.h>
+#include <sched.h>
 #include <stdio.h>
+#include <sys/mount.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
+#include "base/sizes.h"
 #include "format/files.h"
 
 FILE_SUITE(host_limits);
@@ -95,4 +101,44 @@ Test(host_limits, a_container_sees_only_its_own_subtree)
 
     put("my groups/memory/inner/memory.limit_in_bytes", "3000\n");
     assert_limits(3000, SIZE_MAX);
+}
+
+static size_t imitated_processors;
+
+/* Takes the place of the C library's. Linux refuses a mask that is too small for its host. */
+int sched_getaffinity(pid_t pid, size_t size, cpu_set_t *mask)
+{
+    CPU_ZERO_S(size, mask);
+    if (imitated_processors == 0)
+        return syscall(SYS_sched_getaffinity, pid, size, mask) < 0 ? -1 : 0;
+    if (8 * size < imitated_processors) {
+        errno = EINVAL;
+        return -1;
+    }
+    for (size_t i = 0; i < imitated_processors; i++)
+        CPU_SET_S(i, size, mask);
+    return 0;
+}
+
+Test(host_limits, counts_more_processors_than_a_cpu_set_holds)
+{
+    imitated_processors = 1500;
+    cr_assert_eq(parallel_processors(), size_min(1500, host_processor_quota("")));
+}
+
+Test(host_limits, the_limits_are_those_of_this_process)
+{
+    imitated_processors = 8;
+    put_host("0::/\n", "30 23 0:26 / /proc/cg rw - cgroup2 cgroup2 rw\n");
+    put("proc/cg/cpu.max", "300000 100000\n");
+    put("proc/cg/memory.max", "9000\n");
+    if (unshare(CLONE_NEWNS) != 0 || mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL) != 0)
+        cr_skip_test("mount namespaces are unavailable");
+
+    cr_assert(mount("proc", "/proc", NULL, MS_BIND, NULL) == 0);
+    const uint32_t processors = parallel_processors();
+    const size_t bytes = memory_available();
+    cr_assert(umount("/proc") == 0);
+    cr_assert_eq(processors, 3);
+    cr_assert_eq(bytes, 9000);
 }

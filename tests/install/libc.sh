@@ -1,6 +1,6 @@
 #!/bin/bash
 # Usage: libc.sh musl-gcc
-#        libc.sh gcc --sysroot=DIRECTORY
+#        libc.sh gcc --sysroot=ROOT -BROOT/usr/lib64
 # Builds the programs and the library with the compiler given, for another C library than this
 # host's, and without openblas.pc. Run autogen.sh first. musl-gcc is in Debian's musl-tools, and
 # conda-forge's sysroot_linux-64=2.28 has the glibc of RHEL 8.
