@@ -136,6 +136,7 @@ static inline bool reader_take_integer(struct reader *reader, int64_t value, uin
             return false;
         reader_count_reduced(reader, value);
         const int64_t p = reader->label_limit;
+        /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): the limit is the order of a field */
         value = value < 0 && value >= -p ? value : value % p;
         value += value < 0 ? p : 0;
     }
