@@ -69,14 +69,8 @@ static agdmm_status pass_line(struct reader *reader, struct span line)
 {
     struct heading *heading = &reader->heading;
     const size_t number = reader->input.line;
-    const size_t order = title_find_field(line);
 
-    if (order && !heading->field_line) {
-        heading->field_order = order;
-        heading->field_line = number;
-    }
-    if (span_mentions(line, "modul") || span_mentions(line, "poly") || span_mentions(line, "prim"))
-        heading->modulus_line = number;
+    claims_gather(&heading->claims, line, number);
     if (!span_is_empty(span_trim(line, CHARACTER_GAP)))
         heading->label = span_label(line);
     else if (span_contains(line, CHARACTER_DELIMITER | CHARACTER_TAB))
@@ -101,6 +95,19 @@ static agdmm_status no_matrix(struct reader *reader)
                 heading->first.text);
 }
 
+/* Its size has the columns first, and would pass for "rows cols". */
+static agdmm_status refuse_image(const struct heading *heading, struct span line)
+{
+    const char *first = heading->first.text;
+    size_t size[2];
+
+    if (heading->first_line == 1 && strlen(first) == 2 && first[0] == 'P' &&
+        strchr("123456", first[1]) && span_to_counts(line, 2, size))
+        return FAIL(AGDMM_BAD_INPUT, "the file is a Netpbm image, which is not read; keep only "
+                                     "its rows of numbers, one on each line");
+    return AGDMM_OK;
+}
+
 /* Whatever no format recognises by the first line of numbers is a table, or looks like one. */
 static agdmm_status detect_text(struct reader *reader)
 {
@@ -115,6 +122,7 @@ static agdmm_status detect_text(struct reader *reader)
 
         const struct format *found = recognise(reader, true);
         if (found || (span_count_words(line) > 0 && !is_title(reader, line))) {
+            TRY(refuse_image(&reader->heading, line));
             if (!reader->format)
                 reader->format = found;
             return reader->format ? AGDMM_OK : lookalike_choose(reader);

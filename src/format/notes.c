@@ -45,6 +45,9 @@ static const char *likely_cause(const struct reader *reader)
     if (reader->cols == 2 || reader->rows == 2)
         return "index pairs, which are read as Matrix Market, or else lists of columns or packed "
                "bits";
+    if (reader->cols == 3)
+        return "index pairs with values or lists of columns, which are read as Matrix Market, or "
+               "else circulant shifts or packed bits";
     return "lists of columns or other indices, which are read as Matrix Market, or else circulant "
            "shifts or packed bits";
 }
@@ -84,18 +87,29 @@ static void add_skipped_lines(struct note_text notes, const struct heading *head
 
 static void add_unheeded_field(struct note_text notes, const struct reader *reader)
 {
-    const struct heading *heading = &reader->heading;
+    const struct claims *claims = &reader->heading.claims;
     const struct field *field = reader->field;
 
-    if (heading->field_line && heading->field_order != field->order &&
-        heading->field_order != field->characteristic)
-        add(notes, "line %zu speaks of GF(%zu), but the entries were read over %s",
-            heading->field_line, heading->field_order, field->name);
-    if (heading->modulus_line && field->degree > 1)
+    if (claims->field_line && claims->field_order != field->order &&
+        claims->field_order != field->characteristic)
+        add(notes, "line %zu gives %zu as the field or modulus, but the entries were read over %s",
+            claims->field_line, claims->field_order, field->name);
+    if (claims->modulus_line && field->degree > 1)
         add(notes,
             "line %zu speaks of a modulus, which was not read: the entries were taken modulo %s, "
             "and --modulus gives another",
-            heading->modulus_line, field->modulus_text);
+            claims->modulus_line, field->modulus_text);
+}
+
+static void add_unheeded_shape(struct note_text notes, const struct reader *reader)
+{
+    const struct claims *claims = &reader->heading.claims;
+    const struct shape_claim claim =
+        claims->declared.rows && claims->declared.cols ? claims->declared : claims->mentioned;
+
+    if (claims_other_shape(claim, reader->rows, reader->cols))
+        add(notes, "line %zu speaks of %zu x %zu, but the matrix was read as %zu x %zu", claim.line,
+            claim.rows, claim.cols, reader->rows, reader->cols);
 }
 
 void notes_write(const struct reader *reader, bool field_is_known, char *text, size_t size)
@@ -116,6 +130,8 @@ void notes_write(const struct reader *reader, bool field_is_known, char *text, s
             reader->rounded.count == 1 ? "entry" : "entries");
     if (reader->format->has_no_shape)
         add_skipped_lines(notes, &reader->heading);
+    if (reader->format->has_no_shape || reader->format == &format_dense)
+        add_unheeded_shape(notes, reader);
     if (field_is_known && !reader->stated)
         add_unheeded_field(notes, reader);
     if (reader->remark)

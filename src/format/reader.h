@@ -9,6 +9,7 @@
 
 #include "format/choice.h"
 #include "format/sink.h"
+#include "format/text/claims.h"
 #include "format/text/scan.h"
 
 enum {
@@ -27,9 +28,7 @@ struct heading {
     struct phrase first;
     struct phrase label;     /* the first word of the last title or comment */
     size_t empty_cells_line; /* such as ",," */
-    size_t field_line;       /* one that mentions GF(field_order) */
-    size_t field_order;
-    size_t modulus_line;
+    struct claims claims;
 };
 
 /* Another format that a plain table also fits. */

@@ -1,3 +1,4 @@
+libcore_la_SOURCES += src/format/text/claims.c src/format/text/claims.h
 libcore_la_SOURCES += src/format/text/encoding.c src/format/text/encoding.h
 libcore_la_SOURCES += src/format/text/number.c src/format/text/number.h
 libcore_la_SOURCES += src/format/text/preview.c src/format/text/preview.h

@@ -36,7 +36,16 @@ def lines(rows, separator=" "):
     (2, "0,1\n1,1\n1,0\n", "on line 1, was read as entries"),
     (7, "id,a,b\n0,5,5\n1,6,2\n", "column 0 counts the rows"),
     (7, "2 2\n5 1\n3 4\n", "line 1 was read as entries, but may give the size"),
-    (7, "# over GF(5)\n1 2\n", "line 1 speaks of GF(5)"),
+    (7, "# over GF(5)\n1 2\n", "line 1 gives 5 as the field"),
+    (7, "% residues mod 11\n1 2\n", "line 1 gives 11 as the field"),
+    (7, "# code\n# q = 2^3\n1 2\n", "line 2 gives 8 as the field"),
+    (7, "2\u00d73 Matrix{Int64}:\n 1 2 3\n", "line 1 speaks of 2 x 3"),
+    (7, "5,2,\n3,4,\n", "empty cells after column 1"),
+    (7, "2 3 7\n1 0 1\n0 1 1\n", "only line 1 has entries outside"),
+    (7, "2\n2\n1\n0\n3\n4\n", "may give the size"),
+    (7, "2 3 1\n1 1 4\n2 2 3\n0 0 0\n", "line 1 was read as the size, 2 x 3"),
+    (251, "1 1 5\n4 1 99\n2 2 7\n3 2 9\n1 4 200\n", "sorted as index pairs"),
+    (256, "10 11\n02 03\n", "such as 02 were read as decimal"),
     (16, "# modulus x^4+x^3+1\n1 2\n", "line 1 speaks of a modulus"),
     (251, "0110\n1001\n", "digit rows"),
     (2**31 - 1, "3 4\n5 2e+07\n", "line 2: 2e+07 may have been rounded"),
@@ -56,7 +65,7 @@ def test_what_may_be_misread_gets_a_note(order, text, note):
 @pytest.mark.parametrize("separator", " ,\t")
 def test_a_plain_table_gets_no_note(order, separator):
     matrix = random_matrix(order, 9, 12, seed=order)
-    assert notes(save("# made up\n" + lines(matrix, separator)), "--field", order) == ""
+    assert notes(save(f"# 9 x 12 over GF({order})\n" + lines(matrix, separator)), "--field", order) == ""
     assert_array_equal(np.load("out.npy"), matrix)
 
 
@@ -83,6 +92,18 @@ def test_both_cures_for_digit_rows():
     assert 'line 2 ("17") was skipped' in notes("a.digits", "--field", 3)
 
 
+@pytest.mark.parametrize("text, name, rows", [
+    ("3 2\n1 2 3\n4 5 6\n", "dense", [[1, 2], [3, 4], [5, 6]]),
+    ("2\n3\n1 2 3\n4 5 6\n", "dense", [[1, 2, 3], [4, 5, 6]]),
+    ("2 2 7\n2 1 3\n0 0 0\n", "sms", [[0, 0], [3, 0]]),
+    ("2 2 7\n2 1 3\n0 0 0\n", "table", [[2, 2, 0], [2, 1, 3], [0, 0, 0]]),
+    ("1 2 3\n1 0\n", "qc", [[0, 1, 0, 1, 0, 0], [0, 0, 1, 0, 1, 0], [1, 0, 0, 0, 0, 1]]),
+])
+def test_the_format_that_a_refusal_suggests_reads_the_file(text, name, rows):
+    assert f"--from {name}" in refusal(save(text), "--field", 7)
+    assert load("a", "--field", 7, "--from", name).tolist() == rows
+
+
 def octave_matrix(name, matrix):
     return (f"# name: {name}\n# type: matrix\n# rows: {len(matrix)}\n"
             f"# columns: {len(matrix[0])}\n{lines(matrix)}\n\n")
@@ -91,6 +112,8 @@ def octave_matrix(name, matrix):
 @pytest.mark.parametrize("text, names, name", [
     (octave_matrix("G", [[1, 1]]) + octave_matrix("H", [[0, 1], [1, 0]]), "G, H", "H"),
     ("G =\n\n  1  1\n\nH =\n\n  0  1\n  1  0\n", "G, H", "H"),
+    ("# name: C\n# type: cell\n# rows: 1\n# columns: 2\n" + octave_matrix("<cell-element>", [[1]])
+     + octave_matrix("<cell-element>", [[0, 1], [1, 0]]), "1, 2", "2"),
     ("12 1 2 2\n1\n2\n2\n1\n", "1, 2", "2"),
 ])
 def test_a_name_picks_one_of_several_matrices(text, names, name):
@@ -143,7 +166,7 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("shape", [(5, 8), (310, 270)])
+@pytest.mark.parametrize("shape", [(5, 8), (9, 1), (310, 270), (2, 50000)])
 def test_files_that_state_their_shape(layout, shape):
     matrix = random_matrix(251, *shape, seed=3)
     text = LAYOUTS[layout](matrix)

@@ -61,24 +61,41 @@ static enum fit fit_pairs(struct span first, struct preview body, const size_t s
 
 static enum fit fit_below_size(struct span first, struct preview body, const size_t shape[2])
 {
-    struct span rest = body.text;
+    struct preview rest = body;
+    struct span second;
 
+    if (!preview_take_line(&rest, &second) && span_count_words(second) > 2)
+        return FIT_CERTAIN; /* the line is longer than the preview */
     if (preview_has_width(body, 2))
         return fit_pairs(first, body, shape);
     if (preview_has_width(body, shape[1]))
         return FIT_BY_NAME; /* a plain table may have its size above it */
-    if (span_count_words(span_take_line(&rest)) != 2)
+    if (preview_has_width(body, shape[0]) && shape[0] > 1 && shape[1] > 1)
+        return FIT_AMBIGUOUS; /* the size may have the columns first */
+    if (span_count_words(second) != 2)
         return FIT_CERTAIN;
     return body.is_whole && holds_entries(body, shape) ? FIT_CERTAIN : FIT_BY_NAME;
 }
 
+/* The rows and the columns each have a line. */
+static enum fit fit_below_split_size(struct preview body, const size_t shape[2])
+{
+    if (!body.is_whole || !holds_entries(body, shape) || shape[0] < 2 || shape[1] < 2)
+        return FIT_BY_NAME;
+    return preview_has_width(body, 1) ? FIT_BY_CHANCE : FIT_AMBIGUOUS;
+}
+
 /* Collections of matrices start with how many there are. */
-static enum fit fit_below_count(struct preview rest)
+static enum fit fit_below_count(struct preview rest, size_t count)
 {
     struct span line;
-    size_t shape[2];
+    size_t shape[2] = {count};
 
-    if (!preview_take_line(&rest, &line) || !span_to_counts(line, 2, shape))
+    if (!preview_take_line(&rest, &line))
+        return FIT_NONE;
+    if (span_to_counts(line, 1, &shape[1]))
+        return fit_below_split_size(rest, shape);
+    if (!span_to_counts(line, 2, shape))
         return FIT_NONE;
     if (holds_entries(rest, shape) ||
         (preview_take_line(&rest, &line) && span_count_words(line) == shape[1]))
@@ -96,7 +113,7 @@ enum fit dense_fit(struct preview preview)
     if (span_contains(span_trim(first, CHARACTER_GAP), CHARACTER_DELIMITER))
         return FIT_NONE;
     if (span_to_counts(first, 1, shape))
-        return fit_below_count(below);
+        return fit_below_count(below, shape[0]);
     if (!take_shape(&entries, shape))
         return FIT_NONE;
     if (span_count_words(entries) == 0)
@@ -105,6 +122,8 @@ enum fit dense_fit(struct preview preview)
     const struct preview body = {{entries.start, preview.text.end}, preview.is_whole};
     if (preview_count_words(below) == 0)
         return fit_one_line(first, body, shape);
+    if (has_flint_gap(first) && span_count_words(entries) == size_multiply(shape[0], shape[1]))
+        return FIT_AMBIGUOUS; /* several of FLINT's matrices, a line each */
     return body.is_whole && holds_entries(body, shape) && !preview_is_rectangular(preview)
                ? FIT_AMBIGUOUS
                : FIT_BY_NAME;
@@ -127,25 +146,35 @@ static bool recognise(struct span start)
     return parse_flint_title(span_take_until(&start, '\n'), shape, &modulus);
 }
 
-static agdmm_status skip_count(struct reader *reader, size_t count)
+/* Below a line with the lone number `count`. */
+static agdmm_status scan_shape_below(struct reader *reader, size_t count)
 {
+    struct input *input = &reader->input;
+    const size_t count_line = input->line;
+    struct span line;
+
+    TRY(scan_skip_line(input));
+    TRY(scan_skip_to_word(input));
+    TRY(scan_peek_line(input, &line));
+    if (span_count_words(line) == 1) {
+        TRY(scan_count(input, "the number of columns", 0, READER_MOST_LINES, &reader->cols));
+        return reader_set_shape(reader, count, reader->cols);
+    }
     if (count != 1)
         return FAIL(AGDMM_BAD_INPUT,
                     "the lone number above the size seems to count %zu matrices; keep one matrix "
-                    "in a file, and remove this line",
-                    count);
-    reader_note(reader, "line %zu was taken for the number of matrices", reader->input.line);
-    TRY(scan_skip_line(&reader->input));
-    return scan_skip_to_word(&reader->input);
+                    "in a file, and remove line %zu",
+                    count, count_line);
+    reader_note(reader, "line %zu was taken for the number of matrices", count_line);
+    return reader_scan_shape(reader);
 }
 
 static agdmm_status read_size(struct reader *reader, struct span line)
 {
     size_t count;
 
-    if (span_to_counts(line, 1, &count))
-        TRY(skip_count(reader, count));
-    TRY(reader_scan_shape(reader));
+    TRY(span_to_counts(line, 1, &count) ? scan_shape_below(reader, count)
+                                        : reader_scan_shape(reader));
 
     /* Lists of positions have lines of any length too, and their total may fit by chance. */
     const struct preview body = preview_of(&reader->input);

@@ -122,7 +122,9 @@ static agdmm_status offer_variables(struct reader *reader, enum octave_kind *cho
         TRY(scan_peek_line(input, &line));
         if (scan_at_end(input))
             break;
-        if (parse_setting(line, "name", &value))
+        if (parse_setting(line, "name", &value) && span_is(value, "<cell-element>"))
+            snprintf(name, sizeof name, "%zu", reader->choice.offered + 1);
+        else if (parse_setting(line, "name", &value))
             snprintf(name, sizeof name, "%.*s", (int)size_min(span_length(value), sizeof name - 1),
                      (const char *)value.start);
         else if (parse_setting(line, "type", &value) && kind_of(value) != OCTAVE_NO_MATRIX &&

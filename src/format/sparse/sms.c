@@ -65,9 +65,8 @@ static bool parse_position(struct span line, const size_t shape[2], size_t posit
 
 static void survey_triples(struct preview body, struct triples *triples)
 {
-    size_t last[2] = {0, 0};
+    struct position_order order = {0};
     size_t next[3];
-    bool sorted_by[2] = {true, true};
 
     for (struct span line; preview_take_line(&body, &line); triples->count++) {
         if (span_to_counts(line, 3, next) && (next[0] | next[1] | next[2]) == 0) {
@@ -77,13 +76,10 @@ static void survey_triples(struct preview body, struct triples *triples)
         }
         if (!parse_position(line, triples->shape, next))
             return;
-        for (size_t i = 0; i < 2; i++)
-            sorted_by[i] &= next[i] > last[i] || (next[i] == last[i] && next[!i] > last[!i]);
-        last[0] = next[0];
-        last[1] = next[1];
+        position_order_add(&order, next);
     }
     triples->are_positions = true;
-    triples->are_sorted = sorted_by[0] || sorted_by[1];
+    triples->are_sorted = position_order_is_sorted(&order);
 }
 
 static enum fit fit_triples(const struct triples *triples, bool is_whole)
@@ -91,6 +87,7 @@ static enum fit fit_triples(const struct triples *triples, bool is_whole)
     const size_t positions = size_multiply(triples->shape[0], triples->shape[1]);
     const bool is_long = triples->count >= CONVINCING_ENTRIES;
     const bool is_counted = triples->count == triples->third && triples->count > 0;
+    const bool has_modulus = triples->have_last_line && triples->third > 1 && triples->count > 0;
 
     if (!triples->are_positions || positions < 2 || triples->count > positions)
         return FIT_BY_NAME;
@@ -100,10 +97,10 @@ static enum fit fit_triples(const struct triples *triples, bool is_whole)
         return is_long ? FIT_AMBIGUOUS : FIT_BY_CHANCE;
     }
     if (!triples->are_sorted)
-        return is_long ? FIT_AMBIGUOUS : FIT_BY_CHANCE;
+        return is_long || has_modulus ? FIT_AMBIGUOUS : FIT_BY_CHANCE;
     if (is_long || (triples->have_last_line && triples->count >= 2))
         return FIT_CERTAIN;
-    return triples->count >= 3 ? FIT_AMBIGUOUS : FIT_BY_CHANCE;
+    return triples->count >= 3 || has_modulus ? FIT_AMBIGUOUS : FIT_BY_CHANCE;
 }
 
 enum fit sms_fit(struct preview preview)
@@ -130,6 +127,13 @@ static agdmm_status read_numeric_header(struct reader *reader, struct preview bo
         (triples->have_last_line ? triples->count != triples->third
                                  : !body.is_whole && triples->count > triples->third))
         TRY(reader_state_prime(reader, triples->third));
+    if (!reader->stated && !reader->format_was_named &&
+        (!format_claims_path(&format_sms, reader->path) ||
+         format_claims_path(&format_table, reader->path)))
+        reader_note(reader,
+                    "line %zu was read as the size, %zu x %zu, and the lines below as \"row column "
+                    "value\"",
+                    reader->input.line, reader->rows, reader->cols);
     return scan_skip_rest_of_line(&reader->input);
 }
 

@@ -52,6 +52,11 @@ static void note_possible_labels(struct reader *reader, const struct table_layou
                     "numbers the columns",
                     layout->first_row_counts_from[0] ? "0 1 2 ..." : "1 2 3 ...",
                     layout->first_line);
+    else if (first_row_is_odd)
+        reader_note(
+            reader,
+            "only line %zu has entries outside the field; put # before it if it is a header",
+            layout->first_line);
     if (layout->first_column_counts)
         reader_note(reader, "column 0 counts the rows, but was read as entries; remove it if it is "
                             "an index");
@@ -60,6 +65,30 @@ static void note_possible_labels(struct reader *reader, const struct table_layou
                     "line %zu was read as entries, but may give the size: if the file is %s, turn "
                     "it into .npy with \"agdmm-matrix convert --from %s\"",
                     layout->first_line, reader->rival.reading, reader->rival.name);
+}
+
+static void note_other_meanings(struct reader *reader, const struct table_layout *layout)
+{
+    if (layout->lists_positions)
+        reader_note(reader, "columns 0 and 1 are sorted as index pairs would be, but were read as "
+                            "entries; save a list of positions as Matrix Market");
+    if (layout->padded_cell.text[0] && !layout->looks_like_digit_rows)
+        reader_note(reader,
+                    "entries such as %s were read as decimal numbers, despite the leading zero; "
+                    "convert them if they are hexadecimal or binary",
+                    layout->padded_cell.text);
+}
+
+static agdmm_status check_declared_shape(const struct reader *reader)
+{
+    const struct shape_claim claim = reader->heading.claims.declared;
+
+    if (!claims_other_shape(claim, reader->rows, reader->cols))
+        return AGDMM_OK;
+    return FAIL(AGDMM_BAD_INPUT,
+                "line %zu declares a %zu x %zu matrix, but %zu x %zu entries follow; remove it if "
+                "it is wrong, or else save the matrix with a row on each line",
+                claim.line, claim.rows, claim.cols, reader->rows, reader->cols);
 }
 
 static void note_skipped_cells(struct reader *reader, const struct table_layout *layout)
@@ -95,6 +124,7 @@ agdmm_status table_doubt_after_rows(struct reader *reader, const struct table_la
     if (reader->format_was_named)
         return AGDMM_OK;
 
+    TRY(check_declared_shape(reader));
     if (findings->grouped && findings->grouped < reader->rows * reader->cols &&
         !findings->has_decimals)
         return FAIL(AGDMM_BAD_INPUT,
@@ -107,5 +137,6 @@ agdmm_status table_doubt_after_rows(struct reader *reader, const struct table_la
     if (first_row_is_odd)
         TRY(refuse_odd_first_row(reader, layout));
     note_possible_labels(reader, layout, first_row_is_odd);
+    note_other_meanings(reader, layout);
     return AGDMM_OK;
 }

@@ -3,6 +3,10 @@
 #include "format/lookalike.h"
 #include "format/text/title.h"
 
+enum {
+    CONVINCING_POSITIONS = 5 /* fewer rows are often sorted by chance */
+};
+
 /* Takes the next cell, without its quotes and padding. Separators inside quotes do not count. */
 static struct span take_cell(struct span *rest, unsigned separator)
 {
@@ -137,18 +141,56 @@ static bool first_column_counts(struct preview preview, bool has_heading)
     return rows >= (has_heading ? 2 : 3 + base);
 }
 
+/* Whether the lines are "row column" or "row column value", sorted as sparse matrices are. */
+static bool lists_positions(struct preview preview)
+{
+    struct position_order order = {0};
+
+    for (struct span line; preview_take_line(&preview, &line);) {
+        size_t position[2];
+        if (!span_to_counts(span_take_word(&line), 1, &position[0]) ||
+            !span_to_counts(span_take_word(&line), 1, &position[1]) || span_count_words(line) > 1)
+            return false;
+        position_order_add(&order, position);
+    }
+    return order.count >= CONVINCING_POSITIONS && position_order_is_sorted(&order);
+}
+
+static struct phrase find_padded_cell(struct preview preview, unsigned separator)
+{
+    while (!span_is_empty(preview.text)) {
+        for (struct span line = without_tail(span_take_line(&preview.text));
+             !span_is_empty(line);) {
+            const struct span cell = take_cell(&line, separator);
+            if (span_length(cell) > 1 && cell.start[0] == '0' && character_is_digit(cell.start[1]))
+                return span_phrase(cell);
+        }
+    }
+    return (struct phrase){""};
+}
+
 static bool has_empty_tail(struct span line, unsigned separator)
 {
     const struct span tail = {without_tail(line).end, line.end};
 
     return separator != CHARACTER_BLANK && !span_contains(tail, CHARACTER_COMMENT) &&
-           count_cells(tail, separator) > 2;
+           count_cells(tail, separator) > 1;
 }
 
 static agdmm_status refuse_printed(struct span first)
 {
+    struct span text = span_trim(first, CHARACTER_BLANK);
+    size_t row;
+
     if (title_opens_brackets(first))
         return title_refuse_brackets();
+    if (span_take_text(&text, "(") && span_take_count(&text, &row) && span_starts_with(text, ","))
+        return FAIL(AGDMM_BAD_INPUT,
+                    "a sparse matrix printed as \"(row, column) value\" is not read, because it "
+                    "does not show its shape; save it as Matrix Market, .npz or .mat");
+    if (span_mentions(first, " ... ") && number_is_meant(text))
+        return FAIL(AGDMM_BAD_INPUT, "the matrix was printed with \"...\" for some of its "
+                                     "entries; save all of it, as .npy or CSV");
     if (title_holds_elements(first))
         return FAIL(AGDMM_BAD_INPUT,
                     "\"%s\" holds field elements written as symbols, which are not read; write "
@@ -234,6 +276,8 @@ agdmm_status table_layout_read(struct reader *reader, struct table_layout *layou
     layout->first_column_counts =
         !layout->has_row_names && first_column_counts(preview, above->line != 0);
     layout->has_empty_tail = has_empty_tail(first, layout->separator);
+    layout->lists_positions = !layout->has_row_names && lists_positions(preview);
+    layout->padded_cell = find_padded_cell(preview, layout->separator);
     layout->looks_like_digit_rows = digits_are_likely(preview);
     return AGDMM_OK;
 }

@@ -41,3 +41,20 @@ bool preview_is_rectangular(struct preview preview)
     return !preview_take_line(&preview, &first) ||
            preview_has_width(preview, span_count_words(first));
 }
+
+void position_order_add(struct position_order *order, const size_t position[2])
+{
+    size_t *last = order->last;
+
+    for (size_t i = 0; i < 2 && order->count > 0; i++)
+        order->is_broken[i] |=
+            position[i] < last[i] || (position[i] == last[i] && position[!i] <= last[!i]);
+    last[0] = position[0];
+    last[1] = position[1];
+    order->count++;
+}
+
+bool position_order_is_sorted(const struct position_order *order)
+{
+    return !order->is_broken[0] || !order->is_broken[1];
+}

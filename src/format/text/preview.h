@@ -28,4 +28,14 @@ bool preview_has_width(struct preview preview, size_t words);
 /* Whether every line has as many words as the first. */
 bool preview_is_rectangular(struct preview preview);
 
+/* Whether positions rise strictly, by rows or by columns. Start with all zeros. */
+struct position_order {
+    size_t count;
+    size_t last[2];
+    bool is_broken[2];
+};
+
+void position_order_add(struct position_order *order, const size_t position[2]);
+bool position_order_is_sorted(const struct position_order *order);
+
 #endif

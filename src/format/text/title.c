@@ -86,20 +86,3 @@ agdmm_status title_refuse_brackets(void)
                 "a matrix printed in brackets is not read, because each system prints its "
                 "elements differently; save it as .npy, MeatAxe text or CSV");
 }
-
-size_t title_find_field(struct span line)
-{
-    size_t order;
-    size_t base;
-    size_t degree;
-
-    if (!span_skip_past(&line, "GF(") || !span_take_count(&line, &base))
-        return 0;
-    if (!span_take_text(&line, "^"))
-        return base;
-    if (!span_take_count(&line, &degree) || degree > 64)
-        return 0;
-    for (order = 1; degree > 0; degree--)
-        order = size_multiply(order, base);
-    return order;
-}

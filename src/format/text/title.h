@@ -13,7 +13,4 @@ bool title_opens_brackets(struct span line);
 /* The failure for such a matrix. */
 agdmm_status title_refuse_brackets(void);
 
-/* The q of a "GF(q)" or "GF(p^k)" in the line, or 0. */
-size_t title_find_field(struct span line);
-
 #endif
