@@ -106,17 +106,17 @@ Test(host_limits, a_container_sees_only_its_own_subtree)
 static size_t imitated_processors;
 
 /* Takes the place of the C library's. Linux refuses a mask that is too small for its host. */
-int sched_getaffinity(pid_t pid, size_t size, cpu_set_t *mask)
+int sched_getaffinity(pid_t pid, size_t cpusetsize, cpu_set_t *cpuset)
 {
-    CPU_ZERO_S(size, mask);
+    CPU_ZERO_S(cpusetsize, cpuset);
     if (imitated_processors == 0)
-        return syscall(SYS_sched_getaffinity, pid, size, mask) < 0 ? -1 : 0;
-    if (8 * size < imitated_processors) {
+        return syscall(SYS_sched_getaffinity, pid, cpusetsize, cpuset) < 0 ? -1 : 0;
+    if (8 * cpusetsize < imitated_processors) {
         errno = EINVAL;
         return -1;
     }
     for (size_t i = 0; i < imitated_processors; i++)
-        CPU_SET_S(i, size, mask);
+        CPU_SET_S(i, cpusetsize, cpuset);
     return 0;
 }
 

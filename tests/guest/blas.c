@@ -192,7 +192,7 @@ Test(blas, is_exact_with_the_openmp_build)
 
 Test(blas, lets_one_thread_at_a_time_into_a_build_without_locks)
 {
-    setenv("AGDMM_OPENBLAS", BUILD_DIR "/tests/guest/.libs/unlocked_blas.so", 1);
+    setenv("AGDMM_OPENBLAS", "tests/guest/.libs/unlocked_blas.so", 1);
     cr_assert(openblas_is_called());
     check_products(INT32_MAX, 32, 50000, 1);
 }

@@ -2,7 +2,7 @@
 
 # Without libapi, like the programs, so that it may load OpenBLAS.
 check_PROGRAMS += tests/guest/blas
-tests_guest_blas_CFLAGS = $(UNIT_CFLAGS) -DBUILD_DIR='"$(abs_builddir)"'
+tests_guest_blas_CFLAGS = $(UNIT_CFLAGS)
 tests_guest_blas_LDADD = $(UNIT_LDADD)
 tests_guest_blas_SOURCES = tests/guest/blas.c
 
