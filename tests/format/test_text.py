@@ -65,7 +65,8 @@ def test_what_may_be_misread_gets_a_note(order, text, note):
 @pytest.mark.parametrize("separator", " ,\t")
 def test_a_plain_table_gets_no_note(order, separator):
     matrix = random_matrix(order, 9, 12, seed=order)
-    assert notes(save(f"# 9 x 12 over GF({order})\n" + lines(matrix, separator)), "--field", order) == ""
+    save(f"# 9 x 12 over GF({order})\n" + lines(matrix, separator))
+    assert notes("a", "--field", order) == ""
     assert_array_equal(np.load("out.npy"), matrix)
 
 
