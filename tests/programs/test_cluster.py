@@ -130,7 +130,8 @@ def test_256_workers_do_not_grow_the_tracker(cluster):
     assert peak < 128 << 20 or SANITIZED
 
 
-def lose_one_launched_worker(cluster, launcher, env):
+def lose_two_launched_workers(cluster, launcher, env):
+    """By default Open MPI 5 may bear one failure in four, but ends healthy workers after two."""
     job = Job("job", 16, 300, 100, 500)
     job.tracker = cluster.start([*launcher, *job.arguments, "--scheme", "polynomial",
                                  "--split", "3x1x4", "--shares", 16, "--inject", "delay=0.6"], env)
@@ -138,11 +139,13 @@ def lose_one_launched_worker(cluster, launcher, env):
     pids = job.pids_with("join")
     for pid in pids:
         assert b"agdmm-key" not in Path(f"/proc/{pid}/cmdline").read_bytes()
-    os.kill(pids[0], signal.SIGKILL)
+    lost = {pids[0], pids[-1]}
+    for pid in lost:
+        os.kill(pid, signal.SIGKILL)
 
     job.tracker.finish()
     job.check()
-    assert pids[0] in job.pids_with("leave") and len(job.events("join")) == 4
+    assert lost == set(job.pids_with("leave")) and len(job.events("join")) == 4
     wait_until(lambda: not any(map(is_running, pids)), "the workers to end")
     return job
 
@@ -159,7 +162,7 @@ def one_node(cluster):
 
 
 @pytest.mark.skipif(os.geteuid() != 0, reason="Slurm's daemons need root")
-def test_slurm_with_one_worker_killed(cluster, one_node):
+def test_slurm_with_two_workers_killed(cluster, one_node):
     need_programs("munged", "slurmctld", "slurmd", "sbatch")
 
     # A socket's path must be short.
@@ -180,7 +183,7 @@ def test_slurm_with_one_worker_killed(cluster, one_node):
     script = ('sbatch --nodes=1 --ntasks-per-node=4 --output=slurm.out "$@"; '
               'while squeue --noheader | grep -q .; do sleep 0.2; done; cat slurm.out >&2; '
               'scontrol show job 1 | tee job.txt | grep ExitCode=0:0')
-    lose_one_launched_worker(
+    lose_two_launched_workers(
         cluster, [*one_node, "sh", "-ec", script, "sh", SOURCE_DIR / "jobs/slurm.sbatch"], env)
     assert "mem=4000M" in Path("job.txt").read_text()
 
@@ -207,7 +210,7 @@ def write_script(path, text):
     (4, "PRTE_MCA_prte_default_hostfile", "exit 1"),
     (5, "PRTE_MCA_prte_default_hostfile", "kill -s KILL $$"),
     (5, "OMPI_MCA_orte_default_hostfile", "exit 1")])
-def test_open_mpi_on_two_hosts_with_one_worker_lost(cluster, major, hostfile_variable, ending):
+def test_open_mpi_on_two_hosts_with_two_workers_lost(cluster, major, hostfile_variable, ending):
     path = f"{Path.cwd()}/bin:{open_mpi_directory(major)}:{PATH}"
     head, (cable,) = lay_cables(cluster, 1, 0)
     hosts = ["127.0.0.1 localhost", "10.77.0.1 head", "10.77.0.2 node"]
@@ -216,11 +219,11 @@ def test_open_mpi_on_two_hosts_with_one_worker_lost(cluster, major, hostfile_var
 
     # Stand-ins: an ssh that reaches the other namespace, and a worker whose end mpirun sees.
     write_script("bin/ssh", f'until [ "$1" = node ]; do shift; done; shift; {on_node} sh -c "$*"')
-    write_script("bin/agdmm-worker", f"{BIN_DIR}/agdmm-worker || {ending}")
+    write_script("bin/agdmm-worker", f"setpriv --pdeathsig KILL {BIN_DIR}/agdmm-worker || {ending}")
 
     env = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "PATH": path,
            hostfile_variable: str(Path.cwd() / "hostfile")}
-    job = lose_one_launched_worker(
+    job = lose_two_launched_workers(
         cluster, [*head, *as_host("head", hosts), SOURCE_DIR / "jobs/mpirun.sh", 4], env)
     joined = sorted(event["text"] for event in job.events("join"))
     assert joined == ["head", "head", "node", "node"]
