@@ -7,8 +7,7 @@
 #include "api/message.h"
 #include "base/memory.h"
 #include "base/sizes.h"
-#include "code/decoder.h"
-#include "codec/verify.h"
+#include "codec/decode.h"
 #include "job/spec/spec.h"
 
 enum {
@@ -16,11 +15,13 @@ enum {
 };
 
 struct agdmm_coder {
-    const struct matrix *operands[2];
+    struct store operands[2];
     struct code *code;
     struct message_label label;
+    struct encoder *encoder;
     struct decoder *decoder;
-    struct matrix *results; /* by share; without a field until it arrives */
+    struct store *results; /* by share; without a field until it arrives */
+    uint32_t dropped;      /* by the latest search for wrong results */
 };
 
 static agdmm_status apply_setting(struct job_spec *spec, const char *name, const char *value)
@@ -42,8 +43,8 @@ static agdmm_status apply_setting(struct job_spec *spec, const char *name, const
 
 static struct shape whole_shape(const agdmm_coder *coder)
 {
-    return (struct shape){coder->operands[SIDE_A]->rows, coder->operands[SIDE_A]->cols,
-                          coder->operands[SIDE_B]->cols};
+    return (struct shape){coder->operands[SIDE_A].rows, coder->operands[SIDE_A].cols,
+                          coder->operands[SIDE_B].cols};
 }
 
 /* The workers are taken to be on other hosts, so this host's cores and memory have no say. */
@@ -81,7 +82,7 @@ static uint64_t tag_of(const agdmm_coder *coder)
     tag = XXH3_64bits_withSeed(code->encode_a, column_bytes * code->split.m, tag);
     tag = XXH3_64bits_withSeed(code->encode_b, column_bytes * code->split.n, tag);
     for (int side = SIDE_A; side <= SIDE_B; side++) {
-        const struct matrix *operand = coder->operands[side];
+        const struct matrix *operand = &coder->operands[side].resident;
         tag = XXH3_64bits_withSeed(operand->data,
                                    matrix_bytes(operand->field, operand->rows, operand->cols), tag);
     }
@@ -98,6 +99,7 @@ static agdmm_status coder_init(agdmm_coder *coder, const char *const *settings)
 
     coder->label.shape = share_shape(coder->label.field, coder->code->split, whole_shape(coder));
     coder->label.tag = tag_of(coder);
+    TRY(encoder_new(coder->code, coder->operands, &coder->encoder));
     coder->results = memory_array(coder->code->shares, sizeof *coder->results);
     return coder->results ? decoder_new(coder->code, &coder->decoder) : AGDMM_NO_MEMORY;
 }
@@ -111,7 +113,8 @@ agdmm_status agdmm_coder_new(const agdmm_matrix *a, const agdmm_matrix *b,
     if (!made)
         return AGDMM_NO_MEMORY;
 
-    *made = (agdmm_coder){.operands = {&a->packed, &b->packed}, .label.field = a->packed.field};
+    *made = (agdmm_coder){.operands = {store_of_matrix(&a->packed), store_of_matrix(&b->packed)},
+                          .label.field = a->packed.field};
     const agdmm_status status = coder_init(made, settings);
     if (status == AGDMM_OK)
         *coder = made;
@@ -125,8 +128,9 @@ void agdmm_coder_free(agdmm_coder *coder)
     if (!coder)
         return;
     for (uint32_t share = 0; coder->results && share < coder->code->shares; share++)
-        matrix_free(&coder->results[share]);
+        store_close(&coder->results[share]);
     free(coder->results);
+    encoder_free(coder->encoder);
     decoder_free(coder->decoder);
     code_free(coder->code);
     free(coder);
@@ -154,8 +158,10 @@ size_t agdmm_coder_result_size(const agdmm_coder *coder)
 
 static agdmm_status encode_factors(const agdmm_coder *coder, uint32_t share, struct matrix *factors)
 {
-    for (enum side side = SIDE_A; side <= SIDE_B; side++)
-        TRY(code_encode(coder->code, share, side, coder->operands[side], 0, 0, &factors[side]));
+    for (enum side side = SIDE_A; side <= SIDE_B; side++) {
+        const struct store factor = encoder_share(coder->encoder, share, side);
+        TRY(store_read(&factor, 0, 0, &factors[side], 1));
+    }
     return AGDMM_OK;
 }
 
@@ -188,11 +194,12 @@ static agdmm_status keep_result(agdmm_coder *coder, const struct coded_message *
                     "this result belongs to other operands or another code; give it to the coder "
                     "that made its share");
 
-    struct matrix *result = &coder->results[theirs->index];
-    if (result->field)
+    struct matrix result;
+    if (coder->results[theirs->index].field)
         return AGDMM_OK;
-    TRY(matrix_new(ours->field, ours->shape.rows, ours->shape.cols, result));
-    matrix_copy(result, message->matrices);
+    TRY(matrix_new(ours->field, ours->shape.rows, ours->shape.cols, &result));
+    matrix_copy(&result, message->matrices);
+    coder->results[theirs->index] = store_adopt(&result);
     decoder_add(coder->decoder, theirs->index);
     return AGDMM_OK;
 }
@@ -212,87 +219,61 @@ bool agdmm_coder_determined(const agdmm_coder *coder)
     return decoder_determined(coder->decoder);
 }
 
-static agdmm_status check_result(const agdmm_coder *coder, uint32_t share,
-                                 const struct multiply_options *options, bool *correct)
+static agdmm_status drop_result(void *context, uint32_t share)
 {
-    const struct shape shape = coder->label.shape;
-    struct matrix factors[2] = {{0}};
+    agdmm_coder *coder = context;
 
-    agdmm_status status = matrix_new(coder->label.field, shape.rows, shape.inner, &factors[SIDE_A]);
-    if (status == AGDMM_OK)
-        status = matrix_new(coder->label.field, shape.inner, shape.cols, &factors[SIDE_B]);
-    if (status == AGDMM_OK)
-        status = encode_factors(coder, share, factors);
-    if (status == AGDMM_OK)
-        status = matrix_verify(&factors[SIDE_A], &factors[SIDE_B], &coder->results[share], options,
-                               correct);
-    matrix_free(&factors[SIDE_A]);
-    matrix_free(&factors[SIDE_B]);
-    return status;
+    store_close(&coder->results[share]);
+    coder->dropped++;
+    return AGDMM_OK;
 }
 
 /* The decoder agrees with the results in hand afterwards, even if a check could not be made. */
-static agdmm_status drop_wrong_results(agdmm_coder *coder, const struct multiply_options *options)
+static agdmm_status drop_wrong_results(agdmm_coder *coder, const struct verify_options *options)
 {
-    agdmm_status status = AGDMM_OK;
-    uint32_t wrong = 0;
+    coder->dropped = 0;
+    const agdmm_status status =
+        reject_wrong_results(coder->encoder, coder->results, options, drop_result, coder);
 
     decoder_reset(coder->decoder);
-    for (uint32_t share = 0; share < coder->code->shares; share++) {
-        if (!coder->results[share].field)
-            continue;
-        bool correct = true;
-        if (status == AGDMM_OK)
-            status = check_result(coder, share, options, &correct);
-        if (status == AGDMM_OK && !correct) {
-            matrix_free(&coder->results[share]);
-            wrong++;
-        } else {
+    for (uint32_t share = 0; share < coder->code->shares; share++)
+        if (coder->results[share].field)
             decoder_add(coder->decoder, share);
-        }
-    }
     if (status == AGDMM_OK && !decoder_determined(coder->decoder))
         return FAIL(
             AGDMM_FAILED,
-            "dropped %u wrong result%s, and the rest do not determine the product; add more", wrong,
-            text_plural(wrong));
+            "dropped %u wrong result%s, and the rest do not determine the product; add more",
+            coder->dropped, text_plural(coder->dropped));
     return status;
 }
 
-static agdmm_status decode_and_verify(const agdmm_coder *coder,
-                                      const struct multiply_options *options, struct matrix *c,
-                                      bool *correct)
-{
-    TRY(decoder_decode(coder->decoder, coder->results, c, options->threads));
-    return matrix_verify(coder->operands[SIDE_A], coder->operands[SIDE_B], c, options, correct);
-}
-
-static agdmm_status decode(agdmm_coder *coder, const struct multiply_options *options,
+static agdmm_status decode(agdmm_coder *coder, const struct verify_options *options,
                            struct matrix *c)
 {
     const struct shape whole = whole_shape(coder);
-    bool correct;
 
     if (!decoder_determined(coder->decoder))
         return FAIL(AGDMM_FAILED,
                     "the results in hand do not determine the product; add more (any %u will do)",
                     coder->code->threshold);
     TRY(matrix_new(coder->label.field, whole.rows, whole.cols, c));
-    TRY(decode_and_verify(coder, options, c, &correct));
-    if (correct)
-        return AGDMM_OK;
 
-    TRY(drop_wrong_results(coder, options));
-    TRY(decode_and_verify(coder, options, c, &correct));
-    if (!correct)
-        return FAIL(AGDMM_FAILED, "the product failed its check although every result passed its "
-                                  "own; this host's memory or agdmm itself is at fault");
-    return AGDMM_OK;
+    const struct store product = store_of_matrix(c);
+    for (;;) {
+        bool correct;
+
+        TRY(decode_product(coder->decoder, coder->results, c, options->work.threads));
+        TRY(store_verify(&coder->operands[SIDE_A], &coder->operands[SIDE_B], &product, options,
+                         &correct));
+        if (correct)
+            return AGDMM_OK;
+        TRY(drop_wrong_results(coder, options));
+    }
 }
 
 agdmm_status agdmm_coder_decode(agdmm_coder *coder, uint32_t threads, agdmm_matrix **product)
 {
-    const struct multiply_options options = options_for_threads(threads);
+    const struct verify_options options = {.work = options_for_threads(threads)};
     struct matrix c = {0};
     const agdmm_status status = decode(coder, &options, &c);
     return hand_over_matrix(status, c, product);

@@ -4,6 +4,7 @@
 
 #include "api/handles.h"
 #include "base/memory.h"
+#include "base/sizes.h"
 #include "job/spec/manifest.h"
 #include "tracker/tracker.h"
 
@@ -66,6 +67,20 @@ const char *agdmm_job_summary(const agdmm_job *job)
     return job->summary;
 }
 
+static uint32_t saturated(uint64_t count)
+{
+    return (uint32_t)size_min(count, UINT32_MAX);
+}
+
+/* Over the whole job. */
+static uint32_t results_so_far(struct job_progress now)
+{
+    if (now.rounds == 1)
+        return now.rank;
+    return saturated(size_min(now.rounds_finished * now.needed + size_min(now.rank, now.needed),
+                              now.rounds * now.needed));
+}
+
 /* Most events change nothing that the callback is told. */
 static void observe(void *context, const struct job_event *event, struct job_progress now)
 {
@@ -77,7 +92,8 @@ static void observe(void *context, const struct job_event *event, struct job_pro
 
     job->told = now;
     job->has_told = true;
-    job->progress(job->context, job_phase_name(now.phase), now.rank, now.needed);
+    job->progress(job->context, job_phase_name(now.phase), results_so_far(now),
+                  saturated(now.rounds * now.needed));
 }
 
 /* A summary that memory does not allow is no reason to lose the product. */
@@ -101,7 +117,7 @@ static agdmm_status prepare(const agdmm_job *job, const agdmm_matrix *a, const a
                             struct tracker **tracker)
 {
     if (!a && !b)
-        return tracker_new(job->spec, NULL, tracker);
+        return tracker_new(&(struct tracker_request){.spec = job->spec}, tracker);
     if (!a || !b)
         return FAIL(AGDMM_BAD_INPUT, "%c is NULL; give both operands, or neither", a ? 'B' : 'A');
 
@@ -110,7 +126,10 @@ static agdmm_status prepare(const agdmm_job *job, const agdmm_matrix *a, const a
         return FAIL(AGDMM_BAD_INPUT, "transpose-a and transpose-b apply to files; transpose a "
                                      "matrix with agdmm_matrix_transpose");
     TRY(check_factors(a, b));
-    return tracker_new(job->spec, (struct matrix[]){a->packed, b->packed}, tracker);
+    return tracker_new(
+        &(struct tracker_request){.spec = job->spec,
+                                  .operands = (struct matrix[]){a->packed, b->packed}},
+        tracker);
 }
 
 agdmm_status agdmm_job_run(agdmm_job *job, const agdmm_matrix *a, const agdmm_matrix *b,
@@ -128,8 +147,11 @@ agdmm_status agdmm_job_run(agdmm_job *job, const agdmm_matrix *a, const agdmm_ma
     struct tracker *tracker;
     TRY(prepare(job, a, b, &tracker));
     agdmm_status status = run_with_journal(job, tracker);
-    if (status == AGDMM_OK && product)
-        status = hand_over_matrix(status, tracker_take_product(tracker), product);
+    if (status == AGDMM_OK && product) {
+        struct matrix packed = {0};
+        status = tracker_take_product(tracker, &packed);
+        status = hand_over_matrix(status, packed, product);
+    }
     tracker_free(tracker);
     return status;
 }

@@ -1,4 +1,5 @@
 libcore_la_SOURCES += src/base/address.c src/base/address.h
+libcore_la_SOURCES += src/base/background.c src/base/background.h
 libcore_la_SOURCES += src/base/cgroup.c src/base/cgroup.h
 libcore_la_SOURCES += src/base/clock.c src/base/clock.h
 libcore_la_SOURCES += src/base/cpu.c src/base/cpu.h
@@ -8,6 +9,7 @@ libcore_la_SOURCES += src/base/host_limits.c src/base/host_limits.h
 libcore_la_SOURCES += src/base/json.c src/base/json.h
 libcore_la_SOURCES += src/base/memory.c src/base/memory.h
 libcore_la_SOURCES += src/base/parallel.c src/base/parallel.h
+libcore_la_SOURCES += src/base/parallel_try.c src/base/parallel_try.h
 libcore_la_SOURCES += src/base/path.c src/base/path.h
 libcore_la_SOURCES += src/base/random.c src/base/random.h
 libcore_la_SOURCES += src/base/sizes.h

@@ -165,3 +165,31 @@ void text_make_printable(char *text)
         text += size_max(length, 1);
     }
 }
+
+/* The bytes in one "M", "MB" or "MiB"; 0 for what is no such unit. */
+static double bytes_in_unit(const char *unit)
+{
+    static const char prefixes[] = "kmgt";
+    const char *prefix = *unit ? strchr(prefixes, tolower((unsigned char)*unit)) : NULL;
+    const char *rest = prefix ? unit + 1 : unit;
+
+    if (*rest && strcasecmp(rest, "B") != 0 && (!prefix || strcasecmp(rest, "iB") != 0))
+        return 0;
+    return prefix ? (double)(UINT64_C(1) << 10 * (prefix - prefixes + 1)) : 1;
+}
+
+agdmm_status text_to_bytes(const char *what, const char *text, size_t *bytes)
+{
+    const size_t length = strspn(text, "0123456789.");
+    const double unit = bytes_in_unit(text + length + strspn(text + length, " "));
+    char number[32];
+    double amount = 0;
+
+    snprintf(number, sizeof number, "%.*s", (int)size_min(length, sizeof number), text);
+    if (unit == 0 || length >= sizeof number ||
+        text_to_real(what, number, 0, 0x1p60 / unit, &amount) != AGDMM_OK)
+        return FAIL(AGDMM_BAD_INPUT, "%s: \"%s\" is not a size; write it like 512M or 8G", what,
+                    text);
+    *bytes = (size_t)(amount * unit);
+    return AGDMM_OK;
+}

@@ -27,6 +27,10 @@ agdmm_status text_to_count(const char *what, const char *text, uint64_t least, u
 agdmm_status text_to_real(const char *what, const char *text, double least, double most,
                           double *real);
 
+/* Reads a size such as 512M, 1.5GiB or 4096. K, M, G and T are powers of 1024, with B or without.
+ */
+agdmm_status text_to_bytes(const char *what, const char *text, size_t *bytes);
+
 /* Finds the name that a misspelt word was meant to be. Start with {.word = word}. */
 struct suggestion {
     const char *word;

@@ -2,6 +2,7 @@ noinst_LTLIBRARIES += libcli.la
 libcli_la_SOURCES = src/cli/command.c src/cli/command.h
 libcli_la_SOURCES += src/cli/mistakes.c src/cli/mistakes.h
 libcli_la_SOURCES += src/cli/print.c src/cli/print.h
+libcli_la_SOURCES += src/cli/progress.c src/cli/progress.h
 
 PROGRAM_LDADD = libcli.la libcore.la
 
@@ -15,7 +16,6 @@ agdmm_job_SOURCES += src/cli/job/options.c src/cli/job/options.h
 agdmm_job_SOURCES += src/cli/job/plan.c
 agdmm_job_SOURCES += src/cli/job/simulate.c
 agdmm_job_SOURCES += src/cli/job/submit.c
-agdmm_job_SOURCES += src/cli/job/progress.c src/cli/job/progress.h
 agdmm_job_SOURCES += src/cli/job/watch.c src/cli/job/watch.h
 
 # Bash looks for a file with the name of the command, so one script is installed under each.
@@ -28,7 +28,7 @@ CLEANFILES += $(completion_DATA)
 
 bin_PROGRAMS += agdmm-matrix
 agdmm_matrix_LDADD = $(PROGRAM_LDADD)
-agdmm_matrix_SOURCES = src/cli/matrix/main.c src/cli/matrix/commands.h
+agdmm_matrix_SOURCES = src/cli/matrix/main.c src/cli/matrix/commands.c src/cli/matrix/commands.h
 agdmm_matrix_SOURCES += src/cli/matrix/files.c src/cli/matrix/product.c
 
 bin_PROGRAMS += agdmm-code

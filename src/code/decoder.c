@@ -15,8 +15,6 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/sizes.h"
-#include "codec/grid.h"
-#include "matrix/combine.h"
 
 #define NONE UINT32_MAX
 
@@ -209,43 +207,34 @@ bool decoder_determined(const struct decoder *decoder)
     return decoder->determined;
 }
 
-/* Reads the coefficients off a tableau whose closed rows are up to date, and applies them. */
-static agdmm_status combine_results(const struct decoder *solved, const struct matrix *results,
-                                    struct matrix *c, uint32_t threads)
+/* Reads the coefficients off a tableau whose closed rows are up to date. */
+static agdmm_status read_decoding(const struct decoder *solved, struct decoding *decoding)
 {
     const struct code *code = solved->code;
     const size_t blocks = block_count(code);
-    const struct grid grid = grid_over(c, divide_up(c->rows, code->split.m), code->split.n);
 
-    uint32_t *coefficients = memory_array(blocks * solved->rank, sizeof *coefficients);
-    struct matrix *sources = memory_array(solved->rank, sizeof *sources);
-    struct matrix *outputs = memory_array(blocks, sizeof *outputs);
-    agdmm_status status = AGDMM_NO_MEMORY;
+    decoding->split = code->split;
+    decoding->shares = memory_array(solved->rank, sizeof *decoding->shares);
+    decoding->coefficients = memory_array(blocks * solved->rank, sizeof *decoding->coefficients);
+    if (!decoding->shares || !decoding->coefficients)
+        return AGDMM_NO_MEMORY;
 
-    if (coefficients && sources && outputs) {
-        size_t source = 0;
-        for (uint32_t row = 0; row < code->dimension; row++) {
-            if (!solved->closed[row])
-                continue;
-            const uint32_t *entries = row_entries(solved, row) + solved->spare;
-            for (size_t block = 0; block < blocks; block++)
-                coefficients[block * solved->rank + source] = entries[block];
-            sources[source++] = results[solved->row_share[row]];
-        }
+    for (uint32_t row = 0; row < code->dimension; row++) {
+        if (!solved->closed[row])
+            continue;
+        const uint32_t *entries = row_entries(solved, row) + solved->spare;
         for (size_t block = 0; block < blocks; block++)
-            outputs[block] = grid_block(&grid, block, 0, 0);
-        status = matrix_combine(outputs, blocks, coefficients, sources, solved->rank, threads);
+            decoding->coefficients[block * solved->rank + decoding->count] = entries[block];
+        decoding->shares[decoding->count++] = solved->row_share[row];
     }
-    free(coefficients);
-    free(sources);
-    free(outputs);
-    return status;
+    return AGDMM_OK;
 }
 
-agdmm_status decoder_decode(const struct decoder *decoder, const struct matrix *results,
-                            struct matrix *c, uint32_t threads)
+agdmm_status decoder_solve(const struct decoder *decoder, struct decoding *decoding)
 {
     const struct code *code = decoder->code;
+
+    *decoding = (struct decoding){0};
     if (!decoder->determined)
         return FAIL(AGDMM_FAILED, "the results in hand do not determine the product");
 
@@ -258,9 +247,16 @@ agdmm_status decoder_decode(const struct decoder *decoder, const struct matrix *
             decoder_add(solved, share);
     }
 
-    const agdmm_status status = combine_results(solved, results, c, threads);
+    const agdmm_status status = read_decoding(solved, decoding);
     decoder_free(solved);
     return status;
+}
+
+void decoding_free(struct decoding *decoding)
+{
+    free(decoding->shares);
+    free(decoding->coefficients);
+    *decoding = (struct decoding){0};
 }
 
 agdmm_status code_shortest_prefix(const struct code *code, uint32_t *count)

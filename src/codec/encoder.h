@@ -3,17 +3,22 @@
 #define CODEC_ENCODER_H
 
 #include "code/code.h"
-#include "matrix/matrix.h"
+#include "store/store.h"
+
+struct encoder;
 
 /* The shape of each share's product. Blocks at the edges are extended by zeros to reach it. */
 struct shape share_shape(const struct field *field, struct split split, struct shape whole);
 
-/*
- * Overwrites `window` with the part of one side of a share that starts at (row, col). `operand`
- * is the whole of A or of B, and `col` follows the rule for views.
+/* It borrows the code and the two stores, A and B. Their entries may change, but not their shapes.
  */
-agdmm_status code_encode(const struct code *code, uint32_t share, enum side side,
-                         const struct matrix *operand, size_t row, size_t col,
-                         struct matrix *window);
+agdmm_status encoder_new(const struct code *code, const struct store *operands,
+                         struct encoder **encoder);
+void encoder_free(struct encoder *encoder);
+
+const struct code *encoder_code(const struct encoder *encoder);
+
+/* One side of a share, as a store whose windows are encoded when they are read. Never closed. */
+struct store encoder_share(const struct encoder *encoder, uint32_t share, enum side side);
 
 #endif

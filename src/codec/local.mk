@@ -1,3 +1,4 @@
+libcore_la_SOURCES += src/codec/decode.c src/codec/decode.h
 libcore_la_SOURCES += src/codec/encoder.c src/codec/encoder.h
 libcore_la_SOURCES += src/codec/grid.c src/codec/grid.h
 libcore_la_SOURCES += src/codec/verify.c src/codec/verify.h

@@ -2,32 +2,46 @@
  * Draws a few random rows R, and compares (RA)B with RC. If C is not AB, each row of R shows it
  * with probability at least 1 - 1/q. The products are linear combinations of rows, and so share no
  * code with the multiplication whose result they check.
+ *
+ * R, RA, RAB and RC are held a segment of columns at a time. Segments are so long that there is
+ * usually just one, and then each matrix is read once.
  */
 #include "codec/verify.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "base/parallel.h"
+#include "base/parallel_try.h"
 #include "base/sizes.h"
 #include "matrix/combine.h"
 
 enum {
     ERROR_BITS = 40,
-    MAX_PROBES = ERROR_BITS + 1,
-    GROUP_PLANES = 128,     /* the rows combined at a time, times their planes */
-    MIN_SLICE_BYTES = 1024, /* of a row; a narrower slice does not pay for its thread */
+    GROUP_PLANES = 128, /* the rows combined at a time, times their planes */
+    SEGMENT_UNIT = 1024,
+    TASKS_PER_THREAD = 8
 };
 
-/* product = probes * matrix, in slices of columns. */
+struct freivalds {
+    const struct verify_options *options;
+    const struct field *field;
+    struct random secret; /* draws R */
+    size_t probes;
+    size_t segment;
+    atomic_bool met_invalid;
+};
+
+/* Adds vectors times a window of a store to `sum`, a piece of the window at a time. */
 struct probing {
-    const struct matrix *probes;
-    const struct matrix *matrix;
-    const struct multiply_options *options;
-    struct matrix sums[2]; /* the running sum moves from one to the other with each group */
-    size_t group;
-    size_t slice_cols;
-    _Atomic agdmm_status status;
+    struct freivalds *test;
+    const struct matrix *vectors;
+    const struct store *store;
+    bool is_from_outside;
+    struct store_pieces pieces;
+    size_t tasks; /* a multiple of the pieces across */
+    struct matrix *sum;
+    pthread_mutex_t lock; /* over the sum */
 };
 
 uint32_t verify_probe_count(const struct field *field)
@@ -38,127 +52,205 @@ uint32_t verify_probe_count(const struct field *field)
     return count;
 }
 
-/* Adds the rows of one group to the sums. `coefficients` has room for all that this takes. */
-static agdmm_status add_group(const struct probing *probing, size_t group_index, size_t col,
-                              uint32_t *coefficients)
+/* Overwrites `product` with vectors times rows, for at most GROUP_PLANES rows. */
+static agdmm_status combine_rows(const struct matrix *vectors, const struct matrix *rows,
+                                 const struct matrix *product, uint32_t *coefficients)
 {
-    const size_t probe_count = probing->probes->rows;
-    const size_t first = group_index * probing->group;
-    const size_t rows = size_min(probing->group, probing->matrix->rows - first);
-    const size_t cols = probing->slice_cols;
-    struct matrix sources[GROUP_PLANES + MAX_PROBES];
-    struct matrix outputs[MAX_PROBES];
+    struct matrix sources[GROUP_PLANES];
+    struct matrix outputs[ERROR_BITS + 1];
 
-    for (size_t row = 0; row < rows; row++)
-        sources[row] = matrix_view(probing->matrix, first + row, col, 1, cols);
-    for (size_t i = 0; i < probe_count; i++) {
-        uint32_t *mix = coefficients + i * (rows + probe_count);
-        matrix_unpack_row(probing->probes, i, first, rows, mix, sizeof *mix);
-        for (size_t j = 0; j < probe_count; j++)
-            mix[rows + j] = i == j;
-        sources[rows + i] = matrix_view(&probing->sums[group_index % 2], i, col, 1, cols);
-        outputs[i] = matrix_view(&probing->sums[(group_index + 1) % 2], i, col, 1, cols);
+    for (size_t row = 0; row < rows->rows; row++)
+        sources[row] = matrix_view(rows, row, 0, 1, rows->cols);
+    for (size_t i = 0; i < vectors->rows; i++) {
+        matrix_unpack_row(vectors, i, 0, rows->rows, coefficients + i * rows->rows,
+                          sizeof *coefficients);
+        outputs[i] = matrix_view(product, i, 0, 1, product->cols);
     }
-    return matrix_combine(outputs, probe_count, coefficients, sources, rows + probe_count, 1);
+    return matrix_combine(outputs, vectors->rows, coefficients, sources, rows->rows, 1);
 }
 
-static void probe_slice(void *context, size_t slice, uint32_t thread)
-{
-    (void)thread;
-    struct probing *probing = context;
-    const struct multiply_options *options = probing->options;
-    const size_t groups = divide_up(probing->matrix->rows, probing->group);
-    const size_t probe_count = probing->probes->rows;
-    uint32_t *coefficients =
-        memory_array(probe_count * (probing->group + probe_count), sizeof *coefficients);
-    agdmm_status status = coefficients ? AGDMM_OK : AGDMM_NO_MEMORY;
+/* What one task holds. */
+struct probe_buffers {
+    struct matrix sum;
+    struct matrix term;
+    uint32_t *coefficients;
+};
 
-    for (size_t group = 0; group < groups && status == AGDMM_OK; group++) {
-        if (options->progress)
-            ++*options->progress;
-        if (options->cancel && *options->cancel)
-            status = AGDMM_CANCELLED;
-        else
-            status = add_group(probing, group, slice * probing->slice_cols, coefficients);
+static agdmm_status add_groups(const struct probing *probing, struct window piece,
+                               const struct matrix *entries, struct probe_buffers *buffers)
+{
+    const struct field *field = entries->field;
+    const struct multiply_options *work = &probing->test->options->work;
+    const size_t group = round_up(GROUP_PLANES / field->degree, matrix_column_unit(field));
+    const size_t first = piece.row - probing->pieces.whole.row;
+
+    for (size_t row = 0; row < piece.rows; row += group) {
+        const struct matrix rows = matrix_view(entries, row, 0, group, piece.cols);
+        const struct matrix vectors =
+            matrix_view(probing->vectors, 0, first + row, SIZE_MAX, rows.rows);
+
+        if (work->progress)
+            ++*work->progress;
+        if (work->cancel && *work->cancel)
+            return FAIL(AGDMM_CANCELLED, "the check of the product was cancelled");
+        TRY(combine_rows(&vectors, &rows, &buffers->term, buffers->coefficients));
+        matrix_add(&buffers->sum, &buffers->term);
     }
-    if (status != AGDMM_OK)
-        probing->status = status;
-    free(coefficients);
-}
-
-/* A message set on another thread is lost, so the failure is worded here. */
-static agdmm_status probe_slices(struct probing *probing)
-{
-    const struct matrix *matrix = probing->matrix;
-    const size_t unit = matrix_column_unit(matrix->field);
-    const size_t threads = size_max(probing->options->threads, 1);
-    probing->group = round_up(GROUP_PLANES / matrix->field->degree, unit);
-    probing->slice_cols = round_up(divide_up(matrix->cols, threads), unit * MIN_SLICE_BYTES / 8);
-    parallel_for((uint32_t)threads, divide_up(matrix->cols, probing->slice_cols), probe_slice,
-                 probing);
-
-    if (probing->status == AGDMM_CANCELLED)
-        return FAIL(AGDMM_CANCELLED, "the check of the product was cancelled");
-    if (probing->status != AGDMM_OK)
-        return FAIL(AGDMM_NO_MEMORY, "out of memory while checking the product; free some memory");
     return AGDMM_OK;
 }
 
-/* Makes the new matrix probes * matrix. */
-static agdmm_status probe(const struct matrix *probes, const struct matrix *matrix,
-                          const struct multiply_options *options, struct matrix *product)
+static agdmm_status add_piece(const struct probing *probing, struct window piece,
+                              struct probe_buffers *buffers)
 {
-    if (matrix_is_empty(matrix))
-        return matrix_new(matrix->field, probes->rows, matrix->cols, product);
-
-    struct probing probing = {.probes = probes, .matrix = matrix, .options = options};
+    struct matrix entries;
     agdmm_status status = AGDMM_OK;
-    for (int i = 0; i < 2 && status == AGDMM_OK; i++)
-        status = matrix_new(matrix->field, probes->rows, matrix->cols, &probing.sums[i]);
-    if (status == AGDMM_OK)
-        status = probe_slices(&probing);
-    if (status == AGDMM_OK) {
-        struct matrix *last = &probing.sums[divide_up(matrix->rows, probing.group) % 2];
-        *product = *last;
-        *last = (struct matrix){0};
-    }
-    matrix_free(&probing.sums[0]);
-    matrix_free(&probing.sums[1]);
+
+    /* The test sees entries only modulo p, so it would pass one that is not reduced. */
+    TRY(store_borrow(probing->store, piece, &entries));
+    if (probing->is_from_outside && !matrix_is_valid(&entries))
+        probing->test->met_invalid = true;
+    else
+        status = add_groups(probing, piece, &entries, buffers);
+    matrix_free(&entries);
     return status;
 }
 
-static agdmm_status draw_probes(const struct field *field, size_t cols, struct matrix *probes)
+/* A task takes pieces that lie one below the other, and so add to the same columns. */
+static agdmm_status run_task(void *context, size_t task, uint32_t thread)
 {
-    struct random random;
-    TRY(random_fresh(&random));
-    TRY(matrix_new(field, verify_probe_count(field), cols, probes));
-    matrix_draw(probes, &random);
+    (void)thread;
+    struct probing *probing = context;
+    const struct freivalds *test = probing->test;
+    const struct store_pieces *pieces = &probing->pieces;
+    const struct window first = store_piece(pieces, task);
+    struct probe_buffers buffers = {
+        .coefficients = memory_array(test->probes * GROUP_PLANES, sizeof *buffers.coefficients)};
+    agdmm_status status = buffers.coefficients
+                              ? matrix_new(test->field, test->probes, first.cols, &buffers.sum)
+                              : AGDMM_NO_MEMORY;
+
+    if (status == AGDMM_OK)
+        status = matrix_new(test->field, test->probes, first.cols, &buffers.term);
+    for (size_t index = task; index < pieces->count && status == AGDMM_OK; index += probing->tasks)
+        status = add_piece(probing, store_piece(pieces, index), &buffers);
+
+    if (status == AGDMM_OK) {
+        struct matrix sum =
+            matrix_view(probing->sum, 0, first.col - pieces->whole.col, SIZE_MAX, first.cols);
+        pthread_mutex_lock(&probing->lock);
+        matrix_add(&sum, &buffers.sum);
+        pthread_mutex_unlock(&probing->lock);
+    }
+    matrix_free(&buffers.sum);
+    matrix_free(&buffers.term);
+    free(buffers.coefficients);
+    return status;
+}
+
+/* The window starts at (row, col), and is as tall as the vectors are long and as wide as the sum.
+ */
+static agdmm_status probe(struct probing probing, size_t row, size_t col)
+{
+    const uint32_t threads = probing.test->options->work.threads;
+    const struct window window = {row, col, probing.vectors->cols, probing.sum->cols};
+
+    probing.pieces = store_cut(probing.store, window);
+    probing.tasks =
+        size_min(round_up(TASKS_PER_THREAD * size_max(threads, 1), probing.pieces.across),
+                 probing.pieces.count);
+    probing.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    return parallel_try(threads, probing.tasks, run_task, &probing);
+}
+
+/* A new zero matrix for the segment that starts at `first`, of vectors of this length. */
+static agdmm_status new_segment(const struct freivalds *test, size_t first, size_t length,
+                                struct matrix *segment)
+{
+    return matrix_new(test->field, test->probes, size_min(test->segment, length - first), segment);
+}
+
+/* Adds R times the store's columns from `col` on to the sum. Each call draws the same R. */
+static agdmm_status probe_with_r(struct probing probing, size_t col)
+{
+    struct random random = probing.test->secret;
+    agdmm_status status = AGDMM_OK;
+
+    for (size_t row = 0; row < probing.store->rows && status == AGDMM_OK;
+         row += probing.test->segment) {
+        struct matrix r;
+
+        TRY(new_segment(probing.test, row, probing.store->rows, &r));
+        matrix_draw(&r, &random);
+        probing.vectors = &r;
+        status = probe(probing, row, col);
+        matrix_free(&r);
+    }
+    return status;
+}
+
+/* Adds the columns of RAB from `col` on to `rab`. */
+static agdmm_status probe_factors(struct freivalds *test, const struct store *a,
+                                  const struct store *b, size_t col, struct matrix *rab)
+{
+    agdmm_status status = AGDMM_OK;
+
+    for (size_t inner = 0; inner < a->cols && status == AGDMM_OK; inner += test->segment) {
+        struct matrix ra;
+
+        TRY(new_segment(test, inner, a->cols, &ra));
+        status = probe_with_r((struct probing){.test = test, .store = a, .sum = &ra}, inner);
+        if (status == AGDMM_OK)
+            status = probe((struct probing){.test = test, .vectors = &ra, .store = b, .sum = rab},
+                           inner, col);
+        matrix_free(&ra);
+    }
+    return status;
+}
+
+static agdmm_status compare_segment(struct freivalds *test, const struct store *a,
+                                    const struct store *b, const struct store *c, size_t col,
+                                    bool *equal)
+{
+    struct matrix rab = {0};
+    struct matrix rc = {0};
+    agdmm_status status = new_segment(test, col, c->cols, &rab);
+
+    if (status == AGDMM_OK)
+        status = new_segment(test, col, c->cols, &rc);
+    if (status == AGDMM_OK)
+        status = probe_factors(test, a, b, col, &rab);
+    if (status == AGDMM_OK)
+        status = probe_with_r(
+            (struct probing){.test = test, .store = c, .is_from_outside = true, .sum = &rc}, col);
+    *equal = status == AGDMM_OK && !test->met_invalid && matrix_equal(&rab, &rc);
+    matrix_free(&rab);
+    matrix_free(&rc);
+    return status;
+}
+
+agdmm_status store_verify(const struct store *a, const struct store *b, const struct store *c,
+                          const struct verify_options *options, bool *correct)
+{
+    struct freivalds test = {
+        .options = options, .field = a->field, .probes = verify_probe_count(a->field)};
+    const size_t bytes = options->vector_bytes ? options->vector_bytes : SIZE_MAX / 4096;
+    bool equal = a->cols == b->rows && c->rows == a->rows && c->cols == b->cols;
+
+    *correct = false;
+    test.segment =
+        SEGMENT_UNIT * size_max(bytes / matrix_bytes(test.field, test.probes, SEGMENT_UNIT), 1);
+    TRY(random_fresh(&test.secret));
+    for (size_t col = 0; equal && c->rows > 0 && col < c->cols; col += test.segment)
+        TRY(compare_segment(&test, a, b, c, col, &equal));
+    *correct = equal;
     return AGDMM_OK;
 }
 
 agdmm_status matrix_verify(const struct matrix *a, const struct matrix *b, const struct matrix *c,
                            const struct multiply_options *options, bool *correct)
 {
-    *correct = a->cols == b->rows && c->rows == a->rows && c->cols == b->cols;
-    if (!*correct || matrix_is_empty(c))
-        return AGDMM_OK;
+    const struct store stores[] = {store_of_matrix(a), store_of_matrix(b), store_of_matrix(c)};
 
-    struct matrix r = {0};
-    struct matrix ra = {0};
-    struct matrix rab = {0};
-    struct matrix rc = {0};
-    agdmm_status status = draw_probes(a->field, a->rows, &r);
-    if (status == AGDMM_OK)
-        status = probe(&r, a, options, &ra);
-    if (status == AGDMM_OK)
-        status = probe(&ra, b, options, &rab);
-    if (status == AGDMM_OK)
-        status = probe(&r, c, options, &rc);
-    *correct = status == AGDMM_OK && matrix_equal(&rab, &rc);
-
-    matrix_free(&r);
-    matrix_free(&ra);
-    matrix_free(&rab);
-    matrix_free(&rc);
-    return status;
+    return store_verify(&stores[0], &stores[1], &stores[2],
+                        &(struct verify_options){.work = *options}, correct);
 }

@@ -5,6 +5,7 @@
 #include "format/text/span.h"
 #include "matrix/matrix.h"
 
+struct body;
 struct reader;
 struct writer;
 
@@ -26,6 +27,9 @@ struct format {
 
     /* Gives the entries to the reader's sink, and checks that nothing follows. */
     agdmm_status (*read_entries)(struct reader *reader);
+
+    /* After the header: false unless windows of this file can be read in place. May be NULL. */
+    bool (*find_body)(const struct reader *reader, struct body *body);
 
     /* Releases what the reader's details point to, before they are freed. May be NULL. */
     void (*release_details)(void *details);

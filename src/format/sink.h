@@ -1,13 +1,17 @@
 /*
  * Packs the entries of a file as they arrive. A file gives them line by line, where a line is a
- * row or a column. Lines that are columns of the result gather in a narrow panel, which is
- * transposed into place, so no second copy of the matrix ever exists.
+ * row or a column, or else by position.
+ *
+ * A matrix that fits is built in memory. Lines that are columns of the result gather in a narrow
+ * band, which is transposed into it, so no second copy ever exists. A larger matrix goes to a
+ * spool, a band at a time.
  */
 #ifndef FORMAT_SINK_H
 #define FORMAT_SINK_H
 
 #include "base/sizes.h"
 #include "base/text.h"
+#include "format/spooler.h"
 #include "matrix/matrix.h"
 
 enum {
@@ -22,12 +26,16 @@ struct sink_plan {
     bool by_columns; /* the file's lines are its columns */
     bool transpose;  /* the result is the transpose of the file's matrix */
     bool discard;    /* the entries are only being checked */
+
+    const struct spool_access *spool; /* NULL to keep any matrix in memory */
+    size_t resident_bytes;            /* a larger one goes to the spool */
 };
 
 struct sink {
     struct sink_plan plan;
     struct matrix matrix;
-    struct matrix panel;
+    struct spooler *spooler; /* in place of the matrix */
+    struct matrix band;
     size_t lines;
     size_t length;
     size_t line; /* where the next entry belongs */
@@ -54,6 +62,16 @@ static inline size_t sink_room(const struct sink *sink)
 
 /* Takes sink_room element numbers of `width` bytes. */
 agdmm_status sink_put(struct sink *sink, const void *elements, size_t width);
+
+/*
+ * For a file that holds packed entries by rows: takes a window of the planes from `first_plane` on.
+ * `row` is a multiple of 64, unless so many rows would exceed sink_buffer_bytes.
+ */
+agdmm_status sink_put_planes(struct sink *sink, uint32_t first_plane, size_t row, size_t col,
+                             const struct matrix *planes);
+
+/* How large a buffer a format may take for that. */
+size_t sink_buffer_bytes(const struct sink *sink);
 
 /*
  * For a format that has no shape: adds a row. All have the same positive length. The sink's shape

@@ -12,35 +12,34 @@ enum {
     GZIP_WINDOW_BITS = 16 + MAX_WBITS,
     DEFLATE_MEMORY_LEVEL = 8,
     DEFLATED_PIECE_BYTES = 32 << 10,
-    PANEL_COLUMNS = 128
+    BAND_LINES = 128,    /* so that a band reads each tile of a file once */
+    BAND_BYTES = 1 << 20 /* if those lines are short */
 };
 
-agdmm_status writer_new(const struct matrix *matrix, struct atomic_file *file, bool compress,
-                        struct writer **writer)
+agdmm_status writer_new(const struct writer_plan *plan, struct writer **writer)
 {
     *writer = memory_array(1, sizeof **writer);
     if (!*writer)
         return AGDMM_NO_MEMORY;
-    (*writer)->file = file;
-    (*writer)->matrix = matrix;
-    (*writer)->field = matrix->field;
-    (*writer)->rows = matrix->rows;
-    (*writer)->cols = matrix->cols;
+    (*writer)->field = plan->field;
+    (*writer)->rows = plan->rows;
+    (*writer)->cols = plan->cols;
+    (*writer)->plan = *plan;
 
     /* Higher levels are many times slower on matrices, and gain little. */
-    if (compress && deflateInit2(&(*writer)->deflater, Z_BEST_SPEED, Z_DEFLATED, GZIP_WINDOW_BITS,
-                                 DEFLATE_MEMORY_LEVEL, Z_DEFAULT_STRATEGY) != Z_OK) {
+    if (plan->compress &&
+        deflateInit2(&(*writer)->deflater, Z_BEST_SPEED, Z_DEFLATED, GZIP_WINDOW_BITS,
+                     DEFLATE_MEMORY_LEVEL, Z_DEFAULT_STRATEGY) != Z_OK) {
         free(*writer);
         *writer = NULL;
         return FAIL(AGDMM_NO_MEMORY, "out of memory while starting to compress");
     }
-    (*writer)->compress = compress;
     return AGDMM_OK;
 }
 
 void writer_free(struct writer *writer)
 {
-    if (writer && writer->compress)
+    if (writer && writer->plan.compress)
         deflateEnd(&writer->deflater);
     free(writer);
 }
@@ -56,7 +55,7 @@ static agdmm_status write_deflated(struct writer *writer, int mode)
         deflater->next_out = piece;
         deflater->avail_out = sizeof piece;
         deflate(deflater, mode);
-        TRY(atomic_file_write(writer->file, piece, sizeof piece - deflater->avail_out));
+        TRY(writer->plan.append(writer->plan.file, piece, sizeof piece - deflater->avail_out));
     } while (deflater->avail_out == 0);
     return AGDMM_OK;
 }
@@ -64,9 +63,9 @@ static agdmm_status write_deflated(struct writer *writer, int mode)
 static void flush(struct writer *writer, int mode)
 {
     if (writer->status == AGDMM_OK)
-        writer->status = writer->compress
+        writer->status = writer->plan.compress
                              ? write_deflated(writer, mode)
-                             : atomic_file_write(writer->file, writer->buffer, writer->used);
+                             : writer->plan.append(writer->plan.file, writer->buffer, writer->used);
     writer->used = 0;
 }
 
@@ -118,60 +117,115 @@ static bool is_zero(const struct matrix *matrix, size_t row, size_t col, size_t 
     return true;
 }
 
-static void walk_rows(struct writer *writer, const struct matrix *matrix, size_t first_line,
-                      bool sparsely, run_visitor *visit, void *context)
-{
-    uint32_t elements[SINK_RUN];
-    const size_t step = sparsely ? 256 : SINK_RUN;
+/* The lines of a walk: the rows of the matrix, or those of its transpose. */
+struct writer_lines {
+    const void *matrix;
+    size_t count;
+    size_t length;
+};
 
-    for (size_t row = 0; row < matrix->rows && writer->status == AGDMM_OK; row++) {
-        for (size_t col = 0; col < matrix->cols; col += step) {
-            const size_t count = size_min(matrix->cols - col, step);
-            const struct entry_run run = {first_line + row, col, count, col + count == matrix->cols,
-                                          elements};
-            if (sparsely && !run.ends_line && is_zero(matrix, row, col, count))
+static struct window first_band(const struct writer *writer, struct writer_lines lines,
+                                size_t line_unit, size_t position_unit)
+{
+    const size_t most_bytes = writer->plan.band_bytes;
+    const size_t line_bytes = matrix_bytes(writer->field, 1, lines.length);
+    size_t count = size_max(line_unit, BAND_LINES);
+
+    while (count * line_bytes < BAND_BYTES / 2)
+        count *= 2;
+    while (count > line_unit && size_min(count, lines.count) * line_bytes > most_bytes)
+        count /= 2;
+    if (size_min(count, lines.count) * line_bytes <= most_bytes)
+        return (struct window){.rows = count, .cols = lines.length};
+
+    const size_t unit = position_unit > 1 ? position_unit : SINK_RUN;
+    const size_t units = most_bytes / matrix_bytes(writer->field, count, unit);
+    return (struct window){.rows = count, .cols = unit * size_max(units, 1)};
+}
+
+static void walk_lines(struct writer *writer, struct writer_lines lines, size_t line_unit,
+                       size_t position_unit, band_visitor *visit, void *context)
+{
+    if (lines.length == 0)
+        return;
+
+    const struct window step = first_band(writer, lines, line_unit, position_unit);
+    for (size_t row = 0; row < lines.count && writer->status == AGDMM_OK; row += step.rows) {
+        for (size_t col = 0; col < lines.length && writer->status == AGDMM_OK; col += step.cols) {
+            const struct window window = {row, col, size_min(step.rows, lines.count - row),
+                                          size_min(step.cols, lines.length - col)};
+            struct matrix band = {0};
+
+            writer->status = writer->plan.lend(lines.matrix, window, &band);
+            if (writer->status == AGDMM_OK)
+                visit(writer, window, &band, context);
+            matrix_free(&band);
+        }
+    }
+}
+
+void writer_walk_bands(struct writer *writer, size_t row_unit, size_t col_unit, band_visitor *visit,
+                       void *context)
+{
+    walk_lines(writer, (struct writer_lines){writer->plan.matrix, writer->rows, writer->cols},
+               row_unit, col_unit, visit, context);
+}
+
+struct run_walk {
+    size_t length; /* of a line */
+    bool sparsely;
+    run_visitor *visit;
+    void *context;
+};
+
+static void visit_runs(struct writer *writer, struct window window, const struct matrix *band,
+                       void *context)
+{
+    const struct run_walk *walk = context;
+    const size_t step = walk->sparsely ? 256 : SINK_RUN;
+    uint32_t elements[SINK_RUN];
+
+    for (size_t row = 0; row < band->rows && writer->status == AGDMM_OK; row++) {
+        for (size_t col = 0; col < band->cols; col += step) {
+            const size_t count = size_min(band->cols - col, step);
+            const struct entry_run run = {window.row + row, window.col + col, count,
+                                          window.col + col + count == walk->length, elements};
+            if (walk->sparsely && !run.ends_line && is_zero(band, row, col, count))
                 continue;
-            matrix_unpack_row(matrix, row, col, count, elements, sizeof *elements);
-            visit(writer, &run, context);
+            matrix_unpack_row(band, row, col, count, elements, sizeof *elements);
+            walk->visit(writer, &run, walk->context);
         }
     }
 }
 
 void writer_walk(struct writer *writer, unsigned walk, run_visitor *visit, void *context)
 {
-    const struct matrix *matrix = writer->matrix;
-    struct matrix panel;
+    const struct writer_lines rows = {writer->plan.matrix, writer->rows, writer->cols};
+    const struct writer_lines cols = {writer->plan.transpose, writer->cols, writer->rows};
+    const struct writer_lines lines = walk & WALK_COLUMNS ? cols : rows;
+    struct run_walk runs = {lines.length, walk & WALK_SPARSELY, visit, context};
 
-    if (matrix_is_empty(matrix) || writer->status != AGDMM_OK)
-        return;
-    if (!(walk & WALK_COLUMNS)) {
-        walk_rows(writer, matrix, 0, walk & WALK_SPARSELY, visit, context);
-        return;
-    }
+    walk_lines(writer, lines, 1, 1, visit_runs, &runs);
+}
 
-    writer->status =
-        matrix_new(matrix->field, size_min(matrix->cols, PANEL_COLUMNS), matrix->rows, &panel);
-    for (size_t col = 0; col < matrix->cols && writer->status == AGDMM_OK; col += PANEL_COLUMNS) {
-        const struct matrix columns = matrix_view(matrix, 0, col, matrix->rows, PANEL_COLUMNS);
-        struct matrix rows = matrix_view(&panel, 0, 0, columns.cols, matrix->rows);
-        writer->status = matrix_transpose_into(&rows, &columns);
-        walk_rows(writer, &rows, col, walk & WALK_SPARSELY, visit, context);
+static void write_raw_band(struct writer *writer, struct window window, const struct matrix *band,
+                           void *context)
+{
+    const size_t width = *(const size_t *)context;
+
+    for (size_t row = 0; row < window.rows && writer->status == AGDMM_OK; row++) {
+        for (size_t col = 0; col < window.cols; col += SINK_RUN) {
+            const size_t count = size_min(window.cols - col, SINK_RUN);
+            uint8_t *to = writer_room(writer, count * width);
+            matrix_unpack_row(band, row, col, count, to, width);
+            writer_advance(writer, to + count * width);
+        }
     }
-    matrix_free(&panel);
 }
 
 void writer_raw_entries(struct writer *writer, size_t width)
 {
-    const struct matrix *matrix = writer->matrix;
-
-    for (size_t row = 0; row < matrix->rows && matrix->cols && writer->status == AGDMM_OK; row++) {
-        for (size_t col = 0; col < matrix->cols; col += SINK_RUN) {
-            const size_t count = size_min(matrix->cols - col, SINK_RUN);
-            uint8_t *to = writer_room(writer, count * width);
-            matrix_unpack_row(matrix, row, col, count, to, width);
-            writer_advance(writer, to + count * width);
-        }
-    }
+    writer_walk_bands(writer, 1, 1, write_raw_band, &width);
 }
 
 static void separate_run(struct writer *writer, const struct entry_run *run, void *context)

@@ -8,11 +8,30 @@
 #include <zlib.h>
 
 #include "format/sink.h"
-#include "store/atomic_file.h"
 
 enum {
     WRITER_BUFFER_BYTES = 512 << 10,
     WRITER_NUMBER_BYTES = 11 /* the longest that writer_put_number writes */
+};
+
+/* Gives a window of a matrix, as a view or as a new matrix. The writer frees either. */
+typedef agdmm_status window_lender(const void *matrix, struct window window,
+                                   struct matrix *entries);
+
+/* Where a writer gets its entries, and where its bytes go. */
+struct writer_plan {
+    const struct field *field;
+    size_t rows;
+    size_t cols;
+
+    window_lender *lend;
+    const void *matrix;
+    const void *transpose;
+    size_t band_bytes; /* the most that it borrows at a time */
+
+    agdmm_status (*append)(void *file, const void *bytes, size_t size);
+    void *file;
+    bool compress;
 };
 
 struct writer {
@@ -20,18 +39,14 @@ struct writer {
     size_t rows;
     size_t cols;
 
-    const struct matrix *matrix;
-    struct atomic_file *file;
+    struct writer_plan plan;
     agdmm_status status;
-    bool compress;
     z_stream deflater;
     size_t used;
     uint8_t buffer[WRITER_BUFFER_BYTES];
 };
 
-/* The file stays the caller's. */
-agdmm_status writer_new(const struct matrix *matrix, struct atomic_file *file, bool compress,
-                        struct writer **writer);
+agdmm_status writer_new(const struct writer_plan *plan, struct writer **writer);
 agdmm_status writer_finish(struct writer *writer);
 void writer_free(struct writer *writer);
 
@@ -67,6 +82,17 @@ static inline uint8_t *writer_put_number(uint8_t *to, uint32_t number, uint8_t a
     *end = after;
     return end + 1;
 }
+
+typedef void band_visitor(struct writer *writer, struct window window, const struct matrix *band,
+                          void *context);
+
+/*
+ * Visits the packed entries in bands of whole rows, a multiple of `row_unit` at a time. If so many
+ * rows are too large to hold, they come in pieces from left to right, cut at multiples of
+ * `col_unit`. Both units are powers of two.
+ */
+void writer_walk_bands(struct writer *writer, size_t row_unit, size_t col_unit, band_visitor *visit,
+                       void *context);
 
 /* Up to SINK_RUN consecutive entries of a row, or of a column. */
 struct entry_run {

@@ -12,6 +12,7 @@ libcore_la_SOURCES += src/job/spec/manifest.c src/job/spec/manifest.h
 libcore_la_SOURCES += src/job/spec/settings.c src/job/spec/settings.def src/job/spec/settings.h
 libcore_la_SOURCES += src/job/spec/spec.c src/job/spec/spec.h
 
+libcore_la_SOURCES += src/job/state/binding.c src/job/state/binding.h
 libcore_la_SOURCES += src/job/state/checkpoint.c src/job/state/checkpoint.h
 libcore_la_SOURCES += src/job/state/control.c src/job/state/control.h
 libcore_la_SOURCES += src/job/state/directory.c src/job/state/directory.h
@@ -20,3 +21,4 @@ libcore_la_SOURCES += src/job/state/journal.c src/job/state/journal.h
 libcore_la_SOURCES += src/job/state/log.c src/job/state/log.h
 libcore_la_SOURCES += src/job/state/lookup.c src/job/state/lookup.h
 libcore_la_SOURCES += src/job/state/summary.c src/job/state/summary.h
+libcore_la_SOURCES += src/job/state/summary_query.c

@@ -12,6 +12,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/sizes.h"
+#include "kernel/kernel.h"
 #include "kernel/rows.h"
 
 enum {
@@ -353,6 +354,21 @@ agdmm_status matrix_combine(struct matrix *outputs, size_t output_count,
     }
     free(sums);
     return status;
+}
+
+void matrix_add(struct matrix *sum, const struct matrix *term)
+{
+    kernel_adder *add = kernel_adder_for(cpu_family_in_use());
+
+    for (uint32_t plane = 0; plane < sum->field->degree && !matrix_is_empty(sum); plane++)
+        add(&(struct addition){.to = matrix_row(sum, plane, 0),
+                               .to_stride = sum->row_stride,
+                               .summands = &(struct summand){matrix_row(term, plane, 0), 1},
+                               .count = 1,
+                               .from_stride = term->row_stride,
+                               .rows = sum->rows,
+                               .bytes = matrix_row_bytes(sum->field, sum->cols),
+                               .prime = sum->field->characteristic});
 }
 
 /* Reading the source, and then a sum for each pair of planes. Fitted to `make bench-rows`. */

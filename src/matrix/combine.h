@@ -14,6 +14,9 @@ agdmm_status matrix_combine(struct matrix *outputs, size_t output_count,
                             const uint32_t *coefficients, const struct matrix *sources,
                             size_t source_count, uint32_t threads);
 
+/* Adds `term` to a matrix of the same shape, which it does not overlap. */
+void matrix_add(struct matrix *sum, const struct matrix *term);
+
 /*
  * For planning: about how long one thread takes to add a general multiple of such a matrix to one
  * output. Each further output of the same call takes about a quarter of that.

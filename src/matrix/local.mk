@@ -1,6 +1,8 @@
 libcore_la_SOURCES += src/matrix/combine.c src/matrix/combine.h
+libcore_la_SOURCES += src/matrix/compact.c src/matrix/compact.h
 libcore_la_SOURCES += src/matrix/echelon.c src/matrix/echelon.h
 libcore_la_SOURCES += src/matrix/matrix.c src/matrix/matrix.h
+libcore_la_SOURCES += src/matrix/mirror.c src/matrix/mirror.h
 libcore_la_SOURCES += src/matrix/pack.c
 libcore_la_SOURCES += src/matrix/randomize.c
 libcore_la_SOURCES += src/matrix/shape.h

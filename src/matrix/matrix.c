@@ -76,6 +76,15 @@ struct matrix matrix_view(const struct matrix *matrix, size_t row, size_t col, s
     return view;
 }
 
+struct matrix matrix_planes(const struct matrix *matrix, uint32_t first, const struct field *field)
+{
+    struct matrix view = *matrix;
+    view.owned_bytes = 0;
+    view.field = field;
+    view.data = matrix_row(matrix, first, 0);
+    return view;
+}
+
 uint32_t matrix_get(const struct matrix *matrix, size_t row, size_t col)
 {
     const struct field *field = matrix->field;

@@ -54,6 +54,9 @@ struct matrix matrix_over(const struct field *field, size_t rows, size_t cols, v
 struct matrix matrix_view(const struct matrix *matrix, size_t row, size_t col, size_t rows,
                           size_t cols);
 
+/* The planes from `first` on, as a view over `field`, which has the same characteristic. */
+struct matrix matrix_planes(const struct matrix *matrix, uint32_t first, const struct field *field);
+
 static inline uint8_t *matrix_row(const struct matrix *matrix, uint32_t plane, size_t row)
 {
     return matrix->data + plane * matrix->plane_stride + row * matrix->row_stride;
@@ -91,6 +94,9 @@ void matrix_randomize(struct matrix *matrix, uint64_t seed);
 
 /* The same, from a generator of the caller's. */
 void matrix_draw(struct matrix *matrix, struct random *random);
+
+/* Draws the rows of a matrix with `cols` columns, and keeps only the window from `col` on. */
+void matrix_draw_window(struct matrix *window, size_t col, size_t cols, struct random *random);
 
 /* Makes a new matrix. */
 agdmm_status matrix_transpose(const struct matrix *matrix, struct matrix *transpose);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/sizes.h"
+#include "codec/verify.h"
 #include "matrix/combine.h"
 #include "matrix/multiply/multiply.h"
 
@@ -13,6 +14,7 @@ static const double HANDOVER_SECONDS = 3e-3;       /* that a worker idles betwee
 static const double COPY_SECONDS = 1.5e-10;        /* a byte */
 static const double PRIVATE_TOUCH_SECONDS = 1e-10; /* a byte of fresh huge pages */
 static const double SHARED_TOUCH_SECONDS = 2e-10;  /* a byte of a slot, in each process */
+static const double READ_SECONDS = 5e-10;          /* a byte of an operand, from disk */
 static const double SCALAR_SECONDS = 1e-9;         /* a multiply-add in building a code */
 static const double TINY_SECONDS = 1e-3;
 
@@ -34,7 +36,8 @@ static double work_seconds(const struct workload *workload, struct shape shape, 
 struct workload workload_with_defaults(const struct field *field, struct shape shape,
                                        const struct cluster *cluster)
 {
-    struct workload workload = {.field = field, .shape = shape, .cluster = *cluster};
+    struct workload workload = {
+        .field = field, .shape = shape, .whole = shape, .cluster = *cluster};
     struct cluster *settled = &workload.cluster;
     const double seconds = work_seconds(&workload, shape, 1);
 
@@ -50,6 +53,34 @@ struct workload workload_with_defaults(const struct field *field, struct shape s
         settled->local_workers = at_least_one(best < room ? (uint32_t)best : room);
     }
     return workload;
+}
+
+struct workload workload_of_round(const struct field *field, struct rounds rounds,
+                                  const struct cluster *cluster)
+{
+    struct workload workload = workload_with_defaults(field, rounds.each, cluster);
+
+    workload.whole = rounds.whole;
+    return workload;
+}
+
+double rounds_seconds(const struct field *field, struct rounds rounds, double round_seconds,
+                      uint32_t threads)
+{
+    const struct shape each = rounds.each;
+    const struct shape whole = rounds.whole;
+    const double read_bytes = (double)rounds_passes(rounds, SIDE_A) *
+                                  (double)matrix_bytes(field, whole.rows, whole.inner) +
+                              (double)rounds_passes(rounds, SIDE_B) *
+                                  (double)matrix_bytes(field, whole.inner, whole.cols);
+    const double pass_seconds = combine_seconds(field, each.rows, each.inner) +
+                                combine_seconds(field, each.inner, each.cols) +
+                                combine_seconds(field, each.rows, each.cols);
+    const double check_seconds = pass_seconds * (verify_probe_count(field) + 3) / 4 / threads;
+    const double sum_seconds = COPY_SECONDS * (double)shape_product_bytes(field, each);
+
+    return (double)rounds_count(rounds) * (round_seconds + check_seconds + sum_seconds) +
+           READ_SECONDS * read_bytes;
 }
 
 struct split_costs costs_of_split(const struct workload *workload, struct split split)
@@ -140,16 +171,16 @@ double costs_delivery_seconds(const struct costs *costs, double remote_part)
 }
 
 /*
- * The link is shared evenly, so the shares of the first round arrive together, and later its
+ * The link is shared evenly, so the shares of the first wave arrive together, and later its
  * results come back together. From then on shares go out while results come back.
  */
-double costs_transfer_seconds(const struct costs *costs, double remote_part, double first_round,
+double costs_transfer_seconds(const struct costs *costs, double remote_part, double first_wave,
                               double shares)
 {
     const double out = costs_delivery_seconds(costs, remote_part);
     const double back = remote_part * costs->return_seconds;
 
-    return first_round * (out + back) + (shares - first_round) * fmax(out, back);
+    return first_wave * (out + back) + (shares - first_wave) * fmax(out, back);
 }
 
 /*
@@ -166,24 +197,24 @@ static double map_seconds(const struct workload *workload, const struct split_co
     const double working = fmax(fmin(all, counts->issued) - counts->stragglers, 1);
     const double local_part = present / all;
     const double remote_part = cluster->remote_workers / all;
-    const double rounds = ceil(counts->needed / working);
-    const double first_round = fmin(working, counts->needed);
+    const double waves = ceil(counts->needed / working);
+    const double first_wave = fmin(working, counts->needed);
 
     /* Each process pays once for touching the pages of each slot that it uses. */
     const double touch = SHARED_TOUCH_SECONDS *
                          ((double)split_costs->share_bytes + (double)split_costs->result_bytes);
-    const double worker_touch = local_part * touch * fmin(rounds, slots);
+    const double worker_touch = local_part * touch * fmin(waves, slots);
 
     const double local_threads = fmin(working * local_part * cluster->threads, cluster->processors);
     const double threads = local_threads + working * (1 - local_part) * cluster->threads;
-    const double round_seconds = split_costs->multiply_seconds * working / threads;
+    const double wave_seconds = split_costs->multiply_seconds * working / threads;
 
     const double workers_seconds =
-        costs_transfer_seconds(costs, remote_part, first_round, first_round) +
-        first_round * local_part * touch + rounds * round_seconds +
-        (rounds - 1) * HANDOVER_SECONDS + worker_touch;
+        costs_transfer_seconds(costs, remote_part, first_wave, first_wave) +
+        first_wave * local_part * touch + waves * wave_seconds + (waves - 1) * HANDOVER_SECONDS +
+        worker_touch;
     const double tracker_seconds =
-        costs_transfer_seconds(costs, remote_part, duplex ? first_round : counts->issued,
+        costs_transfer_seconds(costs, remote_part, duplex ? first_wave : counts->issued,
                                counts->issued) +
         slots * touch + split_costs->multiply_seconds / fmin(cluster->threads, cluster->processors);
     const double host_seconds =
@@ -209,7 +240,7 @@ static double job_seconds(const struct workload *workload, const struct profile 
            costs.decode_seconds;
 }
 
-/* One slot for each local worker, and one to encode ahead in if there will be a second round. */
+/* One slot for each local worker, and one to encode ahead in if there will be a second wave. */
 static uint32_t wanted_slots(const struct workload *workload, const struct profile *profile)
 {
     const uint32_t local_workers = workload->cluster.local_workers;

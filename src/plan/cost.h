@@ -20,13 +20,21 @@ struct costs plan_costs(const struct code *code, struct shape shape, const struc
 /* The time between two shares leaving the tracker, if this fraction goes to remote workers. */
 double costs_delivery_seconds(const struct costs *costs, double remote_part);
 
-/* To deliver `shares`, of which `first_round` go out at once, and to take their results back. */
-double costs_transfer_seconds(const struct costs *costs, double remote_part, double first_round,
+/* To deliver `shares`, of which `first_wave` go out at once, and to take their results back. */
+double costs_transfer_seconds(const struct costs *costs, double remote_part, double first_wave,
                               double shares);
 
 /* Fills in the cluster's defaults, and chooses the number of local workers if that is open. */
 struct workload workload_with_defaults(const struct field *field, struct shape shape,
                                        const struct cluster *cluster);
+
+/* The same for one round of a larger product. */
+struct workload workload_of_round(const struct field *field, struct rounds rounds,
+                                  const struct cluster *cluster);
+
+/* All rounds, if each takes `round_seconds` to multiply: with their reading, checks and sums. */
+double rounds_seconds(const struct field *field, struct rounds rounds, double round_seconds,
+                      uint32_t threads);
 
 /* What depends on the split alone, and so is worked out once for all codes with that split. */
 struct split_costs {

@@ -5,6 +5,7 @@
 #include "kernel/rows.h"
 #include "matrix/multiply/tasks.h"
 #include "plan/buffers.h"
+#include "store/budget.h"
 
 /* Measured on x86-64 Linux and rounded up. Each includes what the kernel holds on its behalf. */
 enum {
@@ -13,6 +14,7 @@ enum {
     WORKER_BYTES = 1280 << 10, /* the same for a local worker, and the tracker's socket to it */
     THREAD_BYTES = 64 << 10,
     CONNECTION_BYTES = 256 << 10, /* of a remote worker, without its chunks */
+    SUMMARY_BYTES = 1 << 20,      /* the records of the latest rounds */
     SHARE_RECORD_BYTES = 512,     /* in the scheduler and the job's summary */
     OPENBLAS_CODE_BYTES = 4 << 20,
     OPENBLAS_THREAD_BYTES = 4 << 20 /* the two huge pages that a caller's buffer can touch */
@@ -25,8 +27,6 @@ enum {
     COMBINE_STAGE_BYTES = 256 << 10, /* matrix_combine: for each thread */
     COMBINE_TILE_BYTES = 8 << 10,    /* matrix_combine: of one plane in the stage */
     COMBINE_MOST_TERMS = 1 << 20,    /* matrix_combine: in one pass */
-    CHECK_GROUP_PLANES = 128,        /* matrix_verify: combined at a time */
-    CHECK_SLICE_BYTES = 1024,        /* matrix_verify: of a row, for each thread */
     SCHEDULER_DECODERS = 4,          /* the scheduler's share table */
     FIELD_ELEMENT_BYTES = 20,        /* field_new: in the tables of an extension field */
     CHUNKS_BEING_ENCRYPTED = 2       /* ZeroMQ: one each way, beside the chunk itself */
@@ -149,36 +149,40 @@ static void add_decoding(struct allocations *reduce, const struct workload *work
             combine_bytes(workload->field, profile->dimension, blocks, result_bytes, threads));
 }
 
-/* Freivalds' test holds its random rows R, and RA, RAB and RC; each product in two copies at first.
- */
+/* Freivalds' test holds segments of its random rows R, and of RA, RAB and RC. */
 static void add_check(struct allocations *reduce, const struct workload *workload)
 {
-    const struct field *field = workload->field;
-    const struct shape shape = workload->shape;
-    const size_t vectors = verify_probe_count(field);
-    const size_t group = round_up(CHECK_GROUP_PLANES / field->degree, matrix_column_unit(field));
-    const size_t row_bytes = matrix_row_bytes(field, size_max(shape.inner, shape.cols));
-    const size_t threads =
-        size_min(workload->cluster.processors, divide_up(row_bytes, CHECK_SLICE_BYTES));
-    const size_t slice_bytes = size_multiply(row_bytes, field->degree);
+    const struct shape whole = workload->whole;
+    const size_t lengths[] = {whole.rows, whole.inner, whole.cols, whole.cols};
+    const size_t vectors = verify_probe_count(workload->field);
 
-    add_blocks(reduce, 1, matrix_bytes(field, vectors, shape.rows));
-    add_blocks(reduce, 2, matrix_bytes(field, vectors, shape.inner));
-    add_blocks(reduce, 3, matrix_bytes(field, vectors, shape.cols));
-    add_blocks(reduce, threads, combine_bytes(field, group + vectors, vectors, slice_bytes, 1));
+    for (size_t i = 0; i < COUNT_OF(lengths); i++)
+        add_blocks(reduce, 1,
+                   size_min(matrix_bytes(workload->field, vectors, lengths[i]),
+                            budget_vector_bytes(workload->cluster.memory_bytes)));
 }
 
-/* C, or else a share that is encoded again to find the wrong result after C failed its check. */
-static void add_product(struct allocations *reduce, const struct workload *workload,
-                        struct shape share)
+/* The pieces that threads read, transpose, check and write. None is larger than its matrix. */
+static void add_pieces(struct allocations *lasting, const struct workload *workload)
 {
-    struct allocations product = {0};
-    struct allocations search = {0};
+    const struct cluster *cluster = &workload->cluster;
+    const size_t threads = budget_threads(cluster->memory_bytes, cluster->processors);
+    const size_t bytes = size_add(shape_operand_bytes(workload->field, workload->whole),
+                                  shape_product_bytes(workload->field, workload->whole));
 
-    add_blocks(&product, 1, shape_product_bytes(workload->field, workload->shape));
-    add_operands(&search, workload->field, share);
-    reduce->mapped = size_add(reduce->mapped, size_max(product.mapped, search.mapped));
-    reduce->heap += size_max(product.heap, search.heap);
+    lasting->heap += size_min(threads * BUDGET_THREAD_BYTES, size_add(bytes, COMBINE_STAGE_BYTES));
+}
+
+/* A single round makes C when the workers are gone. Otherwise its buffers are there throughout. */
+static void add_product(struct allocations *lasting, struct allocations *reduce,
+                        const struct workload *workload)
+{
+    const struct rounds rounds = {workload->whole, workload->shape};
+
+    add_blocks(rounds_count(rounds) > 1 ? lasting : reduce, rounds_steps(rounds) > 1 ? 2 : 1,
+               shape_product_bytes(workload->field, workload->shape));
+    if (rounds_count(rounds) > 1)
+        lasting->heap += SUMMARY_BYTES;
 }
 
 struct worker_memory footprint_of_worker(const struct workload *workload, struct shape share)
@@ -215,7 +219,8 @@ struct footprint footprint_of_job(const struct workload *workload, const struct 
     add_encoding(&lasting, field, profile, share);
     add_transfers(&lasting, workload, share);
 
-    add_product(&reduce, workload, share);
+    add_pieces(&lasting, workload);
+    add_product(&lasting, &reduce, workload);
     add_decoding(&reduce, workload, profile, result_bytes);
     add_check(&reduce, workload);
 
@@ -228,7 +233,7 @@ struct footprint footprint_of_job(const struct workload *workload, const struct 
                               .reduce_bytes = reduce.mapped};
 }
 
-/* The local workers and their shared memory, which are gone before decoding starts. */
+/* The local workers and their shared memory, which a single round ends before decoding. */
 static size_t local_worker_bytes(const struct footprint *footprint, uint32_t workers,
                                  uint32_t slots)
 {
@@ -248,12 +253,60 @@ static size_t local_worker_bytes(const struct footprint *footprint, uint32_t wor
                     size_add(scratch, worker->loads_openblas ? OPENBLAS_CODE_BYTES : 0));
 }
 
+static size_t process_bytes(const struct field *field, const struct worker_memory *worker)
+{
+    return LIBRARY_BYTES + WORKER_BYTES + field_table_bytes(field) + worker->lasting_bytes +
+           (worker->loads_openblas ? OPENBLAS_CODE_BYTES : 0);
+}
+
+size_t footprint_of_remote_worker(const struct field *field, struct shape share, size_t tasks,
+                                  uint32_t threads)
+{
+    const struct workload workload = {.field = field, .cluster.threads = threads};
+    const size_t chunks = 2 * BUFFER_CHUNKS_IN_FLIGHT + CHUNKS_BEING_ENCRYPTED;
+    struct allocations all = {0};
+
+    for (size_t task = 0; task < tasks; task++) {
+        add_operands(&all, field, share);
+        add_blocks(&all, 1, shape_product_bytes(field, share));
+    }
+    if (all.mapped == SIZE_MAX)
+        return SIZE_MAX;
+
+    const struct worker_memory worker = footprint_of_worker(&workload, share);
+    const size_t pages =
+        size_add(all.mapped, all.heap + process_bytes(field, &worker) + worker.busy_bytes +
+                                 chunks * BUFFER_LARGEST_CHUNK);
+    return size_add(pages, pages / BYTES_PER_TABLE_BYTE);
+}
+
+size_t footprint_in_process(const struct workload *workload)
+{
+    const struct rounds rounds = {workload->whole, workload->shape};
+    const struct worker_memory worker = footprint_of_worker(workload, workload->shape);
+    struct allocations all = {.heap = process_bytes(workload->field, &worker)};
+    struct allocations check = {0};
+
+    add_operands(&all, workload->field, workload->shape);
+    add_blocks(&all, rounds_steps(rounds) > 1 ? 2 : 1,
+               shape_product_bytes(workload->field, workload->shape));
+    add_pieces(&all, workload);
+    add_check(&check, workload);
+
+    const size_t pages = size_add(size_add(all.mapped, all.heap + check.heap),
+                                  size_max(worker.busy_bytes, check.mapped));
+    return size_add(pages, pages / BYTES_PER_TABLE_BYTE);
+}
+
 size_t footprint_peak_bytes(const struct footprint *footprint, uint32_t local_workers,
                             uint32_t slots)
 {
     const size_t map_bytes = local_worker_bytes(footprint, local_workers, slots);
+    const struct rounds rounds = {footprint->workload->whole, footprint->workload->shape};
     const size_t pages =
-        size_add(footprint->lasting_bytes, size_max(map_bytes, footprint->reduce_bytes));
+        size_add(footprint->lasting_bytes, rounds_count(rounds) > 1
+                                               ? size_add(map_bytes, footprint->reduce_bytes)
+                                               : size_max(map_bytes, footprint->reduce_bytes));
 
     /* The tracker's page tables; and the index of shared memory, or a new worker's copy of them. */
     return size_add(pages, pages / BYTES_PER_TABLE_BYTE * 2);

@@ -29,6 +29,13 @@ struct footprint {
 struct footprint footprint_of_job(const struct workload *workload, const struct profile *profile,
                                   struct worker_memory worker);
 
+/* The same bound for a remote worker that holds so many tasks. */
+size_t footprint_of_remote_worker(const struct field *field, struct shape share, size_t tasks,
+                                  uint32_t threads);
+
+/* The same bound for agdmm-matrix, which multiplies on the cluster's `threads` with no code. */
+size_t footprint_in_process(const struct workload *workload);
+
 /* SIZE_MAX if it overflows. */
 size_t footprint_peak_bytes(const struct footprint *footprint, uint32_t local_workers,
                             uint32_t slots);

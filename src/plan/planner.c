@@ -209,17 +209,17 @@ static void dismiss_scheme(struct plan_search *search, const struct code *code)
 
 static agdmm_status refuse_memory(const struct plan_search *search)
 {
-    const struct workload *workload = &search->goal.workload;
+    const struct cluster *cluster = &search->goal.workload.cluster;
 
     if (search->least_bytes == SIZE_MAX)
-        return FAIL(AGDMM_BAD_INPUT, "this job needs more memory than any host can address; "
-                                     "multiply parts of the matrices in separate jobs");
+        return FAIL(AGDMM_BAD_INPUT, "this job needs more memory than any host can address");
     return FAIL(AGDMM_BAD_INPUT,
-                "this job needs %s of memory (A, B and C take %s), but only %s is available; %s"
-                "use a larger host, or multiply parts of the matrices in separate jobs",
-                text_bytes(search->least_bytes).text, text_bytes(workload_bytes(workload)).text,
-                text_bytes(workload->cluster.memory_bytes).text,
-                search->goal.request->split.m != 0 ? "leave out --split, " : "");
+                "this job needs at least %s of memory, but only %s is available; %s%sgive it more "
+                "with --memory or on a larger host",
+                text_bytes(search->least_bytes).text, text_bytes(cluster->memory_bytes).text,
+                cluster->has_local_workers && cluster->local_workers > 1 ? "use fewer --workers, "
+                                                                         : "",
+                search->goal.request->split.m != 0 ? "leave out --split, or " : "");
 }
 
 /* The scheme that gets the most out of the request's shares, and so comes nearest to it. */
@@ -254,9 +254,10 @@ static agdmm_status refuse(const struct plan_search *search)
     return FAIL(AGDMM_BAD_INPUT, "no code meets this request; leave some of its options open");
 }
 
-static struct plan plan_of(const struct candidate *candidate)
+static struct plan plan_of(const struct workload *workload, const struct candidate *candidate)
 {
     return (struct plan){.code = candidate->outline,
+                         .rounds = {workload->whole, workload->shape},
                          .local_workers = candidate->estimate.local_workers,
                          .slots = candidate->estimate.slots,
                          .peak_bytes = candidate->estimate.peak_bytes,
@@ -264,34 +265,37 @@ static struct plan plan_of(const struct candidate *candidate)
                          .score = candidate->score};
 }
 
-static agdmm_status rank(struct plan_search *search, struct plan *plans, size_t most, size_t *count)
+static agdmm_status rank(struct plan_search *search, struct ranking *ranking)
 {
     TRY(make_guesses(search));
-    while (*count < most) {
+    while (ranking->count < ranking->most) {
         struct candidate best;
         const agdmm_status status = take_best(search, &best);
         if (best.outline)
-            plans[(*count)++] = plan_of(&best);
+            ranking->plans[ranking->count++] = plan_of(&search->goal.workload, &best);
         TRY(status);
         if (!best.outline)
             break;
         dismiss_scheme(search, best.outline);
     }
-    return *count > 0 ? code_complete(plans[0].code) : refuse(search);
+    if (ranking->count > 0)
+        return code_complete(ranking->plans[0].code);
+    ranking->least_bytes = search->least_bytes;
+    return refuse(search);
 }
 
-agdmm_status plan_rank(const struct field *field, struct shape shape,
+agdmm_status plan_rank(const struct field *field, struct rounds rounds,
                        const struct code_request *request, const struct cluster *cluster,
-                       struct plan *plans, size_t most, size_t *count)
+                       struct ranking *ranking)
 {
-    *count = 0;
+    *ranking = (struct ranking){.most = ranking->most};
     TRY(code_request_check(request));
 
     struct plan_search search = {
-        .goal = {.workload = workload_with_defaults(field, shape, cluster), .request = request}};
-    const agdmm_status status = rank(&search, plans, most, count);
-    while (status != AGDMM_OK && *count > 0)
-        plan_free(&plans[--*count]);
+        .goal = {.workload = workload_of_round(field, rounds, cluster), .request = request}};
+    const agdmm_status status = rank(&search, ranking);
+    if (status != AGDMM_OK)
+        ranking_free(ranking);
     goal_free(&search.goal);
     free(search.guesses);
     return status;
@@ -301,10 +305,18 @@ agdmm_status plan_new(const struct field *field, struct shape shape,
                       const struct code_request *request, const struct cluster *cluster,
                       struct plan *plan)
 {
-    size_t count;
+    struct ranking ranking = {.most = 1};
+    const agdmm_status status =
+        plan_rank(field, (struct rounds){shape, shape}, request, cluster, &ranking);
 
-    *plan = (struct plan){0};
-    return plan_rank(field, shape, request, cluster, plan, 1, &count);
+    *plan = ranking.plans[0];
+    return status;
+}
+
+void ranking_free(struct ranking *ranking)
+{
+    while (ranking->count > 0)
+        plan_free(&ranking->plans[--ranking->count]);
 }
 
 void plan_free(struct plan *plan)

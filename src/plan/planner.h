@@ -3,6 +3,11 @@
 #define PLAN_PLANNER_H
 
 #include "codec/encoder.h"
+#include "store/rounds.h"
+
+enum {
+    PLAN_MOST_RANKED = 6
+};
 
 /* Where a job will run. */
 struct cluster {
@@ -13,30 +18,45 @@ struct cluster {
     uint32_t remote_workers;
     double link_bytes_per_second; /* of the tracker's link */
     size_t memory_bytes;          /* that a plan's peak may reach; 0 sets no limit */
+    size_t round_bytes;           /* the same for a job in rounds; see plan/rounds.h */
+    struct shape round;           /* that the user asks for, or {0} */
     double product_seconds;       /* of one worker for all of AB; 0 asks the kernels' model */
 };
 
 struct plan {
     struct code *code; /* owned */
+    struct rounds rounds;
     uint32_t local_workers;
     uint32_t slots;    /* of shared memory; each holds one share and its result */
     size_t peak_bytes; /* the most that the tracker and its local workers hold together */
-    double seconds;    /* if no worker is slow, without reading, checking and writing */
+    double seconds;    /* if no worker is slow, without the first reading and the last check and
+                          writing */
     double score;      /* what decides: the seconds, raised for stragglers and by penalties */
 };
 
-/* Fails with the nearest possible request, or with the memory that the job needs. */
+/* A plan in one round. Fails with the nearest possible request, or with the memory that it needs.
+ */
 agdmm_status plan_new(const struct field *field, struct shape shape,
                       const struct code_request *request, const struct cluster *cluster,
                       struct plan *plan);
 
 /*
- * Up to `most` plans: that of plan_new, and then the runners-up, whose codes are only outlines.
- * They are the best of the other schemes or, if only one scheme suits, its next best splits.
+ * The best plan, and then the runners-up, whose codes are only outlines. They are the best of the
+ * other schemes or, if only one scheme suits, its next best splits.
  */
-agdmm_status plan_rank(const struct field *field, struct shape shape,
+struct ranking {
+    size_t most; /* plans that are wanted; the caller sets it */
+    size_t count;
+    struct plan plans[PLAN_MOST_RANKED];
+    size_t least_bytes; /* after a failure for lack of memory, what would do; else 0 */
+};
+
+/* Ranks the codes for one of these rounds. The seconds and the scores are those of one round. */
+agdmm_status plan_rank(const struct field *field, struct rounds rounds,
                        const struct code_request *request, const struct cluster *cluster,
-                       struct plan *plans, size_t most, size_t *count);
+                       struct ranking *ranking);
+
+void ranking_free(struct ranking *ranking);
 void plan_free(struct plan *plan);
 
 #endif

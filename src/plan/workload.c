@@ -32,6 +32,15 @@ json_t *shape_to_json(struct shape shape)
     return list;
 }
 
+json_t *rounds_to_json(struct rounds rounds)
+{
+    return json_from_members((struct json_member[]){
+        {"count", json_integer((json_int_t)size_min(rounds_count(rounds), INT64_MAX))},
+        {"shape", shape_to_json(rounds.each)},
+        {0},
+    });
+}
+
 size_t workload_bytes(const struct workload *workload)
 {
     return size_add(shape_operand_bytes(workload->field, workload->shape),

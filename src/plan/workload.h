@@ -9,6 +9,7 @@
 struct workload {
     const struct field *field;
     struct shape shape;
+    struct shape whole; /* larger if the product is one round of several */
     struct cluster cluster;
     bool tiny; /* too small for a second share to repay its overhead */
 };
@@ -32,6 +33,9 @@ size_t shape_product_bytes(const struct field *field, struct shape shape);
 
 /* [rows, inner, cols]. NULL if memory ran out. */
 json_t *shape_to_json(struct shape shape);
+
+/* {count, shape}. NULL if memory ran out. */
+json_t *rounds_to_json(struct rounds rounds);
 
 /* Local and remote, and at least one. */
 uint32_t workload_workers(const struct workload *workload);

@@ -290,6 +290,7 @@ static void on_result(struct scheduler *scheduler, struct scheduler_worker *work
     struct scheduler_action answer = about_task(ACTION_IGNORE, worker, task);
     const bool counted_on = abandon(scheduler, task);
     const bool wanted = scheduler->phase == SCHEDULER_RUNNING && worker->state == WORKER_JOINED &&
+                        !task->outdated &&
                         share_table_state(table, task->share) != SHARE_RECEIVED &&
                         !share_table_suffices(table, SHARE_RECEIVED);
 
@@ -352,6 +353,22 @@ static void on_rejected(struct scheduler *scheduler, uint32_t share)
     scheduler->phase = SCHEDULER_RUNNING;
 }
 
+static void on_next_round(struct scheduler *scheduler)
+{
+    if (scheduler->phase != SCHEDULER_FINISHED)
+        return;
+    share_table_reset(scheduler->shares);
+    for (size_t i = 0; i < scheduler->worker_count; i++) {
+        struct scheduler_worker *worker = &scheduler->workers[i];
+
+        for (uint32_t j = 0; j < worker->task_count; j++)
+            worker->tasks[j].outdated = true;
+        worker->replace_freely = false;
+        monitor_begin_turn(scheduler, worker);
+    }
+    scheduler->phase = SCHEDULER_RUNNING;
+}
+
 /* Reports on a worker. One that is unknown has left, and its report is out of date. */
 static void on_worker_report(struct scheduler *scheduler, struct scheduler_report report)
 {
@@ -405,6 +422,9 @@ agdmm_status scheduler_report(struct scheduler *scheduler, double now,
     case REPORT_RESTORED:
         if (names_a_share)
             on_restored(scheduler, report.share);
+        break;
+    case REPORT_NEXT_ROUND:
+        on_next_round(scheduler);
         break;
     case REPORT_REJECTED:
         if (names_a_share)

@@ -85,9 +85,10 @@ enum report_kind {
     REPORT_PREPARED,     /* slot: the answer to ACTION_PREPARE */
     REPORT_BEGAN,        /* worker, task */
     REPORT_RESULT,       /* worker, task */
-    REPORT_GAVE_UP,  /* worker, task, reason: cancelled, failed or dropped; the worker is free */
-    REPORT_RESTORED, /* share: a result from a checkpoint, before any other report */
-    REPORT_REJECTED  /* share: after ACTION_FINISH, its result proved wrong; the job goes on */
+    REPORT_GAVE_UP,   /* worker, task, reason: cancelled, failed or dropped; the worker is free */
+    REPORT_RESTORED,  /* share: a result from a checkpoint, before any other report */
+    REPORT_REJECTED,  /* share: after ACTION_FINISH, its result proved wrong; the job goes on */
+    REPORT_NEXT_ROUND /* after ACTION_FINISH: the same workers start afresh, on other operands */
 };
 
 struct scheduler_report {

@@ -43,6 +43,25 @@ struct share_table {
 
 static const enum share_state spanned[] = {SHARE_LOST, SHARE_UNUSED, SHARE_ON_TIME, SHARE_RECEIVED};
 
+void share_table_reset(struct share_table *table)
+{
+    const uint32_t shares = table->code->shares;
+
+    for (uint32_t share = 0; share < shares; share++)
+        table->entries[share] = (struct entry){.state = SHARE_UNUSED};
+    memset(table->counts, 0, sizeof table->counts);
+    table->counts[SHARE_UNUSED] = shares;
+    table->rank = 0;
+    for (size_t i = 0; i < COUNT_OF(spanned); i++) {
+        struct share_span *span = &table->spans[spanned[i]];
+
+        decoder_reset(span->decoder);
+        memset(span->relations, RELATION_UNKNOWN, shares);
+        span->grew = true;
+        span->shrank = false;
+    }
+}
+
 static agdmm_status allocate(struct share_table *table)
 {
     const uint32_t shares = table->code->shares;
@@ -50,18 +69,15 @@ static agdmm_status allocate(struct share_table *table)
     table->entries = memory_array(shares, sizeof *table->entries);
     if (!table->entries)
         return AGDMM_NO_MEMORY;
-    for (uint32_t share = 0; share < shares; share++)
-        table->entries[share].state = SHARE_UNUSED;
-    table->counts[SHARE_UNUSED] = shares;
 
     for (size_t i = 0; i < COUNT_OF(spanned); i++) {
         struct share_span *span = &table->spans[spanned[i]];
-        span->grew = true;
         span->relations = memory_array(shares, sizeof *span->relations);
         if (!span->relations)
             return AGDMM_NO_MEMORY;
         TRY(decoder_new(table->code, &span->decoder));
     }
+    share_table_reset(table);
     return AGDMM_OK;
 }
 

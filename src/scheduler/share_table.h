@@ -26,6 +26,9 @@ agdmm_status share_table_new(const struct code *code, enum finish finish, uint32
                              struct share_table **table);
 void share_table_free(struct share_table *table);
 
+/* Makes every share unused again. */
+void share_table_reset(struct share_table *table);
+
 /* A new task, on time, holds the share. A share can be issued 1 + `retries` times. */
 void share_table_issue(struct share_table *table, uint32_t share);
 

@@ -21,6 +21,7 @@ struct held_task {
     enum share_state state; /* SHARE_LOST once cancelled or lost, though it is still held */
     bool began;
     bool recalled; /* cancelled by scheduler_recall */
+    bool outdated; /* it is of an earlier round, so its result is useless */
 };
 
 enum worker_state {

@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/sizes.h"
+#include "plan/rounds.h"
 #include "simulate/simulation.h"
 
 /* A run costs at least its tasks; a 99th percentile needs a hundred runs. */
@@ -68,7 +69,7 @@ static agdmm_status choose_cluster(const struct job_spec *spec, struct cluster *
 
 static struct simulation simulation_of(const struct comparison *comparison, const struct code *code)
 {
-    const struct costs costs = plan_costs(code, comparison->shape, &comparison->cluster);
+    const struct costs costs = plan_costs(code, comparison->rounds.each, &comparison->cluster);
     struct simulation simulation = {.code = code,
                                     .local_workers = comparison->cluster.local_workers,
                                     .remote_workers = comparison->cluster.remote_workers,
@@ -126,7 +127,7 @@ static agdmm_status consider(const struct comparison *comparison, const struct f
 static agdmm_status baseline_code(const struct comparison *comparison, const struct field *field,
                                   const char *scheme, uint32_t most, struct code **code)
 {
-    const struct shape shape = comparison->shape;
+    const struct shape shape = comparison->rounds.each;
     struct best_split best = {{.scheme = scheme, .split = {1, 1, 1}}, INFINITY};
 
     for (uint32_t p = 1; p <= most && p <= shape.inner; p++)
@@ -141,13 +142,12 @@ static agdmm_status choose_codes(const struct job_spec *spec, const struct field
 {
     const uint32_t workers = worker_count(&comparison->cluster);
     struct forecast *forecasts = comparison->forecasts;
-    struct plan plan;
+    struct ranking ranking = {.most = 1};
 
-    TRY(plan_new(field, comparison->shape, &spec->code, &comparison->cluster, &plan));
-    forecasts[STRATEGY_CODED].code = plan.code;
+    TRY(plan_job(field, comparison->rounds.whole, &spec->code, &comparison->cluster, &ranking));
+    comparison->rounds = ranking.plans[0].rounds;
+    forecasts[STRATEGY_CODED].code = ranking.plans[0].code;
     forecasts[STRATEGY_CODED].retries = spec->retries;
-    plan.code = NULL;
-    plan_free(&plan);
 
     TRY(baseline_code(comparison, field, "uncoded", workers, &forecasts[STRATEGY_UNCODED].code));
     const struct code_request again = code_to_request(forecasts[STRATEGY_UNCODED].code);
@@ -162,11 +162,10 @@ static agdmm_status plan_operands(const struct job_spec *spec, struct comparison
 {
     struct operands *operands;
 
-    TRY(operands_open(spec->operands, 2, spec->field, spec->modulus, &operands));
+    TRY(operands_survey(spec->operands, 2, spec->field, spec->modulus, &operands));
     agdmm_status status = operands_check_product(operands);
     if (status == AGDMM_OK) {
-        comparison->shape = (struct shape){operands_rows(operands, 0), operands_cols(operands, 0),
-                                           operands_cols(operands, 1)};
+        comparison->rounds.whole = operands_shape(operands);
         status = choose_codes(spec, operands_field(operands), comparison);
     }
     operands_close(operands);
@@ -313,7 +312,8 @@ json_t *comparison_to_json(const struct comparison *comparison)
         list = json_list_add(list, forecast_to_json(&comparison->forecasts[strategy]));
     return json_from_members((struct json_member[]){
         {"field", json_integer(comparison->forecasts[STRATEGY_CODED].code->field->order)},
-        {"shape", shape_to_json(comparison->shape)},
+        {"shape", shape_to_json(comparison->rounds.whole)},
+        {"rounds", rounds_to_json(comparison->rounds)},
         {"workers", json_integer(cluster->local_workers)},
         {"remote_workers", json_integer(cluster->remote_workers)},
         {"link_bytes_per_second", json_real(cluster->link_bytes_per_second)},

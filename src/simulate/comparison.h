@@ -41,7 +41,7 @@ struct forecast {
 };
 
 struct comparison {
-    struct shape shape;
+    struct rounds rounds;   /* the forecasts are for one of them */
     struct cluster cluster; /* every worker has processors of its own */
     struct delay_model delay;
     uint32_t runs;

@@ -7,39 +7,16 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "format/file.h"
 #include "format/format.h"
-#include "format/notes.h"
-
-struct source {
-    struct operand operand; /* with our own copy of the path */
-    struct reader *reader;  /* NULL for a random matrix */
-    bool is_read;
-    bool is_taken;
-    char note[OPERANDS_NOTE_SIZE];
-};
+#include "store/disk/in_place.h"
+#include "store/disk/product_file.h"
+#include "store/source.h"
 
 struct operands {
-    const struct field *field;
-    bool discard;
-    bool field_stands_in; /* nobody has named one */
+    struct destination to;
     size_t count;
     struct source sources[];
 };
-
-static const char *name_of(const struct source *source)
-{
-    const char *path = source->operand.path;
-
-    return !path ? "the random matrix" : strcmp(path, "-") == 0 ? "standard input" : path;
-}
-
-static agdmm_status fail_in(const struct source *source, agdmm_status status)
-{
-    if (source->reader && source->reader->input.line)
-        return FAIL_WITHIN(status, "%s: line %zu", name_of(source), source->reader->input.line);
-    return FAIL_WITHIN(status, "%s", name_of(source));
-}
 
 static bool find_file(const char *path, struct stat *file)
 {
@@ -70,20 +47,8 @@ static agdmm_status open_sources(struct operands *operands, const struct operand
                             "to a file",
                             list[i].path);
 
-    for (size_t i = 0; i < operands->count; i++) {
-        struct source *source = &operands->sources[i];
-        source->operand = list[i];
-        if (!list[i].path)
-            continue;
-        source->operand.path = memory_string(list[i].path);
-        if (!source->operand.path)
-            return AGDMM_NO_MEMORY;
-
-        const agdmm_status status =
-            format_file_open(source->operand.path, list[i].format, &source->reader);
-        if (status != AGDMM_OK)
-            return fail_in(source, status);
-    }
+    for (size_t i = 0; i < operands->count; i++)
+        TRY(source_open(&operands->sources[i], &list[i]));
     return AGDMM_OK;
 }
 
@@ -117,12 +82,12 @@ static agdmm_status check_agreement(const struct source *source, const struct fi
         return FAIL(AGDMM_BAD_INPUT,
                     "%s is over %s modulo %s, but %s says modulo %s; element numbers differ "
                     "between moduli, so use one modulus throughout",
-                    name_of(source), stated->name, stated->modulus_text, authority,
+                    source_name(source), stated->name, stated->modulus_text, authority,
                     field->modulus_text);
     return FAIL(AGDMM_BAD_INPUT,
                 "%s is over %s, but %s says %s; the fields must be the same, or a file's field "
                 "must be the prime subfield",
-                name_of(source), stated->name, authority, field->name);
+                source_name(source), stated->name, authority, field->name);
 }
 
 static bool all_imply_gf2(const struct operands *operands)
@@ -145,72 +110,30 @@ static agdmm_status settle_field(struct operands *operands, const char *order, c
         order = "2";
     if (!order && !stated)
         return AGDMM_OK;
-    TRY(field_parse(order ? order : stated->name, modulus, &operands->field));
+    TRY(field_parse(order ? order : stated->name, modulus, &operands->to.field));
 
-    if (stated && operands->field->order == stated->order) {
-        authority = modulus ? "--modulus" : name_of(widest);
+    if (stated && operands->to.field->order == stated->order) {
+        authority = modulus ? "--modulus" : source_name(widest);
         if (!modulus) {
-            field_release(operands->field);
-            operands->field = field_retain(stated);
+            field_release(operands->to.field);
+            operands->to.field = field_retain(stated);
         }
     }
     for (size_t i = 0; i < operands->count; i++)
-        TRY(check_agreement(&operands->sources[i], operands->field, authority));
+        TRY(check_agreement(&operands->sources[i], operands->to.field, authority));
     return AGDMM_OK;
-}
-
-static struct sink_plan plan_for(const struct operands *operands, const struct source *source)
-{
-    const struct reader *reader = source->reader;
-
-    return (struct sink_plan){
-        .field = operands->field,
-        .rows = reader ? reader->rows : source->operand.rows,
-        .cols = reader ? reader->cols : source->operand.cols,
-        .by_columns = reader && reader->by_columns,
-        .transpose = source->operand.transpose,
-        .discard = operands->discard,
-    };
-}
-
-static agdmm_status read_entries(const struct operands *operands, struct source *source)
-{
-    const struct sink_plan plan = plan_for(operands, source);
-    const agdmm_status status = format_file_read(source->reader, &plan);
-    char notes[OPERANDS_NOTE_SIZE - 640];
-
-    if (status != AGDMM_OK)
-        return fail_in(source, status);
-    source->is_read = true;
-    notes_write(source->reader, !operands->field_stands_in, notes, sizeof notes);
-    if (notes[0])
-        snprintf(source->note, sizeof source->note, "%.600s: %s", name_of(source), notes);
-    return AGDMM_OK;
-}
-
-/* A file that really is that long may still be planned for, on a machine too small to load it. */
-static agdmm_status check_claim(const struct operands *operands, const struct source *source)
-{
-    const struct sink_plan plan = plan_for(operands, source);
-    const size_t file_bytes = source->reader->input.file_bytes;
-
-    if (file_bytes != SIZE_MAX && file_bytes >= matrix_bytes(plan.field, plan.rows, plan.cols))
-        return AGDMM_OK;
-
-    const agdmm_status status = sink_check_size(&plan);
-    return status == AGDMM_OK ? status : fail_in(source, status);
 }
 
 static agdmm_status find_shapes(struct operands *operands)
 {
     for (size_t i = 0; i < operands->count; i++)
         if (operands->sources[i].reader)
-            TRY(check_claim(operands, &operands->sources[i]));
+            TRY(source_check_claim(&operands->sources[i], &operands->to));
 
     for (size_t i = 0; i < operands->count; i++) {
         struct source *source = &operands->sources[i];
         if (source->reader && source->reader->format->has_no_shape)
-            TRY(read_entries(operands, source));
+            TRY(source_read(source, &operands->to));
     }
     return AGDMM_OK;
 }
@@ -231,18 +154,21 @@ static agdmm_status no_field(const struct operands *operands)
 {
     if (operands->count == 1)
         return FAIL(AGDMM_BAD_INPUT, "%s does not state its field; give it, as in --field 16",
-                    name_of(&operands->sources[0]));
+                    source_name(&operands->sources[0]));
     return FAIL(AGDMM_BAD_INPUT,
                 "the operands do not state their field; give it, as in --field 16");
 }
 
-agdmm_status operands_open(const struct operand *list, size_t count, const char *order,
-                           const char *modulus, struct operands **operands)
+static agdmm_status open_for(const struct operand *list, size_t count, const char *order,
+                             const char *modulus, struct destination to, struct operands **operands)
 {
     agdmm_status status = start(list, count, order, modulus, operands);
 
-    if (status == AGDMM_OK)
-        status = (*operands)->field ? find_shapes(*operands) : no_field(*operands);
+    if (status == AGDMM_OK) {
+        to.field = (*operands)->to.field;
+        (*operands)->to = to;
+        status = to.field ? find_shapes(*operands) : no_field(*operands);
+    }
     if (status != AGDMM_OK) {
         operands_close(*operands);
         *operands = NULL;
@@ -250,43 +176,93 @@ agdmm_status operands_open(const struct operand *list, size_t count, const char 
     return status;
 }
 
+agdmm_status operands_open(const struct operand *list, size_t count, const char *order,
+                           const char *modulus, struct operands **operands)
+{
+    return open_for(list, count, order, modulus, (struct destination){0}, operands);
+}
+
+agdmm_status operands_open_within(const struct operand *list, size_t count, const char *order,
+                                  const char *modulus, const struct budget *budget,
+                                  struct operands **operands)
+{
+    const struct destination to = {.budget = budget,
+                                   .resident_bytes = budget_table_bytes(budget->memory_bytes)};
+
+    return open_for(list, count, order, modulus, to, operands);
+}
+
+agdmm_status operands_survey(const struct operand *list, size_t count, const char *order,
+                             const char *modulus, struct operands **operands)
+{
+    return open_for(list, count, order, modulus, (struct destination){.discard = true}, operands);
+}
+
 void operands_close(struct operands *operands)
 {
     if (!operands)
         return;
-    for (size_t i = 0; i < operands->count; i++) {
-        format_file_close(operands->sources[i].reader);
-        free((char *)operands->sources[i].operand.path);
-    }
-    field_release(operands->field);
+    for (size_t i = 0; i < operands->count; i++)
+        source_close(&operands->sources[i]);
+    field_release(operands->to.field);
     free(operands);
 }
 
 const struct field *operands_field(const struct operands *operands)
 {
-    return operands->field;
+    return operands->to.field;
 }
 
 size_t operands_rows(const struct operands *operands, size_t index)
 {
-    const struct sink_plan plan = plan_for(operands, &operands->sources[index]);
+    const struct source *source = &operands->sources[index];
 
-    return plan.transpose ? plan.cols : plan.rows;
+    return source->operand.transpose ? source_cols(source) : source_rows(source);
 }
 
 size_t operands_cols(const struct operands *operands, size_t index)
 {
-    const struct sink_plan plan = plan_for(operands, &operands->sources[index]);
+    const struct source *source = &operands->sources[index];
 
-    return plan.transpose ? plan.rows : plan.cols;
+    return source->operand.transpose ? source_rows(source) : source_cols(source);
 }
 
-size_t operands_pending_bytes(const struct operands *operands, size_t index)
+struct shape operands_shape(const struct operands *operands)
 {
-    if (operands->sources[index].is_read)
-        return 0;
-    return matrix_bytes(operands->field, operands_rows(operands, index),
-                        operands_cols(operands, index));
+    return (struct shape){.rows = operands_rows(operands, SIDE_A),
+                          .inner = operands_cols(operands, SIDE_A),
+                          .cols = operands_cols(operands, SIDE_B)};
+}
+
+struct operand_sizes operands_sizes(const struct operands *operands, size_t index)
+{
+    const struct source *source = &operands->sources[index];
+    const struct field *field = operands->to.field;
+    const size_t rows = operands_rows(operands, index);
+    const size_t cols = operands_cols(operands, index);
+    const size_t file_bytes = source->reader ? source->reader->input.file_bytes : SIZE_MAX;
+    struct operand_sizes sizes = {.packed = matrix_bytes(field, rows, cols),
+                                  .file = file_bytes == SIZE_MAX ? 0 : file_bytes};
+    struct body body;
+
+    sizes.in_place =
+        source->reader && !source->is_read && in_place_pays(source->reader, field, &body);
+    sizes.is_tiled = sizes.in_place && body.kind == BODY_TILES;
+    sizes.on_disk = sizes.in_place ? sizes.file : spool_bytes(field, rows, cols);
+    if (source->is_read && !operands->to.discard)
+        sizes.held = source->spool.store.operations ? 0 : sizes.packed;
+    else if (!sizes.in_place)
+        sizes.to_spool = sizes.on_disk;
+    return sizes;
+}
+
+size_t operands_held_bytes(const struct operands *operands)
+{
+    size_t bytes = 0;
+
+    for (size_t index = 0; index < operands->count; index++)
+        bytes += operands_sizes(operands, index).held;
+    return bytes;
 }
 
 const struct format *operands_format(const struct operands *operands, size_t index)
@@ -330,47 +306,78 @@ agdmm_status operands_check_product(const struct operands *operands)
     return FAIL(AGDMM_BAD_INPUT,
                 "the shapes do not match: A (%s%s) is %zu x %zu and B (%s%s) is %zu x %zu, but A "
                 "needs as many columns as B has rows; %s%s%s",
-                name_of(a), a->operand.transpose ? ", transposed" : "", operands_rows(operands, 0),
-                operands_cols(operands, 0), name_of(b), b->operand.transpose ? ", transposed" : "",
-                operands_rows(operands, 1), operands_cols(operands, 1),
-                transposition_advice(operands), hint ? "; " : "", hint ? hint : "");
+                source_name(a), a->operand.transpose ? ", transposed" : "",
+                operands_rows(operands, 0), operands_cols(operands, 0), source_name(b),
+                b->operand.transpose ? ", transposed" : "", operands_rows(operands, 1),
+                operands_cols(operands, 1), transposition_advice(operands), hint ? "; " : "",
+                hint ? hint : "");
 }
 
-static agdmm_status draw(const struct sink_plan *plan, uint64_t seed, struct matrix *matrix)
+agdmm_status operands_take(struct operands *operands, size_t index, size_t resident_bytes,
+                           struct store *store)
 {
-    struct matrix drawn;
+    struct destination to = operands->to;
 
-    TRY(sink_check_size(plan));
-    TRY(matrix_new(plan->field, plan->rows, plan->cols, &drawn));
-    matrix_randomize(&drawn, seed);
-    if (!plan->transpose) {
-        *matrix = drawn;
-        return AGDMM_OK;
+    to.resident_bytes = resident_bytes;
+    return source_take(&operands->sources[index], &to, store);
+}
+
+static bool is_used_whole(struct rounds rounds, enum side side)
+{
+    return rounds.each.inner == rounds.whole.inner &&
+           (side == SIDE_A ? rounds.each.rows == rounds.whole.rows
+                           : rounds.each.cols == rounds.whole.cols);
+}
+
+agdmm_status operands_take_factors(struct operands *operands, struct rounds rounds,
+                                   struct store *factors)
+{
+    const size_t room = budget_matrix_bytes(operands->to.budget->memory_bytes, 1);
+
+    /* Loading may take more than the matrix, so it may use the room of what is not there yet. */
+    for (enum side side = SIDE_A; side <= SIDE_B; side++) {
+        const size_t other = operands_sizes(operands, side == SIDE_A ? SIDE_B : SIDE_A).packed;
+        const size_t bytes = size_max(operands_sizes(operands, side).packed,
+                                      rounds_count(rounds) == 1 ? room - size_min(other, room) : 0);
+
+        TRY(operands_take(operands, side, is_used_whole(rounds, side) ? bytes : 0, &factors[side]));
     }
+    return AGDMM_OK;
+}
 
-    const agdmm_status status = matrix_transpose(&drawn, matrix);
-    matrix_free(&drawn);
-    return status;
+struct disk_needs operands_disk_needs(const struct operands *operands, struct rounds rounds)
+{
+    struct disk_needs needs = product_file_needs(operands->to.field, rounds);
+
+    for (enum side side = SIDE_A; side <= SIDE_B; side++)
+        if (!is_used_whole(rounds, side))
+            disk_needs_add_spool(&needs, operands_sizes(operands, side).to_spool);
+    return needs;
+}
+
+size_t operands_bytes_read(const struct operands *operands, struct rounds rounds)
+{
+    /* The product is read for the final check, and again for the output. */
+    size_t bytes = size_multiply(product_file_needs(operands->to.field, rounds).product_bytes, 2);
+
+    for (enum side side = SIDE_A; side <= SIDE_B; side++) {
+        const struct operand_sizes sizes = operands_sizes(operands, side);
+
+        if (is_used_whole(rounds, side) || !sizes.is_tiled)
+            bytes = size_add(bytes, sizes.file);
+        if (!is_used_whole(rounds, side))
+            bytes = size_add(bytes, size_multiply(sizes.on_disk, rounds_passes(rounds, side) + 1));
+    }
+    return bytes;
 }
 
 agdmm_status operands_load(struct operands *operands, size_t index, struct matrix *matrix)
 {
-    struct source *source = &operands->sources[index];
+    struct store store;
+    const agdmm_status status = operands_take(operands, index, SIZE_MAX, &store);
 
-    *matrix = (struct matrix){0};
-    if (!source->reader) {
-        const struct sink_plan plan = plan_for(operands, source);
-        return draw(&plan, source->operand.seed, matrix);
-    }
-    if (source->is_taken)
-        return FAIL(AGDMM_FAILED, "%s has been read already", name_of(source));
-
-    source->is_taken = true;
-    if (!source->is_read)
-        TRY(read_entries(operands, source));
-    *matrix = source->reader->sink.matrix;
-    source->reader->sink.matrix = (struct matrix){0};
-    return AGDMM_OK;
+    *matrix = store.resident;
+    return status;
 }
 
 const char *operands_note(const struct operands *operands, size_t index)
@@ -382,22 +389,22 @@ static agdmm_status inspect(struct operands *operands, struct file_facts *facts)
 {
     struct source *source = &operands->sources[0];
     const struct reader *reader = source->reader;
-    const bool has_field = operands->field != NULL;
+    const bool has_field = operands->to.field != NULL;
     const bool compressed = reader->input.compressed;
 
     /* Any integer is an element of a prime field, so one stands in for a field not known. */
     if (!has_field)
-        TRY(field_new(INT32_MAX, NULL, &operands->field));
-    operands->discard = true;
-    operands->field_stands_in = !has_field;
-    TRY(read_entries(operands, source));
+        TRY(field_new(INT32_MAX, NULL, &operands->to.field));
+    operands->to.discard = true;
+    operands->to.field_stands_in = !has_field;
+    TRY(source_read(source, &operands->to));
 
     *facts = (struct file_facts){
         .format = reader->format,
         .compressed = compressed,
         .rows = reader->rows,
         .cols = reader->cols,
-        .field = has_field ? field_retain(operands->field) : NULL,
+        .field = has_field ? field_retain(operands->to.field) : NULL,
         .states_field = reader->stated != NULL,
     };
     memcpy(facts->note, source->note, sizeof facts->note);
@@ -412,7 +419,7 @@ agdmm_status operands_inspect(const struct operand *file, const char *order, con
 
     *facts = (struct file_facts){0};
     if (status == AGDMM_OK)
-        status = modulus && !operands->field ? no_field(operands) : inspect(operands, facts);
+        status = modulus && !operands->to.field ? no_field(operands) : inspect(operands, facts);
     operands_close(operands);
     return status;
 }

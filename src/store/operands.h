@@ -5,7 +5,9 @@
 #ifndef STORE_OPERANDS_H
 #define STORE_OPERANDS_H
 
-#include "matrix/matrix.h"
+#include "store/budget.h"
+#include "store/disk/room.h"
+#include "store/rounds.h"
 
 /* Where a matrix comes from: a file ("-" is standard input), or else the random generator. */
 struct operand {
@@ -27,6 +29,16 @@ struct operands;
 /* `order` and `modulus` are the user's words for the field, or NULL to leave it to the files. */
 agdmm_status operands_open(const struct operand *list, size_t count, const char *order,
                            const char *modulus, struct operands **operands);
+
+/* The same, for matrices that may be larger than the budget. It must outlive the operands. */
+agdmm_status operands_open_within(const struct operand *list, size_t count, const char *order,
+                                  const char *modulus, const struct budget *budget,
+                                  struct operands **operands);
+
+/* The same, only to learn the field, the shapes and the sizes. */
+agdmm_status operands_survey(const struct operand *list, size_t count, const char *order,
+                             const char *modulus, struct operands **operands);
+
 void operands_close(struct operands *operands);
 
 /* Retain it to keep it past operands_close. */
@@ -42,10 +54,45 @@ const struct format *operands_format(const struct operands *operands, size_t ind
 /* Fails unless operand 0 can be multiplied by operand 1, and says what transposing would do. */
 agdmm_status operands_check_product(const struct operands *operands);
 
-/* The memory that loading will still take: none for a plain table, which opening has to read. */
-size_t operands_pending_bytes(const struct operands *operands, size_t index);
+/* Of that product. */
+struct shape operands_shape(const struct operands *operands);
 
-/* Makes a new matrix. Each operand loads once. */
+/* In bytes, before the operand is taken. */
+struct operand_sizes {
+    size_t packed;
+    size_t file; /* 0 for a pipe or a random matrix */
+    size_t held; /* in memory now: opening has to read a table, to learn its shape */
+
+    /* If it is not kept in memory: */
+    bool in_place;
+    bool is_tiled; /* in place, and with checksums that spare it a first reading */
+    size_t on_disk;
+    size_t to_spool; /* the scratch space that this will still take */
+};
+
+struct operand_sizes operands_sizes(const struct operands *operands, size_t index);
+
+/* The memory that all operands take before they are taken. */
+size_t operands_held_bytes(const struct operands *operands);
+
+/*
+ * Hands an operand over, once. Under a budget, one that takes more than `resident_bytes` to load
+ * stays on disk, in its own file or in a spool. The store must not outlive the operands.
+ */
+agdmm_status operands_take(struct operands *operands, size_t index, size_t resident_bytes,
+                           struct store *store);
+
+/* Takes A and B. One that a single round uses whole goes to memory, and the other stays on disk. */
+agdmm_status operands_take_factors(struct operands *operands, struct rounds rounds,
+                                   struct store *factors);
+
+/* The scratch space that those rounds need, for spools and for the product. */
+struct disk_needs operands_disk_needs(const struct operands *operands, struct rounds rounds);
+
+/* What those rounds read from disk, with the first reading of the files and the final check. */
+size_t operands_bytes_read(const struct operands *operands, struct rounds rounds);
+
+/* As operands_take, into a new matrix, for operands that were opened without a budget. */
 agdmm_status operands_load(struct operands *operands, size_t index, struct matrix *matrix);
 
 /* What the user should hear about a loaded operand, such as that entries were reduced, or NULL. */

@@ -6,11 +6,14 @@
 #include "format/format.h"
 #include "format/reader.h"
 #include "format/writer.h"
+#include "store/atomic_file.h"
+#include "store/budget.h"
 
 struct output {
     const struct format *format;
     struct atomic_file *file;
     bool compress;
+    size_t least_bytes;
 };
 
 static agdmm_status measure(const struct format *format, const struct field *field, size_t rows,
@@ -41,10 +44,11 @@ agdmm_status output_open(const char *path, const char *format_name, const struct
         return AGDMM_NO_MEMORY;
     made->format = format;
     made->compress = format_path_is_gzip(path);
+    made->least_bytes = made->compress ? 0 : bytes;
 
     status = atomic_file_open(path, 0, &made->file);
-    if (status == AGDMM_OK && !made->compress)
-        status = atomic_file_check_room(made->file, bytes);
+    if (status == AGDMM_OK)
+        status = atomic_file_check_room(made->file, made->least_bytes);
     if (status == AGDMM_OK)
         *output = made;
     else
@@ -52,15 +56,50 @@ agdmm_status output_open(const char *path, const char *format_name, const struct
     return status;
 }
 
-agdmm_status output_commit(struct output *output, const struct matrix *matrix)
+void output_add_needs(const struct output *output, struct disk_needs *needs)
 {
+    needs->output_directory = atomic_file_directory(output->file);
+    needs->output_bytes = output->least_bytes;
+}
+
+static agdmm_status lend(const void *store, struct window window, struct matrix *entries)
+{
+    return store_borrow(store, window, entries);
+}
+
+static agdmm_status append(void *file, const void *bytes, size_t size)
+{
+    return atomic_file_write(file, bytes, size);
+}
+
+agdmm_status output_commit_store(struct output *output, const struct store *store,
+                                 size_t buffer_bytes)
+{
+    const struct store transpose = store_transposed(store);
+    const struct writer_plan plan = {.field = store->field,
+                                     .rows = store->rows,
+                                     .cols = store->cols,
+                                     .lend = lend,
+                                     .matrix = store,
+                                     .transpose = &transpose,
+                                     .band_bytes = buffer_bytes,
+                                     .append = append,
+                                     .file = output->file,
+                                     .compress = output->compress};
     struct writer *writer;
 
-    TRY(writer_new(matrix, output->file, output->compress, &writer));
+    TRY(writer_new(&plan, &writer));
     output->format->write(writer);
     const agdmm_status status = writer_finish(writer);
     writer_free(writer);
     return status == AGDMM_OK ? atomic_file_commit(output->file) : status;
+}
+
+agdmm_status output_commit(struct output *output, const struct matrix *matrix)
+{
+    const struct store store = store_of_matrix(matrix);
+
+    return output_commit_store(output, &store, budget_buffer_bytes(SIZE_MAX));
 }
 
 void output_close(struct output *output)

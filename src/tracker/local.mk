@@ -1,6 +1,8 @@
-libcore_la_SOURCES += src/tracker/reduce.c src/tracker/reduce.h
 libcore_la_SOURCES += src/tracker/results.c src/tracker/results.h
+libcore_la_SOURCES += src/tracker/round.c src/tracker/round.h
 libcore_la_SOURCES += src/tracker/run.c src/tracker/run.h
+libcore_la_SOURCES += src/tracker/saver.c src/tracker/saver.h
+libcore_la_SOURCES += src/tracker/tiles.c src/tracker/tiles.h
 libcore_la_SOURCES += src/tracker/tracker.c src/tracker/tracker.h
 
 libcore_la_SOURCES += src/tracker/launch/launcher.c src/tracker/launch/launcher.h

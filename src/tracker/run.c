@@ -13,6 +13,24 @@ void run_open(struct run *run, struct journal *journal)
     pthread_mutex_unlock(&run->journal_lock);
 }
 
+static void defer_to(struct run *run, struct background *background)
+{
+    pthread_mutex_lock(&run->journal_lock);
+    journal_defer_writes(run->journal, background);
+    pthread_mutex_unlock(&run->journal_lock);
+}
+
+void run_begin_deferring(struct run *run)
+{
+    defer_to(run, run->disk);
+}
+
+void run_end_deferring(struct run *run)
+{
+    background_wait(run->disk);
+    defer_to(run, NULL);
+}
+
 bool run_record_quietly(struct run *run, struct job_event event)
 {
     pthread_mutex_lock(&run->journal_lock);
@@ -68,10 +86,14 @@ agdmm_status run_begin_phase(struct run *run, enum job_phase phase)
     return AGDMM_OK;
 }
 
-agdmm_status run_encode(void *context, uint32_t share, enum side side, size_t row, size_t col,
-                        struct matrix *window)
+uint32_t run_threads(const struct run *run)
 {
-    const struct run *run = context;
+    return budget_threads(run->budget.memory_bytes, run->processors);
+}
 
-    return code_encode(run->plan.code, share, side, &run->operands[side], row, col, window);
+struct verify_options run_verify_options(const struct run *run)
+{
+    return (struct verify_options){
+        .work = {.threads = run_threads(run), .cancel = run->hooks.cancel},
+        .vector_bytes = budget_vector_bytes(run->budget.memory_bytes)};
 }

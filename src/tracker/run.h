@@ -4,25 +4,33 @@
 
 #include <pthread.h>
 
+#include "codec/verify.h"
 #include "tracker/tracker.h"
 
 struct run {
     const struct job_spec *spec;
     const struct field *field; /* retained */
-    struct shape shape;
+    struct budget budget;
     struct plan plan;
     struct shape share_shape; /* of one share's product */
-    struct matrix operands[2];
+    struct store operands[2];
+    struct store factors[2]; /* the windows of the operands that the round multiplies */
+    struct encoder *encoder; /* of the factors; NULL before the first round */
     uint32_t processors;
     double began; /* on clock_seconds */
 
     struct tracker_hooks hooks;
     pthread_mutex_t journal_lock;
     struct journal *journal;
-    bool running; /* the journal is open to events */
+    struct background *disk; /* does the disk work of the event loop */
+    bool running;            /* the journal is open to events */
 };
 
 void run_open(struct run *run, struct journal *journal);
+
+/* Between these two, events are logged on the disk thread. The second waits for that thread. */
+void run_begin_deferring(struct run *run);
+void run_end_deferring(struct run *run);
 
 /* Logs the event and tells the observer. Returns false if the job has already ended. */
 bool run_record(struct run *run, struct job_event event);
@@ -39,8 +47,14 @@ agdmm_status run_check(const struct run *run);
 /* Checks the run, and then logs the start of a phase. */
 agdmm_status run_begin_phase(struct run *run, enum job_phase phase);
 
-/* A window of a share of the run's operands. `context` is the run, as a hub_encoder's may be. */
-agdmm_status run_encode(void *context, uint32_t share, enum side side, size_t row, size_t col,
-                        struct matrix *window);
+static inline bool run_has_rounds(const struct run *run)
+{
+    return rounds_count(run->plan.rounds) > 1;
+}
+
+/* The threads that work on stores. */
+uint32_t run_threads(const struct run *run);
+
+struct verify_options run_verify_options(const struct run *run);
 
 #endif

@@ -7,37 +7,41 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/sizes.h"
+#include "format/format.h"
+#include "job/state/checkpoint.h"
 #include "matrix/multiply/multiply.h"
+#include "plan/rounds.h"
+#include "plan/workload.h"
+#include "store/disk/product_file.h"
 #include "store/output.h"
-#include "tracker/map/map.h"
-#include "tracker/reduce.h"
+#include "tracker/tiles.h"
 
 struct tracker {
     struct run run;
     struct operands *files; /* NULL if the operands are the caller's matrices */
     struct output *output;
     const char *kernel;
-    struct results results;
-    struct map *map;
-    struct matrix product;
+    const char *disk_note;
+    struct round_work work;
+    struct store product;
 };
 
-static agdmm_status open_operands(struct tracker *tracker)
+static agdmm_status open_operands(struct tracker *tracker, struct shape *shape)
 {
     struct run *run = &tracker->run;
     const struct job_spec *spec = run->spec;
 
     TRY(job_spec_check_operands(spec));
-    TRY(operands_open(spec->operands, 2, spec->field, spec->modulus, &tracker->files));
+    TRY(operands_open_within(spec->operands, 2, spec->field, spec->modulus, &run->budget,
+                             &tracker->files));
     TRY(operands_check_product(tracker->files));
     run->field = field_retain(operands_field(tracker->files));
-    run->shape = (struct shape){.rows = operands_rows(tracker->files, SIDE_A),
-                                .inner = operands_cols(tracker->files, SIDE_A),
-                                .cols = operands_cols(tracker->files, SIDE_B)};
+    *shape = operands_shape(tracker->files);
     return AGDMM_OK;
 }
 
-static agdmm_status borrow_operands(struct run *run, const struct matrix *a, const struct matrix *b)
+static agdmm_status borrow_operands(struct run *run, const struct matrix *a, const struct matrix *b,
+                                    struct shape *shape)
 {
     if (!field_equal(a->field, b->field))
         return FAIL(AGDMM_BAD_INPUT, "A is over %s modulo %s, but B is over %s modulo %s",
@@ -46,64 +50,89 @@ static agdmm_status borrow_operands(struct run *run, const struct matrix *a, con
         return FAIL(AGDMM_BAD_INPUT, "A has %zu columns, but B has %zu rows", a->cols, b->rows);
 
     run->field = field_retain(a->field);
-    run->shape = (struct shape){.rows = a->rows, .inner = a->cols, .cols = b->cols};
-    run->operands[SIDE_A] = matrix_view(a, 0, 0, a->rows, a->cols);
-    run->operands[SIDE_B] = matrix_view(b, 0, 0, b->rows, b->cols);
+    run->operands[SIDE_A] = store_of_matrix(a);
+    run->operands[SIDE_B] = store_of_matrix(b);
+    *shape = (struct shape){.rows = a->rows, .inner = a->cols, .cols = b->cols};
     return AGDMM_OK;
 }
 
-/* The plan's peak counts A and B, but some operands are in memory before the plan is made. */
-static size_t bytes_already_held(const struct tracker *tracker)
-{
-    const struct run *run = &tracker->run;
-    const size_t bytes[] = {matrix_bytes(run->field, run->shape.rows, run->shape.inner),
-                            matrix_bytes(run->field, run->shape.inner, run->shape.cols)};
-    size_t held = 0;
-
-    for (size_t side = 0; side < 2; side++)
-        if (!tracker->files || operands_pending_bytes(tracker->files, side) == 0)
-            held = size_add(held, bytes[side]);
-    return held;
-}
-
-static agdmm_status tracker_init(struct tracker *tracker, const struct matrix *operands)
+/* A single round's peak counts A and B, which may be the caller's. A table stays beside rounds. */
+static agdmm_status make_plan(struct tracker *tracker, struct shape shape)
 {
     struct run *run = &tracker->run;
+    struct cluster cluster = job_spec_cluster(run->spec);
+    struct ranking ranking = {.most = 1};
+
+    cluster.memory_bytes = size_add(run->budget.memory_bytes,
+                                    tracker->files ? 0 : shape_operand_bytes(run->field, shape));
+    cluster.round_bytes =
+        run->budget.round_bytes - (tracker->files ? operands_held_bytes(tracker->files) : 0);
+    TRY(plan_job(run->field, shape, &run->spec->code, &cluster, &ranking));
+    run->plan = ranking.plans[0];
+    run->share_shape = share_shape(run->field, run->plan.code->split, run->plan.rounds.each);
+    return injections_check(&run->spec->injections, run->plan.code->shares,
+                            run->plan.local_workers);
+}
+
+static agdmm_status check_disks(struct tracker *tracker, const char *resumed_directory)
+{
+    const struct run *run = &tracker->run;
+    struct disk_needs needs = tracker->files ? operands_disk_needs(tracker->files, run->plan.rounds)
+                                             : product_file_needs(run->field, run->plan.rounds);
+
+    needs.product_bytes -= size_min(checkpoint_tile_bytes(resumed_directory), needs.product_bytes);
+    if (tracker->output)
+        output_add_needs(tracker->output, &needs);
+    tracker->disk_note = disk_memory_note(run->budget.scratch.text, &needs);
+    return disk_check_room(run->budget.scratch.text, &needs);
+}
+
+static const struct format *usual_format(const struct tracker *tracker)
+{
+    return tracker->files ? operands_format(tracker->files, SIDE_A) : NULL;
+}
+
+static agdmm_status tracker_init(struct tracker *tracker, const struct tracker_request *request)
+{
+    struct run *run = &tracker->run;
+    struct round_work *work = &tracker->work;
     const struct job_spec *spec = run->spec;
+    const struct matrix *operands = request->operands;
+    struct shape shape;
 
     TRY(job_spec_check_settings(spec));
     TRY(code_request_check(&spec->code));
-    TRY(operands ? borrow_operands(run, &operands[SIDE_A], &operands[SIDE_B])
-                 : open_operands(tracker));
+    TRY(budget_set_scratch(&run->budget, spec->scratch, spec->output));
+    TRY(operands ? borrow_operands(run, &operands[SIDE_A], &operands[SIDE_B], &shape)
+                 : open_operands(tracker, &shape));
     TRY(multiply_kernel_name(run->field, &tracker->kernel));
-
-    struct cluster cluster = job_spec_cluster(spec);
-    cluster.memory_bytes = size_add(cluster.memory_bytes, bytes_already_held(tracker));
-    TRY(plan_new(run->field, run->shape, &spec->code, &cluster, &run->plan));
-    TRY(injections_check(&spec->injections, run->plan.code->shares, run->plan.local_workers));
-    run->share_shape = share_shape(run->field, run->plan.code->split, run->shape);
-
+    TRY(make_plan(tracker, shape));
     if (spec->output)
-        TRY(output_open(spec->output, spec->format,
-                        tracker->files ? operands_format(tracker->files, SIDE_A) : NULL, run->field,
-                        run->shape.rows, run->shape.cols, &tracker->output));
-    TRY(results_init(&tracker->results, run));
-    return map_new(run, &tracker->results, &tracker->map);
+        TRY(output_open(spec->output, spec->format, usual_format(tracker), run->field, shape.rows,
+                        shape.cols, &tracker->output));
+    TRY(check_disks(tracker, request->resumed_directory));
+
+    work->run = run;
+    work->buffers = (struct round_buffers){
+        .rounds = run->plan.rounds, .operands = run->operands, .threads = run_threads(run)};
+    saver_init(&work->saver, run);
+    TRY(results_init(&work->results, run->plan.code->shares));
+    return map_new(run, &work->results, &work->saver, &work->map);
 }
 
-agdmm_status tracker_new(const struct job_spec *spec, const struct matrix *operands,
-                         struct tracker **tracker)
+agdmm_status tracker_new(const struct tracker_request *request, struct tracker **tracker)
 {
     struct tracker *made = memory_array(1, sizeof *made);
 
     if (!made)
         return AGDMM_NO_MEMORY;
-    made->run = (struct run){.spec = spec,
+    made->run = (struct run){.spec = request->spec,
+                             .budget = budget_of_memory(request->spec->memory_bytes),
                              .processors = parallel_processors(),
                              .began = clock_seconds(),
                              .journal_lock = PTHREAD_MUTEX_INITIALIZER};
 
-    const agdmm_status status = tracker_init(made, operands);
+    const agdmm_status status = tracker_init(made, request);
     if (status == AGDMM_OK)
         *tracker = made;
     else
@@ -111,24 +140,30 @@ agdmm_status tracker_new(const struct job_spec *spec, const struct matrix *opera
     return status;
 }
 
-/* Lets go of everything but the product. */
-static void release_work(struct tracker *tracker)
+/* Ends the workers' part, and frees what the rounds used. */
+static void release_rounds(struct tracker *tracker)
 {
-    map_free(tracker->map);
-    tracker->map = NULL;
-    results_free(&tracker->results);
-    for (size_t side = 0; side < 2; side++) {
-        matrix_free(&tracker->run.operands[side]);
-        tracker->run.operands[side] = (struct matrix){0};
-    }
+    map_free(tracker->work.map);
+    tracker->work.map = NULL;
+    results_free(&tracker->work.results);
+    round_buffers_free(&tracker->work.buffers);
+    encoder_free(tracker->run.encoder);
+    tracker->run.encoder = NULL;
+}
+
+static void release_operands(struct tracker *tracker)
+{
+    for (enum side side = SIDE_A; side <= SIDE_B; side++)
+        store_close(&tracker->run.operands[side]);
 }
 
 void tracker_free(struct tracker *tracker)
 {
     if (!tracker)
         return;
-    release_work(tracker);
-    matrix_free(&tracker->product);
+    release_rounds(tracker);
+    release_operands(tracker);
+    store_close(&tracker->product);
     output_close(tracker->output);
     operands_close(tracker->files);
     plan_free(&tracker->run.plan);
@@ -147,12 +182,20 @@ static agdmm_status record_plan(struct tracker *tracker)
     if (journal_save_plan(run->journal, run->spec, &run->plan) != AGDMM_OK)
         run_note(run, "this job cannot be resumed: %s", error_message());
 
-    json_t *detail = json_pack(
-        "{s:I, s:s, s:[I,I,I], s:o, s:s, s:I, s:I, s:o*}", "field", (json_int_t)run->field->order,
-        "modulus", run->field->modulus_text, "shape", (json_int_t)run->shape.rows,
-        (json_int_t)run->shape.inner, (json_int_t)run->shape.cols, "code", code_to_json(code),
-        "kernel", tracker->kernel, "workers", (json_int_t)run->plan.local_workers, "needed",
-        (json_int_t)needed, "output", run->spec->output ? json_from_text(run->spec->output) : NULL);
+    json_t *detail = json_from_members((struct json_member[]){
+        {"field", json_integer(run->field->order)},
+        {"modulus", json_string(run->field->modulus_text)},
+        {"shape", shape_to_json(run->plan.rounds.whole)},
+        {"code", code_to_json(code)},
+        {"kernel", json_string(tracker->kernel)},
+        {"workers", json_integer(run->plan.local_workers)},
+        {"needed", json_integer(needed)},
+        {"rounds", json_with_member(rounds_to_json(run->plan.rounds), "seconds",
+                                    json_from_seconds(run->plan.seconds))},
+        {0},
+    });
+    if (run->spec->output)
+        detail = json_with_member(detail, "output", json_from_text(run->spec->output));
     if (!detail)
         return FAIL(AGDMM_NO_MEMORY, "out of memory while logging the plan");
     run_record(run, (struct job_event){.kind = EVENT_PLAN, .detail = detail});
@@ -160,57 +203,67 @@ static agdmm_status record_plan(struct tracker *tracker)
     return AGDMM_OK;
 }
 
-static agdmm_status read_operands(struct tracker *tracker)
+static void pass_on(struct run *run, const char *note)
+{
+    if (note)
+        run_note(run, "%s", note);
+}
+
+static agdmm_status take_operands(struct tracker *tracker)
+{
+    struct run *run = &tracker->run;
+    const struct job_spec *spec = run->spec;
+
+    pass_on(run, tracker->disk_note);
+    if (spec->output)
+        pass_on(run, format_output_note(spec->output, spec->format, usual_format(tracker)));
+    TRY(run_begin_phase(run, PHASE_READ));
+    if (!tracker->files)
+        return AGDMM_OK;
+
+    TRY(operands_take_factors(tracker->files, run->plan.rounds, run->operands));
+    for (enum side side = SIDE_A; side <= SIDE_B; side++)
+        pass_on(run, operands_note(tracker->files, side));
+    return AGDMM_OK;
+}
+
+static agdmm_status compute_in_one_round(struct tracker *tracker)
+{
+    struct round_work *work = &tracker->work;
+
+    TRY(round_begin(work, 0));
+    if (checkpoint_exists(journal_path(tracker->run.journal))) {
+        TRY(saver_resume(&work->saver));
+        TRY(map_restore(work->map));
+    }
+    TRY(round_compute(work, 0));
+    tracker->product = store_adopt(&work->buffers.sum);
+    round_buffers_free(&work->buffers);
+    return AGDMM_OK;
+}
+
+static agdmm_status compute_in_rounds(struct tracker *tracker)
+{
+    struct run *run = &tracker->run;
+    const bool is_resumable =
+        tracker->files && journal_path(run->journal) && run->spec->checkpoint != CHECKPOINT_NEVER;
+
+    TRY(tiles_compute(&tracker->work, is_resumable, &tracker->product));
+    release_rounds(tracker);
+    return tiles_verify(run, &tracker->product);
+}
+
+static agdmm_status write_output(struct tracker *tracker)
 {
     struct run *run = &tracker->run;
 
-    TRY(run_begin_phase(run, PHASE_READ));
-    for (size_t side = 0; tracker->files && side < 2; side++) {
-        TRY(operands_load(tracker->files, side, &run->operands[side]));
-        if (operands_note(tracker->files, side))
-            run_note(run, "%s", operands_note(tracker->files, side));
-    }
-    if (results_are_saved(&tracker->results)) {
-        TRY(results_check_operands(&tracker->results));
-        TRY(map_restore(tracker->map));
-    }
-    return AGDMM_OK;
-}
-
-static agdmm_status reject_wrong_results(struct tracker *tracker)
-{
-    uint32_t rejected = 0;
-
-    for (uint32_t share = 0; share < tracker->run.plan.code->shares; share++) {
-        bool correct = true;
-
-        TRY(run_check(&tracker->run));
-        if (results_has(&tracker->results, share))
-            TRY(reduce_check_result(&tracker->results, share, &correct));
-        if (!correct) {
-            TRY(map_reject(tracker->map, share));
-            rejected++;
-        }
-    }
-    if (rejected == 0)
-        return FAIL(AGDMM_FAILED,
-                    "the product failed its check although every result passed its own, so "
-                    "nothing was written; this host's memory or agdmm itself is at fault");
-    return AGDMM_OK;
-}
-
-/* A failed check evicts the workers whose results were wrong. The scheduler limits replacements. */
-static agdmm_status compute_product(struct tracker *tracker)
-{
-    for (;;) {
-        bool correct = false;
-
-        TRY(map_run(tracker->map));
-        TRY(reduce(&tracker->results, map_decoder(tracker->map), &tracker->product, &correct));
-        if (correct)
-            return AGDMM_OK;
-        TRY(reject_wrong_results(tracker));
-    }
+    /* The output, and its pages in the cache, can have the operands' room. */
+    TRY(run_begin_phase(run, PHASE_WRITE));
+    release_operands(tracker);
+    if (!tracker->output)
+        return AGDMM_OK;
+    return output_commit_store(tracker->output, &tracker->product,
+                               budget_buffer_bytes(run->budget.memory_bytes));
 }
 
 static agdmm_status run_phases(struct tracker *tracker)
@@ -218,14 +271,10 @@ static agdmm_status run_phases(struct tracker *tracker)
     struct run *run = &tracker->run;
 
     TRY(record_plan(tracker));
-    TRY(read_operands(tracker));
-    TRY(compute_product(tracker));
-
-    TRY(run_begin_phase(run, PHASE_WRITE));
-    if (tracker->output)
-        TRY(output_commit(tracker->output, &tracker->product));
-    results_discard_saved(&tracker->results);
-    return AGDMM_OK;
+    TRY(background_new(&run->disk));
+    TRY(take_operands(tracker));
+    TRY(run_has_rounds(run) ? compute_in_rounds(tracker) : compute_in_one_round(tracker));
+    return write_output(tracker);
 }
 
 agdmm_status tracker_run(struct tracker *tracker, struct journal *journal,
@@ -239,7 +288,11 @@ agdmm_status tracker_run(struct tracker *tracker, struct journal *journal,
 
     const agdmm_status status = run_phases(tracker);
     snprintf(cause, sizeof cause, "%s", error_message());
-    release_work(tracker);
+    background_free(run->disk);
+    release_rounds(tracker);
+    release_operands(tracker);
+    if (status == AGDMM_OK && journal_path(journal))
+        checkpoint_discard_all(journal_path(journal));
 
     if (journal_trouble(journal))
         run_note(run, "%s", journal_trouble(journal));
@@ -253,12 +306,15 @@ agdmm_status tracker_run(struct tracker *tracker, struct journal *journal,
     return FAIL(status, "%s", cause);
 }
 
-struct matrix tracker_take_product(struct tracker *tracker)
+agdmm_status tracker_take_product(struct tracker *tracker, struct matrix *product)
 {
-    const struct matrix product = tracker->product;
+    struct store *store = &tracker->product;
 
-    tracker->product = (struct matrix){0};
-    return product;
+    if (!store_is_resident(store))
+        return store_borrow(store, (struct window){0, 0, store->rows, store->cols}, product);
+    *product = store->resident;
+    *store = (struct store){0};
+    return AGDMM_OK;
 }
 
 bool tracker_abandon(struct tracker *tracker, enum job_state state, const char *reason)

@@ -21,21 +21,27 @@ struct tracker_hooks {
     const atomic_bool *cancel;
 };
 
+/* The tracker borrows all of these. */
+struct tracker_request {
+    const struct job_spec *spec;   /* it needs no output */
+    const struct matrix *operands; /* A and B in place of the spec's, or NULL */
+    const char *resumed_directory; /* of an earlier run, whose tiles need no new room; or NULL */
+};
+
 /*
  * Does all that can show the request to be bad, and no heavy work: opens the operands and the
- * output, plans the code and binds the sockets. If `operands` is not NULL, it holds A and B in
- * place of the spec's. The spec needs no output. The tracker borrows both arguments.
+ * output, plans the code and the rounds, checks the disks and binds the sockets.
  */
-agdmm_status tracker_new(const struct job_spec *spec, const struct matrix *operands,
-                         struct tracker **tracker);
+agdmm_status tracker_new(const struct tracker_request *request, struct tracker **tracker);
 void tracker_free(struct tracker *tracker);
 
 /* Runs the job, once. However it ends, the journal says so, and no worker process is left. */
 agdmm_status tracker_run(struct tracker *tracker, struct journal *journal,
                          const struct tracker_hooks *hooks);
 
-/* After a run that succeeded, hands AB to the caller. Retain its field before tracker_free. */
-struct matrix tracker_take_product(struct tracker *tracker);
+/* After a run that succeeded, hands AB to the caller, in memory. Retain its field before
+ * tracker_free. */
+agdmm_status tracker_take_product(struct tracker *tracker, struct matrix *product);
 
 /*
  * For another thread that is about to end the process: logs the job's end, after which the

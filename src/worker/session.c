@@ -8,6 +8,7 @@
 #include "base/sizes.h"
 #include "base/text.h"
 #include "matrix/multiply/multiply.h"
+#include "plan/footprint.h"
 #include "transport/bulk/chunk.h"
 #include "worker/local.h"
 #include "worker/product.h"
@@ -37,6 +38,7 @@ struct session {
     struct shape share_shape;
     uint32_t slots;
     uint32_t threads;
+    size_t memory_bytes; /* 0 for no limit but the host's */
     struct arena *arena; /* NULL in a remote worker */
     struct product *product;
     struct session_task tasks[WIRE_MAX_TASKS];
@@ -46,22 +48,17 @@ struct session {
 
 static agdmm_status check_memory(const struct session *session)
 {
-    const struct shape share = session->share_shape;
-    size_t bytes = matrix_bytes(session->field, share.rows, share.inner);
+    const size_t limit = session->memory_bytes ? session->memory_bytes : SIZE_MAX;
+    const size_t available = size_min(limit, memory_available());
+    const size_t bytes = footprint_of_remote_worker(session->field, session->share_shape,
+                                                    WIRE_MAX_TASKS, session->threads);
 
-    bytes = size_add(bytes, matrix_bytes(session->field, share.inner, share.cols));
-    bytes = size_add(bytes, matrix_bytes(session->field, share.rows, share.cols));
-    bytes = size_multiply(bytes, WIRE_MAX_TASKS);
-
-    const size_t available = memory_available();
-    if (bytes < available)
-        bytes = size_add(bytes, multiply_scratch_bytes(session->field, share.rows, share.inner,
-                                                       share.cols, session->threads));
-    if (bytes >= available)
-        return FAIL(AGDMM_NO_MEMORY,
-                    "a worker needs %s for this job, but has only %s; use a finer --split",
-                    text_bytes(bytes).text, text_bytes(available).text);
-    return AGDMM_OK;
+    if (bytes <= available && bytes != SIZE_MAX)
+        return AGDMM_OK;
+    return FAIL(AGDMM_NO_MEMORY,
+                "a worker needs %s for this job, but has only %s; use a finer --split or a smaller "
+                "--round",
+                text_bytes(bytes).text, text_bytes(available).text);
 }
 
 /* Pages cost nothing until they are used, and a failure now spares the tracker a lost task. */
@@ -90,8 +87,8 @@ static agdmm_status prepare(struct session *session, const struct message *job, 
                         session->slots, &session->arena);
 }
 
-agdmm_status session_new(struct link *link, const struct message *job, uint32_t threads, bool local,
-                         struct session **session)
+agdmm_status session_new(struct link *link, const struct message *job,
+                         const struct worker_options *options, bool local, struct session **session)
 {
     struct session *made = memory_array(1, sizeof *made);
     if (!made)
@@ -102,7 +99,8 @@ agdmm_status session_new(struct link *link, const struct message *job, uint32_t 
         .job = job->job,
         .share_shape = job->shape,
         .slots = job->slots,
-        .threads = threads,
+        .threads = options->threads,
+        .memory_bytes = options->memory_bytes,
         .heartbeat_at = clock_seconds() + HEARTBEAT_SECONDS,
     };
     const agdmm_status status = prepare(made, job, local);

@@ -9,11 +9,13 @@
 #define WORKER_SESSION_H
 
 #include "transport/link.h"
+#include "worker/worker.h"
 
 struct session;
 
 /* `job` describes the job. Only a `local` worker has an arena, or obeys injected faults. */
-agdmm_status session_new(struct link *link, const struct message *job, uint32_t threads, bool local,
+agdmm_status session_new(struct link *link, const struct message *job,
+                         const struct worker_options *options, bool local,
                          struct session **session);
 
 /* Drops all work. Takes NULL. */

@@ -103,7 +103,7 @@ static enum connection_outcome on_job(struct worker *worker, const struct messag
     const struct shape share = job->shape;
 
     worker->job = job->job;
-    if (session_new(&worker->link, job, worker->options->threads, worker->number != WIRE_NO_NUMBER,
+    if (session_new(&worker->link, job, worker->options, worker->number != WIRE_NO_NUMBER,
                     &worker->session) != AGDMM_OK) {
         error_prepend("cannot take the job");
         return leave_job(worker);

@@ -16,6 +16,7 @@ struct worker_options {
     const char *endpoint;
     const struct key *key; /* NULL for none */
     uint32_t threads;
+    size_t memory_bytes;   /* 0 for what the host has available */
     bool once;             /* leave after one job */
     double wait_seconds;   /* for a job to begin; may be INFINITY */
     double rejoin_seconds; /* with `once`: to rejoin the job after the connection broke */

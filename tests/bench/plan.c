@@ -65,18 +65,17 @@ static double time_planning(const struct field *field, const struct bench_case *
                                     .processors = 16,
                                     .remote_workers = bench->remote_workers,
                                     .link_bytes_per_second = 1.25e9};
-    struct plan plans[MOST_PLANS];
-    size_t count;
+    struct ranking ranking = {.most = PLAN_MOST_RANKED};
     double typical;
 
     const double began = processor_seconds();
-    require(plan_rank(field, shape, &bench->request, &cluster, plans, MOST_PLANS, &count));
-    require(code_typical_results(plans[0].code, &typical));
+    require(plan_rank(field, (struct rounds){shape, shape}, &bench->request, &cluster, &ranking));
+    require(code_typical_results(ranking.plans[0].code, &typical));
     const double seconds = processor_seconds() - began;
 
-    *best = plans[0];
-    while (count > 1)
-        plan_free(&plans[--count]);
+    *best = ranking.plans[0];
+    ranking.plans[0] = (struct plan){0};
+    ranking_free(&ranking);
     return seconds;
 }
 

@@ -96,11 +96,11 @@ Test(decoder, decodes_with_results_to_spare)
         struct matrix c =
             test_noise_matrix(&trial.random, code->field, trial.product.rows, trial.product.cols);
 
-        assert_fails(decoder_decode(trial.decoder, trial.results, &c, 1), AGDMM_FAILED,
+        assert_fails(decode_product(trial.decoder, trial.results, &c, 1), AGDMM_FAILED,
                      "do not determine");
         for (uint32_t share = code->shares; share-- > 0;)
             decoder_add(trial.decoder, share);
-        assert_ok(decoder_decode(trial.decoder, trial.results, &c, 3));
+        assert_ok(decode_product(trial.decoder, trial.results, &c, 3));
         assert_same_matrix(&c, &trial.product);
         matrix_free(&c);
         trial_free(&trial);
@@ -123,45 +123,4 @@ Test(decoder, typical_results_lie_between_the_work_and_the_guarantee)
     cr_assert(mean > 2.15 && mean < 2.5, "%f", mean);
     code_free(tight);
     code_free(copies);
-}
-
-static void check_windows(const struct code *code, enum side side, const struct matrix *operand,
-                          size_t rows, size_t cols, struct random *random)
-{
-    const size_t unit = matrix_column_unit(code->field);
-    const uint32_t share = random_below(random, code->shares);
-    struct matrix whole = test_noise_matrix(random, code->field, rows, cols);
-    struct matrix pieced = test_noise_matrix(random, code->field, rows, cols);
-
-    assert_ok(code_encode(code, share, side, operand, 0, 0, &whole));
-    for (size_t row = 0; row < rows; row += 3) {
-        for (size_t col = 0; col < cols; col += unit) {
-            struct matrix window = matrix_view(&pieced, row, col, 3, unit);
-            assert_ok(code_encode(code, share, side, operand, row, col, &window));
-        }
-    }
-    assert_same_matrix(&pieced, &whole);
-    matrix_free(&whole);
-    matrix_free(&pieced);
-}
-
-Test(decoder, a_share_encoded_in_windows_is_the_same)
-{
-    struct random random = random_seeded(3);
-
-    for (unsigned round = 0; round < test_rounds(45); round++) {
-        const size_t index = round % COUNT_OF(cases);
-        struct code *code = test_code(cases[index].order, cases[index].request);
-        const struct shape shape = {test_random_size(&random, 30), test_random_size(&random, 500),
-                                    test_random_size(&random, 500)};
-        const struct shape share = share_shape(code->field, code->split, shape);
-        struct matrix a = test_random_matrix(&random, code->field, shape.rows, shape.inner);
-        struct matrix b = test_random_matrix(&random, code->field, shape.inner, shape.cols);
-
-        check_windows(code, SIDE_A, &a, share.rows, share.inner, &random);
-        check_windows(code, SIDE_B, &b, share.inner, share.cols, &random);
-        matrix_free(&a);
-        matrix_free(&b);
-        code_free(code);
-    }
 }

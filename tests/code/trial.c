@@ -40,15 +40,23 @@ struct trial trial_new(const struct code *code, struct shape shape, uint64_t see
     struct matrix b = uniform_matrix(&trial, shape.inner, shape.cols);
     struct matrix share_a = test_noise_matrix(&trial.random, code->field, share.rows, share.inner);
     struct matrix share_b = test_noise_matrix(&trial.random, code->field, share.inner, share.cols);
+    const struct store operands[] = {store_of_matrix(&a), store_of_matrix(&b)};
+    struct encoder *encoder;
 
     trial.product = naive_product(&a, &b);
     trial.results = calloc(code->shares, sizeof *trial.results);
     cr_assert(trial.results);
+    assert_ok(encoder_new(code, operands, &encoder));
     for (uint32_t index = 0; index < code->shares; index++) {
-        assert_ok(code_encode(code, index, SIDE_A, &a, 0, 0, &share_a));
-        assert_ok(code_encode(code, index, SIDE_B, &b, 0, 0, &share_b));
-        trial.results[index] = naive_product(&share_a, &share_b);
+        const struct store sides[] = {encoder_share(encoder, index, SIDE_A),
+                                      encoder_share(encoder, index, SIDE_B)};
+        assert_ok(store_read(&sides[SIDE_A], 0, 0, &share_a, 1));
+        assert_ok(store_read(&sides[SIDE_B], 0, 0, &share_b, 1));
+
+        struct matrix result = naive_product(&share_a, &share_b);
+        trial.results[index] = store_adopt(&result);
     }
+    encoder_free(encoder);
     assert_ok(decoder_new(code, &trial.decoder));
 
     matrix_free(&a);
@@ -61,7 +69,7 @@ struct trial trial_new(const struct code *code, struct shape shape, uint64_t see
 void trial_free(struct trial *trial)
 {
     for (uint32_t share = 0; share < trial->code->shares; share++)
-        matrix_free(&trial->results[share]);
+        store_close(&trial->results[share]);
     free(trial->results);
     matrix_free(&trial->product);
     decoder_free(trial->decoder);
@@ -70,7 +78,7 @@ void trial_free(struct trial *trial)
 uint32_t trial_decode(struct trial *trial, const uint32_t *shares, uint32_t most)
 {
     const struct code *code = trial->code;
-    struct matrix *in_hand = memory_array(code->shares, sizeof *in_hand);
+    struct store *in_hand = memory_array(code->shares, sizeof *in_hand);
     uint32_t count = 0;
 
     cr_assert(in_hand);
@@ -83,7 +91,7 @@ uint32_t trial_decode(struct trial *trial, const uint32_t *shares, uint32_t most
 
     struct matrix c =
         test_noise_matrix(&trial->random, code->field, trial->product.rows, trial->product.cols);
-    assert_ok(decoder_decode(trial->decoder, in_hand, &c, 1));
+    assert_ok(decode_product(trial->decoder, in_hand, &c, 1));
     assert_same_matrix(&c, &trial->product);
     matrix_free(&c);
     free(in_hand);

@@ -2,8 +2,7 @@
 #ifndef TESTS_CODE_TRIAL_H
 #define TESTS_CODE_TRIAL_H
 
-#include "code/decoder.h"
-#include "codec/encoder.h"
+#include "codec/decode.h"
 #include "support/check.h"
 #include "support/naive.h"
 
@@ -11,7 +10,7 @@ struct trial {
     const struct code *code;
     struct random random;
     struct matrix product;
-    struct matrix *results;
+    struct store *results;
     struct decoder *decoder;
 };
 

@@ -155,10 +155,10 @@ def test_native_version_1_stays_as_released():
     released = Path(__file__).with_name("version-1.agdmm")
     assert load(released).tolist() == [[0, 1, 2], [0x80, 0x53, 0xff]]
     assert "x^8+x^4+x^3+x+1" in tool("info", released).stdout
-    tool("convert", released, "again.agdmm")
+    tool("convert", released, "again.agdmm", "--format", "agdmm-v1")
     assert Path("again.agdmm").read_bytes() == released.read_bytes()
 
     newer = bytearray(released.read_bytes())
-    newer[8] = 2
+    newer[8] = 3
     Path("newer").write_bytes(newer)
     assert "use a newer agdmm" in refusal("newer")

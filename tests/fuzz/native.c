@@ -5,22 +5,30 @@
 #include "fuzz/matrix_file.h"
 
 enum {
+    VERSION_OFFSET = 8,
     HEADER_BYTES = 128,
     CHECKSUM_BYTES = 8
 };
 
+/* Version 1 has one checksum at its end, and so has a file of version 2 that is a single tile. */
+static void mend(uint8_t *bytes, size_t size)
+{
+    const uint64_t of_header = XXH3_64bits(bytes, HEADER_BYTES - CHECKSUM_BYTES);
+    const uint64_t of_body =
+        XXH3_64bits_withSeed(bytes + HEADER_BYTES, size - HEADER_BYTES - CHECKSUM_BYTES,
+                             bytes[VERSION_OFFSET] < 2 ? of_header : 0);
+
+    memcpy(bytes + HEADER_BYTES - CHECKSUM_BYTES, &of_header, CHECKSUM_BYTES);
+    memcpy(bytes + size - CHECKSUM_BYTES, &of_body, CHECKSUM_BYTES);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size >= HEADER_BYTES + CHECKSUM_BYTES) {
-        const uint64_t seed = XXH3_64bits(data, HEADER_BYTES - CHECKSUM_BYTES);
-        const uint64_t checksum =
-            XXH3_64bits_withSeed(data + HEADER_BYTES, size - HEADER_BYTES - CHECKSUM_BYTES, seed);
         uint8_t *mended = malloc(size);
 
         FUZZ_REQUIRE(mended);
-        memcpy(mended, data, size);
-        memcpy(mended + HEADER_BYTES - CHECKSUM_BYTES, &seed, CHECKSUM_BYTES);
-        memcpy(mended + size - CHECKSUM_BYTES, &checksum, CHECKSUM_BYTES);
+        mend(memcpy(mended, data, size), size);
         fuzz_matrix_file("native", mended, size);
         free(mended);
     }

@@ -144,7 +144,8 @@ Test(planner, short_memory_gets_a_leaner_plan_or_a_refusal)
     plan_free(&plan);
 
     cluster.memory_bytes = matrix * 3;
-    assert_fails(try_plan(251, LARGE, OPEN, cluster, &plan), AGDMM_BAD_INPUT, "needs 4.0 GiB");
+    assert_fails(try_plan(251, LARGE, OPEN, cluster, &plan), AGDMM_BAD_INPUT,
+                 "needs at least 4.0 GiB");
     assert_fails(
         try_plan(251, (struct shape){SIZE_MAX / 2, 1 << 30, 1 << 30}, OPEN, host(1, 1), &plan),
         AGDMM_BAD_INPUT, "any host");
@@ -297,19 +298,19 @@ Test(planner, runners_up_have_other_schemes_or_other_splits)
     const struct code_request requests[] = {OPEN, {.scheme = "matdot"}};
 
     for (size_t index = 0; index < COUNT_OF(requests); index++) {
-        struct plan plans[4], only = plan_for(64, LARGE, requests[index], cluster);
-        size_t count;
+        struct plan only = plan_for(64, LARGE, requests[index], cluster);
+        struct ranking ranking = {.most = 4};
+        const struct plan *plans = ranking.plans;
 
         assert_ok(
-            plan_rank(field, LARGE, &requests[index], &cluster, plans, COUNT_OF(plans), &count));
-        cr_assert_eq(count, COUNT_OF(plans));
+            plan_rank(field, (struct rounds){LARGE, LARGE}, &requests[index], &cluster, &ranking));
+        cr_assert_eq(ranking.count, 4);
         cr_assert(plans[0].seconds == only.seconds && plans[0].code->scheme == only.code->scheme);
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < ranking.count; i++)
             for (size_t j = 0; j < i; j++)
                 cr_assert(index == 0 ? plans[i].code->scheme != plans[j].code->scheme
                                      : plans[i].code->split.p != plans[j].code->split.p);
-        while (count > 0)
-            plan_free(&plans[--count]);
+        ranking_free(&ranking);
         plan_free(&only);
     }
     field_release(field);

@@ -115,4 +115,4 @@ def test_a_job_that_cannot_fit_is_planned_but_not_run():
     assert "submit would be refused" in planned.stderr
 
     refusal = run("agdmm-job", "submit", job, status=2).stderr
-    assert re.search(r"needs 1\.0 PiB of memory", refusal)
+    assert re.search(r"needs 76\d\.\d TiB of disk", refusal)

@@ -7,7 +7,7 @@ EXTRA_DIST += tests/conftest.py tests/support/oracle.py tests/support/programs.p
 tests_support_libsupport_la_SOURCES += tests/support/naive.c tests/support/naive.h
 
 check_LTLIBRARIES += tests/support/pause_at.la
-tests_support_pause_at_la_CFLAGS = -std=c11
+tests_support_pause_at_la_CFLAGS = -std=c11 $(JANSSON_CFLAGS)
 tests_support_pause_at_la_LDFLAGS = -module -avoid-version -rpath /nowhere
 tests_support_pause_at_la_SOURCES = tests/support/pause_at.c
 

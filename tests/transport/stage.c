@@ -5,16 +5,27 @@
 #include "base/sizes.h"
 #include "transport/bulk/chunk.h"
 
-static agdmm_status copy_window(void *context, uint32_t share, enum side side, size_t row,
-                                size_t col, struct matrix *window)
+static agdmm_status copy_window(void *state, size_t row, size_t col, struct matrix *into)
 {
-    struct stage *stage = context;
-    const struct matrix part =
-        matrix_view(&stage->sides[share][side], row, col, window->rows, window->cols);
+    const struct counted_side *side = state;
+    const struct matrix part = matrix_view(side->matrix, row, col, into->rows, into->cols);
 
-    matrix_copy(window, &part);
-    stage->bytes_encoded += matrix_bytes(window->field, window->rows, window->cols);
+    matrix_copy(into, &part);
+    *side->bytes_read += matrix_bytes(into->field, into->rows, into->cols);
     return AGDMM_OK;
+}
+
+static struct store counted_store(struct stage *stage, uint32_t share, enum side side)
+{
+    static const struct store_operations operations = {.read = copy_window};
+    const struct matrix *matrix = &stage->sides[share][side];
+
+    stage->counted[share][side] = (struct counted_side){matrix, &stage->bytes_encoded};
+    return (struct store){.field = matrix->field,
+                          .rows = matrix->rows,
+                          .cols = matrix->cols,
+                          .operations = &operations,
+                          .state = &stage->counted[share][side]};
 }
 
 void stage_open(struct stage *stage, const struct field *field, struct shape share,
@@ -26,8 +37,6 @@ void stage_open(struct stage *stage, const struct field *field, struct shape sha
         .slots = 1,
         .listen = listen ? listen : "tcp://127.0.0.1:*",
         .key = key,
-        .encode = copy_window,
-        .context = stage,
     };
     struct random random = random_seeded(field->order + share.rows);
 
@@ -97,8 +106,12 @@ void stage_expect_words(struct stage *stage, enum hub_event_kind kind, const cha
 
 void stage_assign(struct stage *stage, uint32_t worker, uint32_t task, double least_seconds)
 {
+    const uint32_t share = task % STAGE_SHARES;
     const struct hub_task order = {
-        .task = task, .share = task % STAGE_SHARES, .least_seconds = least_seconds};
+        .task = task,
+        .share = share,
+        .factors = {counted_store(stage, share, SIDE_A), counted_store(stage, share, SIDE_B)},
+        .least_seconds = least_seconds};
 
     assert_ok(hub_assign(stage->hub, worker, &order));
 }

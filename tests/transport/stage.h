@@ -22,6 +22,10 @@ struct stage {
     const struct field *field;
     struct shape share;
     struct matrix sides[STAGE_SHARES][2];
+    struct counted_side {
+        const struct matrix *matrix;
+        size_t *bytes_read;
+    } counted[STAGE_SHARES][2];
     size_t bytes_encoded;
     struct hub *hub;
     void *context; /* the puppets' */

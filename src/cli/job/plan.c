@@ -10,10 +10,7 @@
 #include "cli/print.h"
 #include "code/decoder.h"
 #include "plan/cost.h"
-
-enum {
-    MOST_PLANS = 6
-};
+#include "plan/rounds.h"
 
 /* How many shares are computed, from the best case to the worst. */
 enum outcome {
@@ -40,39 +37,62 @@ struct planning {
     const struct field *field;
     struct shape shape;
     struct cluster cluster;
-    struct plan plans[MOST_PLANS];
-    size_t count;
+    struct ranking ranking;
+    struct disk_needs disk;
+    bool fits_disk;
+    size_t bytes_read;
     double results[OUTCOME_COUNT];
-    size_t bytes_per_result; /* a share there and its result back */
+    size_t bytes_per_result; /* a share there and its result back, in every round */
 };
 
 static bool fits(const struct planning *planning)
 {
-    return planning->plans[0].peak_bytes <= planning->cluster.memory_bytes;
+    return planning->ranking.plans[0].peak_bytes <= planning->cluster.memory_bytes &&
+           planning->fits_disk;
 }
 
-/* A job that is too large for this host still gets its plan: it may be meant for another. */
+/* A job that cannot run on this host still gets its plan: it may be meant for another. */
 static agdmm_status make_plans(struct planning *planning, const struct code_request *request)
 {
     struct cluster cluster = planning->cluster;
-    const agdmm_status status = plan_rank(planning->field, planning->shape, request, &cluster,
-                                          planning->plans, MOST_PLANS, &planning->count);
-    if (status != AGDMM_BAD_INPUT)
+    const agdmm_status status =
+        plan_job(planning->field, planning->shape, request, &cluster, &planning->ranking);
+    if (planning->ranking.least_bytes == 0)
         return status;
 
     char refusal[ERROR_MESSAGE_SIZE];
     snprintf(refusal, sizeof refusal, "%s", error_message());
-    cluster.memory_bytes = 0;
-    TRY(plan_rank(planning->field, planning->shape, request, &cluster, planning->plans, MOST_PLANS,
-                  &planning->count));
+    cluster.memory_bytes = cluster.round_bytes = SIZE_MAX;
+    TRY(plan_job(planning->field, planning->shape, request, &cluster, &planning->ranking));
     print_message("submit would be refused here: %s", refusal);
     return AGDMM_OK;
 }
 
+static agdmm_status weigh_disk(struct planning *planning, const struct operands *operands,
+                               const struct job_spec *spec)
+{
+    const struct rounds rounds = planning->ranking.plans[0].rounds;
+    struct budget budget = {0};
+
+    planning->disk = operands_disk_needs(operands, rounds);
+    planning->bytes_read = operands_bytes_read(operands, rounds);
+    TRY(budget_set_scratch(&budget, spec->scratch, spec->output));
+    planning->fits_disk = disk_check_room(budget.scratch.text, &planning->disk) == AGDMM_OK;
+    if (!planning->fits_disk)
+        print_message("submit would be refused here: %s", error_message());
+    return AGDMM_OK;
+}
+
+static size_t scratch_bytes(const struct planning *planning)
+{
+    return size_add(planning->disk.spool_bytes, planning->disk.product_bytes);
+}
+
 static agdmm_status count_results(struct planning *planning, enum finish finish)
 {
-    const struct code *code = planning->plans[0].code;
-    const struct costs costs = plan_costs(code, planning->shape, &planning->cluster);
+    const struct code *code = planning->ranking.plans[0].code;
+    const struct rounds rounds = planning->ranking.plans[0].rounds;
+    const struct costs costs = plan_costs(code, rounds.each, &planning->cluster);
     uint32_t least = code->threshold;
     double typical = code->threshold;
 
@@ -85,7 +105,8 @@ static agdmm_status count_results(struct planning *planning, enum finish finish)
     planning->results[OUTCOME_TYPICAL] = typical;
     planning->results[OUTCOME_GUARANTEE] = code->threshold;
     planning->results[OUTCOME_ALL] = code->shares;
-    planning->bytes_per_result = size_add(costs.share_bytes, costs.result_bytes);
+    planning->bytes_per_result =
+        size_multiply(size_add(costs.share_bytes, costs.result_bytes), rounds_count(rounds));
     return AGDMM_OK;
 }
 
@@ -109,6 +130,7 @@ static json_t *plan_to_json(const struct plan *plan)
 {
     return json_from_members((struct json_member[]){
         {"code", code_to_json(plan->code)},
+        {"rounds", rounds_to_json(plan->rounds)},
         {"tolerance", json_integer(plan->code->shares - plan->code->threshold)},
         {"workers", json_integer(plan->local_workers)},
         {"slots", json_integer(plan->slots)},
@@ -138,13 +160,15 @@ static json_t *details_to_json(const struct planning *planning)
     for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
         outcomes[outcome] =
             (struct json_member){outcome_names[outcome].key, outcome_to_json(planning, outcome)};
-    for (size_t index = 1; index < planning->count; index++)
-        runners_up = json_list_add(runners_up, plan_to_json(&planning->plans[index]));
+    for (size_t index = 1; index < planning->ranking.count; index++)
+        runners_up = json_list_add(runners_up, plan_to_json(&planning->ranking.plans[index]));
     return json_from_members((struct json_member[]){
         {"fits", json_boolean(fits(planning))},
         {"field", json_integer(planning->field->order)},
         {"modulus", json_string(planning->field->modulus_text)},
         {"shape", shape_to_json(planning->shape)},
+        {"bytes_read", json_integer(json_size((double)planning->bytes_read))},
+        {"scratch_bytes", json_integer(json_size((double)scratch_bytes(planning)))},
         {"outcomes", json_from_members(outcomes)},
         {"runners_up", runners_up},
         {0},
@@ -153,7 +177,7 @@ static json_t *details_to_json(const struct planning *planning)
 
 static json_t *planning_to_json(const struct planning *planning)
 {
-    json_t *document = plan_to_json(&planning->plans[0]);
+    json_t *document = plan_to_json(&planning->ranking.plans[0]);
 
     if (json_object_update_new(document, details_to_json(planning)) == 0)
         return document;
@@ -163,7 +187,7 @@ static json_t *planning_to_json(const struct planning *planning)
 
 static void print_choice(const struct planning *planning)
 {
-    const struct plan *plan = &planning->plans[0];
+    const struct plan *plan = &planning->ranking.plans[0];
     const struct code *code = plan->code;
     const struct shape shape = planning->shape;
 
@@ -184,10 +208,27 @@ static void print_choice(const struct planning *planning)
     printf("workers    %" PRIu32 " local", plan->local_workers);
     if (planning->cluster.remote_workers > 0)
         printf(", %" PRIu32 " remote", planning->cluster.remote_workers);
-    printf("\ntime       about %s, without reading, checking and writing\n",
-           text_seconds(plan->seconds).text);
+    printf("\ntime       about %s, without %s\n", text_seconds(plan->seconds).text,
+           rounds_count(plan->rounds) > 1 ? "the first reading and the last check and writing"
+                                          : "reading, checking and writing");
     printf("memory     %s at the peak, of %s available\n", text_bytes(plan->peak_bytes).text,
            text_bytes(planning->cluster.memory_bytes).text);
+}
+
+static void print_rounds(const struct planning *planning)
+{
+    const struct rounds rounds = planning->ranking.plans[0].rounds;
+    const size_t steps = rounds_steps(rounds);
+
+    printf("rounds     %zu", rounds_count(rounds));
+    if (rounds_count(rounds) > 1)
+        printf(", each %zux%zux%zu: %zu tile%s of C in %zu step%s", rounds.each.rows,
+               rounds.each.inner, rounds.each.cols, rounds_tiles(rounds),
+               text_plural(rounds_tiles(rounds)), steps, text_plural(steps));
+    printf("\ndisk       %s read", text_bytes(planning->bytes_read).text);
+    if (scratch_bytes(planning) > 0)
+        printf(", %s of scratch files", text_bytes(scratch_bytes(planning)).text);
+    printf("\n");
 }
 
 static void print_outcomes(const struct planning *planning)
@@ -202,34 +243,37 @@ static void print_outcomes(const struct planning *planning)
 
 static void print_runners_up(const struct planning *planning)
 {
-    if (planning->count == 1)
+    if (planning->ranking.count == 1)
         return;
 
     printf("\n%-11s %-12s %-12s %-9s %6s %9s %11s %10s %7s\n", "runners-up", "construction",
            "curve", "split", "shares", "threshold", "time", "memory", "score");
-    for (size_t index = 1; index < planning->count; index++) {
-        const struct plan *plan = &planning->plans[index];
+    for (size_t index = 1; index < planning->ranking.count; index++) {
+        const struct plan *plan = &planning->ranking.plans[index];
         const struct code *code = plan->code;
         printf("%-11s %-12s %-12s %-9s %6" PRIu32 " %9" PRIu32 " %11s %10s %6.2fx\n", code->scheme,
                code->curve ? code->construction : "-", code->curve ? code->curve : "-",
                split_phrase(code->split).text, code->shares, code->threshold,
                text_seconds(plan->seconds).text, text_bytes(plan->peak_bytes).text,
-               plan->score / planning->plans[0].score);
+               plan->score / planning->ranking.plans[0].score);
     }
     printf("\nThe score is relative to the choice. Beside time, it weighs stragglers, "
            "tolerance\nand memory.\n");
 }
 
-static agdmm_status show_plans(struct planning *planning, const struct job_spec *spec, bool json)
+static agdmm_status show_plans(struct planning *planning, const struct operands *operands,
+                               const struct job_spec *spec, bool json)
 {
     TRY(make_plans(planning, &spec->code));
-    TRY(injections_check(&spec->injections, planning->plans[0].code->shares,
-                         planning->plans[0].local_workers));
+    TRY(injections_check(&spec->injections, planning->ranking.plans[0].code->shares,
+                         planning->ranking.plans[0].local_workers));
     TRY(count_results(planning, spec->finish));
+    TRY(weigh_disk(planning, operands, spec));
     if (json)
         return print_json(planning_to_json(planning));
 
     print_choice(planning);
+    print_rounds(planning);
     print_outcomes(planning);
     print_runners_up(planning);
     return AGDMM_OK;
@@ -241,13 +285,11 @@ static agdmm_status plan_operands(const struct operands *operands, const struct 
     TRY(operands_check_product(operands));
 
     struct planning planning = {.field = operands_field(operands),
-                                .shape = {.rows = operands_rows(operands, SIDE_A),
-                                          .inner = operands_cols(operands, SIDE_A),
-                                          .cols = operands_cols(operands, SIDE_B)},
-                                .cluster = job_spec_cluster(spec)};
-    const agdmm_status status = show_plans(&planning, spec, json);
-    for (size_t index = 0; index < planning.count; index++)
-        plan_free(&planning.plans[index]);
+                                .shape = operands_shape(operands),
+                                .cluster = job_spec_cluster(spec),
+                                .ranking.most = PLAN_MOST_RANKED};
+    const agdmm_status status = show_plans(&planning, operands, spec, json);
+    ranking_free(&planning.ranking);
     return status;
 }
 
@@ -259,7 +301,7 @@ static agdmm_status run_plan(const struct cli_arguments *arguments)
     struct operands *operands = NULL;
     agdmm_status status = job_spec_check_operands(spec);
     if (status == AGDMM_OK)
-        status = operands_open(spec->operands, 2, spec->field, spec->modulus, &operands);
+        status = operands_survey(spec->operands, 2, spec->field, spec->modulus, &operands);
     if (status == AGDMM_OK)
         status = plan_operands(operands, spec, cli_has(arguments, "json"));
     operands_close(operands);

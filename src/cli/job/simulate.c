@@ -24,10 +24,14 @@ static void print_setting(const struct comparison *comparison)
 {
     const struct cluster *cluster = &comparison->cluster;
     const struct code *code = comparison->forecasts[STRATEGY_CODED].code;
+    const struct shape whole = comparison->rounds.whole;
+    const struct shape each = comparison->rounds.each;
 
-    printf("product     %zu x %zu by %zu x %zu over %s\n", comparison->shape.rows,
-           comparison->shape.inner, comparison->shape.inner, comparison->shape.cols,
-           code->field->name);
+    printf("product     %zu x %zu by %zu x %zu over %s\n", whole.rows, whole.inner, whole.inner,
+           whole.cols, code->field->name);
+    if (rounds_count(comparison->rounds) > 1)
+        printf("rounds      %zu, each %zux%zux%zu; the table is for one of them\n",
+               rounds_count(comparison->rounds), each.rows, each.inner, each.cols);
     printf("workers     %" PRIu32 " local, %" PRIu32 " remote", cluster->local_workers,
            cluster->remote_workers);
     if (cluster->remote_workers > 0)

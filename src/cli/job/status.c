@@ -5,8 +5,8 @@
 
 #include "cli/job/commands.h"
 #include "cli/job/options.h"
-#include "cli/job/progress.h"
 #include "cli/print.h"
+#include "cli/progress.h"
 #include "job/state/control.h"
 
 /* Each refresh reads the whole log. */

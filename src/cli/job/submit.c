@@ -66,7 +66,11 @@ static agdmm_status accept_job(struct submission *submission)
                     "the product and --%s cannot share standard output; give -o "
                     "a file",
                     submission->json ? "json" : "detach");
-    TRY(tracker_new(submission->spec, NULL, &submission->tracker));
+
+    const struct tracker_request request = {
+        .spec = submission->spec,
+        .resumed_directory = submission->journal ? journal_path(submission->journal) : NULL};
+    TRY(tracker_new(&request, &submission->tracker));
     if (!submission->journal)
         TRY(journal_create(submission->spec, &submission->journal));
     return submission->detach ? leave_terminal(submission) : AGDMM_OK;
@@ -146,6 +150,8 @@ static const struct cli_option resume_options[] = {
     {"threads", 0, "T", "threads in each worker, in place of the job's"},
     {"retries", 0, "N", "how often a lost share may be issued again, in place of the job's"},
     {"timeout", 0, "SECONDS", "give up after this long, in place of the job's limit"},
+    {"memory", 0, "SIZE", "the most that all its processes here hold, in place of the job's"},
+    {"scratch", 0, "DIR", "where new scratch files go, in place of the job's directory for them"},
     {0},
 };
 
@@ -204,7 +210,7 @@ const struct cli_command job_resume_command = {
     .operands = "ID|NAME|latest",
     .least_operands = 1,
     .most_operands = 1,
-    .summary = "Finish a job that was stopped, reusing the results in its checkpoint",
+    .summary = "Finish a job that was stopped, reusing what its checkpoint holds",
     .options = {resume_options, jobs_dir_option, detach_option, cli_json_option},
     .run = resume,
 };

@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "cli/job/progress.h"
 #include "cli/print.h"
+#include "cli/progress.h"
 
 static const double TICK_SECONDS = 0.1;
 

@@ -1,29 +1,31 @@
 /* agdmm-matrix random, convert and info. */
 #include <stdio.h>
 
+#include "base/json.h"
 #include "base/sizes.h"
 #include "base/text.h"
 #include "cli/matrix/commands.h"
 #include "cli/print.h"
 #include "format/format.h"
 
+static agdmm_status copy_operand(const struct cli_arguments *arguments,
+                                 const struct operand *operand, const char *path,
+                                 struct matrix_files *files)
+{
+    TRY(matrix_files_open(arguments, operand, 1, path, files));
+    TRY(matrix_files_open_output(arguments, path, operands_rows(files->operands, 0),
+                                 operands_cols(files->operands, 0), files));
+    TRY(matrix_files_take_all(files, 1, 1));
+    return matrix_files_write(files, &files->stores[0]);
+}
+
 static agdmm_status write_operand(const struct cli_arguments *arguments,
                                   const struct operand *operand, const char *path)
 {
-    struct operands *operands;
-    struct output *output;
-    struct matrix matrix = {0};
+    struct matrix_files files = {0};
+    const agdmm_status status = copy_operand(arguments, operand, path, &files);
 
-    TRY(matrix_command_open(arguments, operand, 1, &operands));
-    agdmm_status status = matrix_command_open_output(
-        arguments, path, operands, operands_rows(operands, 0), operands_cols(operands, 0), &output);
-    if (status == AGDMM_OK)
-        status = matrix_command_load(operands, 0, &matrix);
-    if (status == AGDMM_OK)
-        status = output_commit(output, &matrix);
-    matrix_free(&matrix);
-    output_close(output);
-    operands_close(operands);
+    matrix_files_close(&files);
     return status;
 }
 
@@ -61,12 +63,17 @@ static json_t *facts_json(const struct file_facts *facts)
     const struct field *field = facts->field;
     const size_t bytes = field ? matrix_bytes(field, facts->rows, facts->cols) : SIZE_MAX;
 
-    return json_pack(
-        "{s:s, s:b, s:I, s:I, s:o, s:s?, s:b, s:o}", "format", facts->format->name, "gzip",
-        facts->compressed, "rows", (json_int_t)facts->rows, "cols", (json_int_t)facts->cols,
-        "field", field ? json_integer(field->order) : json_null(), "modulus",
-        field ? field->modulus_text : NULL, "states_field", facts->states_field, "packed_bytes",
-        bytes <= INT64_MAX ? json_integer((json_int_t)bytes) : json_null());
+    return json_from_members((struct json_member[]){
+        {"format", json_string(facts->format->name)},
+        {"gzip", json_boolean(facts->compressed)},
+        {"rows", json_integer((json_int_t)facts->rows)},
+        {"cols", json_integer((json_int_t)facts->cols)},
+        {"field", field ? json_integer(field->order) : json_null()},
+        {"modulus", json_from_text(field ? field->modulus_text : NULL)},
+        {"states_field", json_boolean(facts->states_field)},
+        {"packed_bytes", bytes <= INT64_MAX ? json_integer((json_int_t)bytes) : json_null()},
+        {0},
+    });
 }
 
 static void print_facts(const struct file_facts *facts)
@@ -126,7 +133,7 @@ const struct cli_command matrix_random_command = {
     .name = "random",
     .operands = "--field Q --rows R --cols C -o FILE",
     .summary = "Write a matrix of uniform random entries",
-    .options = {random_options, matrix_format_option, matrix_field_options},
+    .options = {random_options, matrix_format_option, matrix_field_options, matrix_memory_options},
     .run = make_random,
 };
 
@@ -136,7 +143,8 @@ const struct cli_command matrix_convert_command = {
     .least_operands = 2,
     .most_operands = 2,
     .summary = "Write a matrix file in another format",
-    .options = {matrix_format_option, from_option, transpose_option, matrix_field_options},
+    .options = {matrix_format_option, from_option, transpose_option, matrix_field_options,
+                matrix_memory_options},
     .run = convert,
 };
 

@@ -3,40 +3,48 @@
 
 #include "base/clock.h"
 #include "base/cpu.h"
-#include "base/memory.h"
+#include "base/json.h"
 #include "base/parallel.h"
 #include "base/sizes.h"
-#include "base/text.h"
 #include "cli/matrix/commands.h"
 #include "cli/print.h"
+#include "cli/progress.h"
 #include "codec/verify.h"
+#include "plan/rounds.h"
+#include "plan/workload.h"
 #include "store/atomic_file.h"
+#include "store/disk/product_file.h"
+
+enum {
+    PRODUCT = 2 /* C's position among the stores, after A and B */
+};
 
 struct multiplication {
-    struct operands *operands;
-    struct output *output;
-    struct matrix a;
-    struct matrix b;
-    struct matrix c;
+    struct matrix_files files;
+    struct shape shape;
     struct multiply_options options;
     const char *kernel;
-    size_t rows;
-    size_t inner;
-    size_t cols;
+
+    struct round_buffers buffers;
+    double lap_began;
+    double seconds[PHASE_WRITE + 1]; /* PHASE_MAP stands for multiplying */
 };
 
 static void free_product(struct multiplication *product)
 {
-    matrix_free(&product->a);
-    matrix_free(&product->b);
-    matrix_free(&product->c);
-    output_close(product->output);
-    operands_close(product->operands);
+    progress_erase();
+    round_buffers_free(&product->buffers);
+    matrix_files_close(&product->files);
+}
+
+static const struct field *field_of(const struct multiplication *product)
+{
+    return operands_field(product->files.operands);
 }
 
 /* Opens A and B, and also C if it is given. */
 static agdmm_status open_product(const struct cli_arguments *arguments, const char *c_path,
-                                 struct multiplication *product)
+                                 const char *output_path, struct multiplication *product)
 {
     uint64_t threads = size_min(parallel_processors(), PARALLEL_MAX_THREADS);
     struct operand list[] = {
@@ -45,96 +53,181 @@ static agdmm_status open_product(const struct cli_arguments *arguments, const ch
         {.path = c_path},
     };
 
-    TRY(cli_require(arguments, "a", &list[0].path));
-    TRY(cli_require(arguments, "b", &list[1].path));
+    TRY(cli_require(arguments, "a", &list[SIDE_A].path));
+    TRY(cli_require(arguments, "b", &list[SIDE_B].path));
     TRY(cli_count(arguments, "threads", 1, PARALLEL_MAX_THREADS, &threads));
     product->options.threads = (uint32_t)threads;
 
-    TRY(matrix_command_open(arguments, list, c_path ? 3 : 2, &product->operands));
-    TRY(operands_check_product(product->operands));
-    product->rows = operands_rows(product->operands, 0);
-    product->inner = operands_cols(product->operands, 0);
-    product->cols = operands_cols(product->operands, 1);
-    return multiply_kernel_name(operands_field(product->operands), &product->kernel);
+    TRY(matrix_files_open(arguments, list, c_path ? 3 : 2, output_path, &product->files));
+    TRY(operands_check_product(product->files.operands));
+    product->shape = operands_shape(product->files.operands);
+    return multiply_kernel_name(field_of(product), &product->kernel);
 }
 
-/* Better a message now than the kernel's killer later. */
-static agdmm_status check_memory(const struct multiplication *product)
+static uint32_t store_threads(const struct multiplication *product)
 {
-    const struct field *field = operands_field(product->operands);
-    const size_t available = memory_available();
-    size_t bytes = size_add(matrix_bytes(field, product->rows, product->cols),
-                            multiply_scratch_bytes(field, product->rows, product->inner,
-                                                   product->cols, product->options.threads));
-
-    bytes = size_add(bytes, operands_pending_bytes(product->operands, 0));
-    bytes = size_add(bytes, operands_pending_bytes(product->operands, 1));
-    if (bytes <= available)
-        return AGDMM_OK;
-    return FAIL(AGDMM_BAD_INPUT,
-                "a %zu x %zu by %zu x %zu product over %s is too large: it takes %s, and %s of "
-                "memory is available",
-                product->rows, product->inner, product->inner, product->cols, field->name,
-                text_bytes(bytes).text, text_bytes(available).text);
+    return budget_threads(product->files.budget.memory_bytes, product->options.threads);
 }
 
-static agdmm_status load_factors(struct multiplication *product)
+static agdmm_status check(const struct multiplication *product, bool *correct)
 {
-    TRY(check_memory(product));
-    TRY(matrix_command_load(product->operands, 0, &product->a));
-    return matrix_command_load(product->operands, 1, &product->b);
+    const struct store *stores = product->files.stores;
+    const struct verify_options options = {
+        .work.threads = store_threads(product),
+        .vector_bytes = budget_vector_bytes(product->files.budget.memory_bytes)};
+
+    return store_verify(&stores[SIDE_A], &stores[SIDE_B], &stores[PRODUCT], &options, correct);
 }
 
-static json_t *describe(const struct multiplication *product, json_t *more)
+static json_t *describe(const struct multiplication *product, bool verified)
 {
-    const struct field *field = operands_field(product->operands);
-    json_t *document =
-        json_pack("{s:I, s:s, s:I, s:I, s:I, s:s, s:I}", "field", (json_int_t)field->order,
-                  "modulus", field->modulus_text, "rows", (json_int_t)product->rows, "inner",
-                  (json_int_t)product->inner, "cols", (json_int_t)product->cols, "kernel",
-                  product->kernel, "threads", (json_int_t)product->options.threads);
+    return json_from_members((struct json_member[]){
+        {"field", json_integer(field_of(product)->order)},
+        {"modulus", json_string(field_of(product)->modulus_text)},
+        {"rows", json_integer((json_int_t)product->shape.rows)},
+        {"inner", json_integer((json_int_t)product->shape.inner)},
+        {"cols", json_integer((json_int_t)product->shape.cols)},
+        {"kernel", json_string(product->kernel)},
+        {"threads", json_integer(product->options.threads)},
+        {"verified", json_boolean(verified)},
+        {0},
+    });
+}
 
-    if (json_object_update(document, more) != 0) {
-        json_decref(document);
-        document = NULL;
+/* Counts the time since the last call towards a phase. */
+static void end_lap(struct multiplication *product, enum job_phase phase)
+{
+    const double now = clock_seconds();
+
+    product->seconds[phase] += now - product->lap_began;
+    product->lap_began = now;
+}
+
+static agdmm_status plan_rounds(const struct cli_arguments *arguments,
+                                const struct multiplication *product, struct rounds *rounds)
+{
+    const struct matrix_files *files = &product->files;
+    struct cluster cluster = {
+        .threads = product->options.threads,
+        .processors = product->options.threads,
+        .memory_bytes = files->budget.memory_bytes,
+        .round_bytes = files->budget.round_bytes - operands_held_bytes(files->operands),
+    };
+
+    if (cli_has(arguments, "round"))
+        TRY(round_shape_parse("--round", cli_value(arguments, "round"), &cluster.round));
+    TRY(plan_rounds_in_process(field_of(product), product->shape, &cluster, rounds));
+    return matrix_files_check_disks(files, operands_disk_needs(files->operands, *rounds));
+}
+
+static agdmm_status multiply_round(struct multiplication *product, size_t round)
+{
+    struct round_buffers *buffers = &product->buffers;
+    struct matrix *c;
+
+    TRY(round_read(buffers, round));
+    end_lap(product, PHASE_READ);
+    TRY(round_product(buffers, round, &c));
+    TRY(matrix_multiply(c, &buffers->factors[SIDE_A], &buffers->factors[SIDE_B],
+                        &product->options));
+    end_lap(product, PHASE_MAP);
+    return AGDMM_OK;
+}
+
+static agdmm_status multiply_in_rounds(struct multiplication *product, struct rounds rounds)
+{
+    struct store *c = &product->files.stores[PRODUCT];
+    struct job_progress progress = {.rounds = rounds_count(rounds)};
+    const double began = clock_seconds();
+
+    TRY(product_file_temporary(product->files.budget.scratch.text, field_of(product), rounds, c));
+    while (progress.rounds_finished < progress.rounds) {
+        TRY(multiply_round(product, progress.rounds_finished));
+        TRY(round_write(&product->buffers, progress.rounds_finished++, c));
+        end_lap(product, PHASE_WRITE);
+
+        progress.phase = PHASE_VERIFY;
+        progress.seconds = clock_seconds() - began;
+        progress.expected_end =
+            progress.seconds * (double)progress.rounds / (double)progress.rounds_finished;
+        if (progress_can_be_shown())
+            progress_draw(progress);
     }
-    json_decref(more);
-    return document;
+    return AGDMM_OK;
+}
+
+/* Leaves C among the stores. */
+static agdmm_status compute(struct multiplication *product, struct rounds rounds)
+{
+    struct matrix_files *files = &product->files;
+
+    TRY(operands_take_factors(files->operands, rounds, files->stores));
+    matrix_files_print_notes(files, 2);
+    product->buffers = (struct round_buffers){
+        .rounds = rounds, .operands = files->stores, .threads = store_threads(product)};
+    if (rounds_count(rounds) > 1) {
+        TRY(multiply_in_rounds(product, rounds));
+    } else {
+        TRY(multiply_round(product, 0));
+        files->stores[PRODUCT] = store_adopt(&product->buffers.sum);
+    }
+    round_buffers_free(&product->buffers);
+    return AGDMM_OK;
+}
+
+static agdmm_status print_multiplication(const struct multiplication *product, struct rounds rounds,
+                                         bool verified, double total_seconds)
+{
+    json_t *seconds = json_from_members((struct json_member[]){
+        {"read", json_real(product->seconds[PHASE_READ])},
+        {"multiply", json_real(product->seconds[PHASE_MAP])},
+        {"verify", json_real(product->seconds[PHASE_VERIFY])},
+        {"write", json_real(product->seconds[PHASE_WRITE])},
+        {"total", json_real(total_seconds)},
+        {0},
+    });
+    json_t *document =
+        json_with_member(describe(product, verified), "rounds", rounds_to_json(rounds));
+
+    return print_json(json_with_member(document, "seconds", seconds));
 }
 
 static agdmm_status run_multiply(const struct cli_arguments *arguments,
                                  struct multiplication *product)
 {
-    const double began = clock_seconds();
+    const double began = product->lap_began = clock_seconds();
     const bool json = cli_has(arguments, "json");
+    const bool verifies = !cli_has(arguments, "no-verify");
+    struct matrix_files *files = &product->files;
+    struct rounds rounds;
     const char *path;
+    bool correct = true;
 
     TRY(cli_require(arguments, "output", &path));
     if (json && atomic_file_is_stdout(path))
         return FAIL(AGDMM_BAD_INPUT,
                     "the product and --json cannot share standard output; give -o a file");
-    TRY(open_product(arguments, NULL, product));
-    TRY(matrix_command_open_output(arguments, path, product->operands, product->rows, product->cols,
-                                   &product->output));
-    TRY(load_factors(product));
+    TRY(open_product(arguments, NULL, path, product));
+    TRY(matrix_files_open_output(arguments, path, product->shape.rows, product->shape.cols, files));
+    TRY(plan_rounds(arguments, product, &rounds));
+    TRY(compute(product, rounds));
 
-    const double loaded = clock_seconds();
-    TRY(matrix_new(product->a.field, product->rows, product->cols, &product->c));
-    TRY(matrix_multiply(&product->c, &product->a, &product->b, &product->options));
+    if (verifies)
+        TRY(check(product, &correct));
+    if (!correct)
+        return FAIL(AGDMM_FAILED,
+                    "the product failed its check, so nothing was written; an operand's file "
+                    "changed meanwhile, or this host's memory or agdmm itself is at fault");
+    end_lap(product, PHASE_VERIFY);
 
-    /* The page cache can use the factors' memory while the product is written. */
-    const double multiplied = clock_seconds();
-    matrix_free(&product->a);
-    matrix_free(&product->b);
-    TRY(output_commit(product->output, &product->c));
-
-    const double ended = clock_seconds();
-    if (!json)
-        return AGDMM_OK;
-    return print_json(
-        describe(product, json_pack("{s:{s:f, s:f, s:f, s:f}}", "seconds", "read", loaded - began,
-                                    "multiply", multiplied - loaded, "write", ended - multiplied,
-                                    "total", ended - began)));
+    /* The output, and its pages in the cache, can have the factors' room. */
+    store_close(&files->stores[SIDE_A]);
+    store_close(&files->stores[SIDE_B]);
+    progress_erase();
+    TRY(matrix_files_write(files, &files->stores[PRODUCT]));
+    end_lap(product, PHASE_WRITE);
+    return json ? print_multiplication(product, rounds, verifies, clock_seconds() - began)
+                : AGDMM_OK;
 }
 
 static agdmm_status run_verify(const struct cli_arguments *arguments,
@@ -144,28 +237,27 @@ static agdmm_status run_verify(const struct cli_arguments *arguments,
     bool correct;
 
     TRY(cli_require(arguments, "c", &path));
-    TRY(open_product(arguments, path, product));
+    TRY(open_product(arguments, path, NULL, product));
 
-    const size_t rows = operands_rows(product->operands, 2);
-    const size_t cols = operands_cols(product->operands, 2);
-    if (rows != product->rows || cols != product->cols)
+    const struct field *field = field_of(product);
+    const size_t rows = operands_rows(product->files.operands, PRODUCT);
+    const size_t cols = operands_cols(product->files.operands, PRODUCT);
+    if (rows != product->shape.rows || cols != product->shape.cols)
         return FAIL(
             AGDMM_BAD_INPUT,
             "the shapes do not match: %s is %zu x %zu, but AB is %zu x %zu; check the files", path,
-            rows, cols, product->rows, product->cols);
-    TRY(load_factors(product));
-    TRY(matrix_command_load(product->operands, 2, &product->c));
-    TRY(matrix_verify(&product->a, &product->b, &product->c, &product->options, &correct));
+            rows, cols, product->shape.rows, product->shape.cols);
+    TRY(matrix_files_take_all(&product->files, 3, product->options.threads));
+    TRY(check(product, &correct));
 
     if (cli_has(arguments, "json"))
-        TRY(print_json(describe(product, json_pack("{s:b}", "verified", correct))));
+        TRY(print_json(describe(product, correct)));
     else if (correct)
-        printf("verified: C = AB over %s\n", product->c.field->name);
+        printf("verified: C = AB over %s\n", field->name);
     if (correct)
         return AGDMM_OK;
-    return FAIL(AGDMM_FAILED, "%s is not the product AB over %s%s%s", path, product->c.field->name,
-                product->c.field->degree > 1 ? " modulo " : "",
-                product->c.field->degree > 1 ? product->c.field->modulus_text : "");
+    return FAIL(AGDMM_FAILED, "%s is not the product AB over %s%s%s", path, field->name,
+                field->degree > 1 ? " modulo " : "", field->degree > 1 ? field->modulus_text : "");
 }
 
 static agdmm_status multiply(const struct cli_arguments *arguments)
@@ -205,8 +297,10 @@ static const struct cli_option factor_options[] = {
     {0},
 };
 
-static const struct cli_option output_option[] = {
+static const struct cli_option product_options[] = {
     {"output", 'o', "FILE", "where to write the product; - is standard output"},
+    {"no-verify", 0, NULL, "write it without checking it first"},
+    {"round", 0, "RxSxT", "multiply in rounds of at most R x S by S x T"},
     {0},
 };
 
@@ -220,7 +314,8 @@ const struct cli_command matrix_multiply_command = {
     .operands = "-a FILE -b FILE -o FILE",
     .usual_options = {"a", "b", "output"},
     .summary = "Multiply two matrices in this process, with no code",
-    .options = {factor_options, output_option, matrix_format_option, matrix_field_options},
+    .options = {factor_options, product_options, matrix_format_option, matrix_field_options,
+                matrix_memory_options},
     .run = multiply,
 };
 
@@ -229,7 +324,7 @@ const struct cli_command matrix_verify_command = {
     .operands = "-a FILE -b FILE -c FILE",
     .usual_options = {"a", "b", "c"},
     .summary = "Check that C = AB, far faster than multiplying",
-    .options = {factor_options, claim_option, matrix_field_options},
+    .options = {factor_options, claim_option, matrix_field_options, matrix_memory_options},
     .run = verify,
 };
 

@@ -9,6 +9,7 @@
 #include "base/text.h"
 #include "cli/command.h"
 #include "cli/print.h"
+#include "store/budget.h"
 #include "transport/bulk/tuning.h"
 #include "transport/key.h"
 #include "worker/local.h"
@@ -26,6 +27,7 @@ static const struct cli_option worker_options[] = {
     {"key", 0, "FILE", "the tracker's key, from agdmm-job keygen (default: $AGDMM_KEY)"},
     {"insecure", 0, NULL, "use no key: no encryption, and no proof of who the tracker is"},
     {"threads", 0, "T", "threads that multiply (default: one for each processor)"},
+    {"memory", 0, "SIZE", "refuse a job that needs more than this, as 512M or 8G"},
     {"once", 0, NULL, "leave after one job"},
     {"wait", 0, "SECONDS", "leave after this long without a job (default: never)"},
     {"quiet", 'q', NULL, "print only the error that ends the worker, if any"},
@@ -73,6 +75,9 @@ static agdmm_status choose_manner(const struct cli_arguments *arguments,
     options->log = launched || cli_has(arguments, "quiet") ? NULL : log_line;
     options->wait_seconds = launched ? LAUNCHED_WAIT_SECONDS : INFINITY;
     options->rejoin_seconds = REJOIN_SECONDS;
+    if (cli_has(arguments, "memory"))
+        TRY(budget_parse_memory("--memory", cli_value(arguments, "memory"),
+                                &options->memory_bytes));
     if (wait) {
         TRY(text_to_real("--wait", wait, 0.001, 1e9, &options->wait_seconds));
         options->rejoin_seconds = options->wait_seconds;

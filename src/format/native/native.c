@@ -1,226 +1,148 @@
-/* agdmm's own format: a header, the canonical layout of matrix.h, and a checksum. */
-#include <string.h>
-#include <xxhash.h>
+/* agdmm's own format, read and written as a stream. store/tile_file.h reads it by windows. */
+#include <stdlib.h>
 
+#include "base/memory.h"
+#include "format/body.h"
 #include "format/format.h"
-#include "format/reader.h"
-#include "format/writer.h"
-
-enum {
-    VERSION = 1,
-    MODULUS_TERMS = 17,
-    PIECE_BYTES = 256 << 10 /* is checked while it is still in the cache */
-};
-
-/* Little-endian, without padding. Only the first two members are fixed for all versions. */
-struct native_header {
-    uint8_t magic[8];
-    uint32_t version;
-    uint32_t order;
-    uint64_t rows;
-    uint64_t cols;
-    uint32_t modulus[MODULUS_TERMS];
-    uint32_t zeros[5];
-    uint64_t checksum; /* of the bytes above, and the seed of the entries' checksum */
-};
-
-_Static_assert(sizeof(struct native_header) == 128, "the header is part of the format");
-_Static_assert(MODULUS_TERMS == FIELD_MAX_DEGREE + 1, "longer moduli need a new version");
-
-/* The high bit and the line end show up a transfer in text mode. */
-static const char magic[] = "\211AGDMM\r\n";
-
-static bool recognise(struct span start)
-{
-    return span_starts_with(start, "\211AGDMM");
-}
-
-static uint64_t header_checksum(const struct native_header *header)
-{
-    return XXH3_64bits(header, offsetof(struct native_header, checksum));
-}
-
-static agdmm_status damaged(const char *cause)
-{
-    return FAIL(AGDMM_BAD_INPUT, "the file is damaged: %s; copy or make it again", cause);
-}
-
-static agdmm_status read_bytes(struct reader *reader, void *bytes, size_t size)
-{
-    size_t taken;
-
-    TRY(input_read(&reader->input, bytes, size, &taken));
-    if (taken < size)
-        return FAIL(AGDMM_BAD_INPUT, "truncated at byte %zu; copy or make it again",
-                    input_offset(&reader->input));
-    return AGDMM_OK;
-}
+#include "format/native/tiles.h"
+#include "format/native/version_1.h"
 
 static agdmm_status read_header(struct reader *reader)
 {
+    struct tiling tiling;
+
     TRY(reader_add_details(reader, sizeof(struct native_header)));
     struct native_header *header = reader->details;
 
-    TRY(read_bytes(reader, header, sizeof *header));
-    if (memcmp(header->magic, magic, sizeof header->magic) != 0)
-        return damaged("it does not start as an .agdmm file does");
-    if (header->version > VERSION)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "the file has format version %u, but this release reads up to %d; use a newer "
-                    "agdmm",
-                    header->version, VERSION);
-    if (header->checksum != header_checksum(header))
-        return damaged("the checksum of its header is wrong");
-
+    TRY(native_read_bytes(reader, header, sizeof *header));
+    TRY(native_header_check(header));
     TRY(reader_set_shape(reader, header->rows, header->cols));
     TRY(field_new(header->order, header->modulus, &reader->stated));
-    return reader_expect_bytes(
-        reader, size_add(matrix_bytes(reader->stated, reader->rows, reader->cols), 8));
+
+    /* Both versions count as one format, so that a product is written in the latest. */
+    reader->format = &format_native;
+    if (header->version < 2)
+        return reader_expect_bytes(reader,
+                                   native_1_body_bytes(reader->stated, reader->rows, reader->cols));
+    TRY(tiling_from_header(header, reader->stated, &tiling));
+    return reader_expect_bytes(reader, tiling_file_bytes(&tiling) - sizeof *header);
 }
 
-/* One plane of a matrix, as a matrix over the prime field. */
-static struct matrix plane_of(const struct matrix *matrix, uint32_t plane,
-                              const struct field *prime)
+/* Both buffers have room for the largest tile. */
+static agdmm_status read_tiles_through(struct reader *reader, const struct tiling *tiling,
+                                       uint8_t *bytes, const struct matrix *buffer)
 {
-    return matrix_over(prime, matrix->rows, matrix->cols, matrix_row(matrix, plane, 0));
-}
+    for (size_t row = 0; row < tiling->rows; row += tiling->tile_rows) {
+        for (size_t col = 0; col < tiling->cols; col += tiling->tile_cols) {
+            const struct window tile = tiling_tile(tiling, row, col);
+            struct matrix entries = matrix_view(buffer, 0, 0, tile.rows, tile.cols);
 
-/* Fills a view whose rows follow each other without gaps. */
-static agdmm_status read_rows(struct reader *reader, XXH3_state_t *hash, const struct matrix *rows)
-{
-    const size_t step = divide_up(PIECE_BYTES, rows->row_stride);
-
-    for (size_t row = 0; row < rows->rows; row += step) {
-        const struct matrix piece = matrix_view(rows, row, 0, step, rows->cols);
-        TRY(read_bytes(reader, piece.data, piece.rows * piece.row_stride));
-        XXH3_64bits_update(hash, piece.data, piece.rows * piece.row_stride);
-        if (!matrix_is_valid(&piece))
-            return FAIL_WITHIN(damaged("an entry is out of range"), "before byte %zu",
-                               input_offset(&reader->input));
-    }
-    return AGDMM_OK;
-}
-
-/* For a plane that is to be transposed, or only checked. */
-static agdmm_status read_by_panels(struct reader *reader, XXH3_state_t *hash, uint32_t plane,
-                                   const struct matrix *panel)
-{
-    for (size_t row = 0; row < reader->rows; row += panel->rows) {
-        const struct matrix rows = matrix_view(panel, 0, 0, reader->rows - row, panel->cols);
-        TRY(read_rows(reader, hash, &rows));
-        if (!reader->sink.plan.discard) {
-            const struct matrix whole = plane_of(&reader->sink.matrix, plane, panel->field);
-            struct matrix columns = matrix_view(&whole, 0, row, whole.rows, rows.rows);
-            TRY(matrix_transpose_into(&columns, &rows));
+            TRY(native_read_bytes(reader, bytes, tiling_tile_bytes(tiling, tile)));
+            TRY(tiling_decode(tiling, tile, bytes, row, col, &entries));
+            TRY(sink_put_planes(&reader->sink, 0, row, col, &entries));
         }
     }
     return AGDMM_OK;
 }
 
-/* A file over the prime subfield has one plane, and the others stay zero. */
-static agdmm_status read_planes(struct reader *reader, XXH3_state_t *hash,
-                                const struct field *prime)
+static agdmm_status read_tiles(struct reader *reader, const struct native_header *header)
 {
-    const struct sink *sink = &reader->sink;
-    struct matrix scratch = {0};
-    agdmm_status status = AGDMM_OK;
+    struct tiling tiling;
+    struct matrix buffer;
 
-    if (sink->plan.discard)
-        TRY(matrix_new(prime, divide_up(PIECE_BYTES, matrix_row_bytes(prime, reader->cols)),
-                       reader->cols, &scratch));
-    for (uint32_t plane = 0; plane < reader->stated->degree && status == AGDMM_OK; plane++) {
-        if (sink->plan.discard || sink->plan.transpose) {
-            const struct matrix panel = scratch.data ? scratch : plane_of(&sink->panel, 0, prime);
-            status = read_by_panels(reader, hash, plane, &panel);
-        } else {
-            const struct matrix rows = plane_of(&sink->matrix, plane, prime);
-            status = read_rows(reader, hash, &rows);
-        }
-    }
-    matrix_free(&scratch);
+    if (reader->rows == 0 || reader->cols == 0)
+        return AGDMM_OK;
+    TRY(tiling_from_header(header, reader->stated, &tiling));
+
+    const struct window largest = tiling_tile(&tiling, 0, 0);
+    TRY(matrix_new(tiling.field, largest.rows, largest.cols, &buffer));
+    uint8_t *bytes = memory_array(tiling_tile_bytes(&tiling, largest), 1);
+    const agdmm_status status =
+        bytes ? read_tiles_through(reader, &tiling, bytes, &buffer) : AGDMM_NO_MEMORY;
+    free(bytes);
+    matrix_free(&buffer);
     return status;
-}
-
-static agdmm_status start_hash(const struct native_header *header, XXH3_state_t **hash)
-{
-    *hash = XXH3_createState();
-    if (!*hash)
-        return FAIL(AGDMM_NO_MEMORY, "out of memory while starting a checksum");
-    XXH3_64bits_reset_withSeed(*hash, header->checksum);
-    return AGDMM_OK;
 }
 
 static agdmm_status read_entries(struct reader *reader)
 {
-    const struct field *prime;
-    XXH3_state_t *hash;
-    uint64_t checksum;
+    const struct native_header *header = reader->details;
 
-    TRY(start_hash(reader->details, &hash));
-    agdmm_status status = field_new(reader->stated->characteristic, NULL, &prime);
-    if (status == AGDMM_OK && reader->rows > 0 && reader->cols > 0)
-        status = read_planes(reader, hash, prime);
-    if (status == AGDMM_OK)
-        status = read_bytes(reader, &checksum, sizeof checksum);
-    if (status == AGDMM_OK && checksum != XXH3_64bits_digest(hash))
-        status = damaged("the checksum of its entries is wrong");
-    field_release(prime);
-    XXH3_freeState(hash);
-    return status == AGDMM_OK ? reader_expect_end(reader) : status;
+    TRY(header->version < 2 ? native_1_read_body(reader, header) : read_tiles(reader, header));
+    return reader_expect_end(reader);
+}
+
+static bool find_body(const struct reader *reader, struct body *body)
+{
+    const struct native_header *header = reader->details;
+
+    *body = (struct body){.kind = header->version < 2 ? BODY_PLANES : BODY_TILES,
+                          .offset = sizeof *header};
+    return body->kind == BODY_PLANES ||
+           (tiling_from_header(header, reader->stated, &body->tiling) == AGDMM_OK &&
+            tiling_file_bytes(&body->tiling) == reader->input.file_bytes);
 }
 
 static agdmm_status measure(const struct field *field, size_t rows, size_t cols, size_t *bytes)
 {
-    *bytes = size_add(matrix_bytes(field, rows, cols), sizeof(struct native_header) + 8);
+    const struct tiling tiling = tiling_usual(field, rows, cols);
+
+    *bytes = tiling_file_bytes(&tiling);
     return AGDMM_OK;
 }
 
-static void write_planes(struct writer *writer, const struct matrix *matrix, XXH3_state_t *hash)
+static agdmm_status measure_version_1(const struct field *field, size_t rows, size_t cols,
+                                      size_t *bytes)
 {
-    const size_t row_bytes = matrix_row_bytes(matrix->field, matrix->cols);
-    const size_t step = matrix->row_stride == row_bytes ? divide_up(PIECE_BYTES, row_bytes) : 1;
+    *bytes = size_add(sizeof(struct native_header), native_1_body_bytes(field, rows, cols));
+    return AGDMM_OK;
+}
 
-    for (uint32_t plane = 0; plane < matrix->field->degree; plane++) {
-        for (size_t row = 0; row < matrix->rows && writer->status == AGDMM_OK; row += step) {
-            const size_t bytes = size_min(step, matrix->rows - row) * row_bytes;
-            XXH3_64bits_update(hash, matrix_row(matrix, plane, row), bytes);
-            writer_bytes(writer, matrix_row(matrix, plane, row), bytes);
+/* The usual tiles take at most 31 bits for each of 2^17 entries, which fits the writer's buffer. */
+static void write_band(struct writer *writer, struct window window, const struct matrix *band,
+                       void *context)
+{
+    const struct tiling *tiling = context;
+
+    for (size_t row = 0; row < window.rows; row += tiling->tile_rows) {
+        for (size_t col = 0; col < window.cols; col += tiling->tile_cols) {
+            const struct window tile = tiling_tile(tiling, window.row + row, window.col + col);
+            const struct matrix entries = matrix_view(band, row, col, tile.rows, tile.cols);
+            const size_t size = tiling_tile_bytes(tiling, tile);
+            uint8_t *bytes = writer_room(writer, size);
+
+            tiling_encode(tiling, tile, &entries, bytes);
+            writer_advance(writer, bytes + size);
         }
     }
 }
 
 static void write_matrix(struct writer *writer)
 {
-    const struct matrix *matrix = writer->matrix;
-    XXH3_state_t *hash;
-    struct native_header header = {
-        .version = VERSION,
-        .order = matrix->field->order,
-        .rows = matrix->rows,
-        .cols = matrix->cols,
-    };
-
-    memcpy(header.magic, magic, sizeof header.magic);
-    memcpy(header.modulus, matrix->field->modulus, sizeof header.modulus);
-    header.checksum = header_checksum(&header);
-    writer->status = start_hash(&header, &hash);
-    if (writer->status != AGDMM_OK)
-        return;
+    struct tiling tiling = tiling_usual(writer->field, writer->rows, writer->cols);
+    const struct native_header header = tiling_to_header(&tiling);
 
     writer_bytes(writer, &header, sizeof header);
-    if (!matrix_is_empty(matrix))
-        write_planes(writer, matrix, hash);
-    writer_bytes(writer, &(uint64_t){XXH3_64bits_digest(hash)}, sizeof(uint64_t));
-    XXH3_freeState(hash);
+    writer_walk_bands(writer, tiling.tile_rows, tiling.tile_cols, write_band, &tiling);
 }
 
 const struct format format_native = {
     .name = "agdmm",
-    .aliases = "native",
+    .aliases = "native agdmm-v2",
     .extensions = "agdmm",
-    .recognise = recognise,
+    .recognise = native_recognise,
     .read_header = read_header,
     .read_entries = read_entries,
+    .find_body = find_body,
     .measure = measure,
     .write = write_matrix,
+};
+
+const struct format format_native_1 = {
+    .name = "agdmm-v1",
+    .extensions = "agdmm",
+    .read_header = read_header,
+    .read_entries = read_entries,
+    .measure = measure_version_1,
+    .write = native_1_write,
 };

@@ -1,4 +1,5 @@
 /* NumPy's .npy: a header, and the raw array. */
+#include "format/body.h"
 #include "format/format.h"
 #include "format/numpy/npy_header.h"
 #include "format/writer.h"
@@ -42,6 +43,15 @@ static agdmm_status read_entries(struct reader *reader)
     return reader_expect_end(reader);
 }
 
+static bool find_body(const struct reader *reader, struct body *body)
+{
+    const struct npy_header *header = reader->details;
+    const struct value_type type = header->type;
+
+    *body = (struct body){.kind = BODY_INTEGERS, .offset = header->bytes, .type = type};
+    return (type.kind == 'i' || type.kind == 'u') && (!type.swapped || type.width == 1);
+}
+
 static agdmm_status measure(const struct field *field, size_t rows, size_t cols, size_t *bytes)
 {
     *bytes = size_add(NPY_WRITTEN_HEADER_BYTES,
@@ -66,6 +76,7 @@ const struct format format_npy = {
     .recognise = recognise,
     .read_header = read_header,
     .read_entries = read_entries,
+    .find_body = find_body,
     .measure = measure,
     .write = write_matrix,
 };

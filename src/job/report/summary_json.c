@@ -1,4 +1,5 @@
 /* A summary as the JSON that submit, status and list print. */
+#include <math.h>
 #include <time.h>
 
 #include "job/state/summary.h"
@@ -78,9 +79,27 @@ static json_t *results_json(const struct job_summary *summary)
         {"restored", json_integer(summary->restored)},
         {"needed", detail_or_null(summary, "needed")},
         {"rank", json_integer(summary->rank)},
-        {"issued", json_integer((json_int_t)summary->task_count)},
+        {"issued", json_integer(job_summary_issued(summary))},
         {"late", json_integer(job_summary_tasks(summary, TASK_LATE))},
         {"lost", json_integer(job_summary_tasks(summary, TASK_LOST))},
+        {0},
+    });
+}
+
+static json_t *rounds_json(const struct job_summary *summary)
+{
+    const struct job_progress progress = job_summary_progress(summary);
+    json_t *shape = json_object_get(job_summary_detail(summary, "rounds"), "shape");
+    const bool is_estimated = summary->state == JOB_RUNNING && progress.expected_end > 0;
+
+    return json_from_members((struct json_member[]){
+        {"count", json_integer((json_int_t)progress.rounds)},
+        {"shape", shape ? json_incref(shape) : detail_or_null(summary, "shape")},
+        {"finished", json_integer((json_int_t)progress.rounds_finished)},
+        {"restored", json_integer((json_int_t)summary->rounds.restored)},
+        {"seconds_left", is_estimated
+                             ? json_from_seconds(fmax(progress.expected_end - progress.seconds, 0))
+                             : json_null()},
         {0},
     });
 }
@@ -131,6 +150,7 @@ json_t *job_summary_json(const struct job_summary *summary)
         {"shape", detail_or_null(summary, "shape")},
         {"kernel", detail_or_null(summary, "kernel")},
         {"code", detail_or_null(summary, "code")},
+        {"rounds", rounds_json(summary)},
         {"results", results_json(summary)},
         {"seconds", seconds_json(summary)},
         {"bytes", bytes_json(summary)},

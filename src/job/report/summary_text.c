@@ -84,6 +84,22 @@ static void describe_kernel(const struct job_summary *summary, struct line *line
     add(line, "%s", job_summary_text(summary, "kernel"));
 }
 
+static void describe_rounds(const struct job_summary *summary, struct line *line)
+{
+    const struct job_progress progress = job_summary_progress(summary);
+    const json_t *shape = json_object_get(job_summary_detail(summary, "rounds"), "shape");
+
+    if (progress.rounds == 1)
+        return;
+    if (summary->state != JOB_DONE)
+        add(line, "%" PRIu64 " of ", progress.rounds_finished);
+    add(line, "%" PRIu64 ", each %" PRId64 "x%" PRId64 "x%" PRId64, progress.rounds,
+        number_at(shape, 0), number_at(shape, 1), number_at(shape, 2));
+    add_count(line, summary->rounds.restored, "from the checkpoint");
+    if (summary->state == JOB_RUNNING && progress.expected_end > progress.seconds)
+        add(line, ", about %s left", text_seconds(progress.expected_end - progress.seconds).text);
+}
+
 static void describe_results(const struct job_summary *summary, struct line *line)
 {
     const struct job_progress progress = job_summary_progress(summary);
@@ -222,12 +238,19 @@ void job_summary_facts(const struct job_summary *summary, job_fact_visitor *visi
         const char *label;
         void (*describe)(const struct job_summary *summary, struct line *line);
     } facts[] = {
-        {"field", describe_field},         {"product", describe_shapes},
-        {"code", describe_code},           {"kernel", describe_kernel},
-        {"results", describe_results},     {"workers", describe_workers},
-        {"waiting for", describe_awaited}, {"unfinished", describe_unfinished},
-        {"left behind", describe_behind},  {"lost", describe_lost},
-        {"wrong", describe_wrong},         {"time", describe_time},
+        {"field", describe_field},
+        {"product", describe_shapes},
+        {"code", describe_code},
+        {"kernel", describe_kernel},
+        {"rounds", describe_rounds},
+        {"results", describe_results},
+        {"workers", describe_workers},
+        {"waiting for", describe_awaited},
+        {"unfinished", describe_unfinished},
+        {"left behind", describe_behind},
+        {"lost", describe_lost},
+        {"wrong", describe_wrong},
+        {"time", describe_time},
         {"output", describe_output},
     };
 

@@ -12,6 +12,7 @@
 #include "base/sizes.h"
 #include "base/text.h"
 #include "job/spec/exact_text.h"
+#include "plan/workload.h"
 
 enum {
     MAX_COUNT = 1000000
@@ -295,6 +296,38 @@ static agdmm_status read_rate(struct job_spec *spec, void *member, const char *w
     return AGDMM_OK;
 }
 
+static agdmm_status read_memory(struct job_spec *spec, void *member, const char *what,
+                                const char *text)
+{
+    size_t bytes = 0;
+
+    (void)spec;
+    if (!is_auto(text))
+        TRY(budget_parse_memory(what, text, &bytes));
+    *(size_t *)member = bytes;
+    return AGDMM_OK;
+}
+
+static json_t *write_memory(const struct job_spec *spec, const void *member)
+{
+    return spec->memory_bytes ? write_dimension(spec, member) : json_null();
+}
+
+static agdmm_status read_round(struct job_spec *spec, void *member, const char *what,
+                               const char *text)
+{
+    if (!is_auto(text))
+        return round_shape_parse(what, text, member);
+    spec->round = (struct shape){0};
+    return AGDMM_OK;
+}
+
+static json_t *write_round(const struct job_spec *spec, const void *member)
+{
+    (void)member;
+    return spec->round.rows ? shape_to_json(spec->round) : json_null();
+}
+
 static agdmm_status read_checkpoint(struct job_spec *spec, void *member, const char *what,
                                     const char *text)
 {
@@ -351,6 +384,9 @@ static const struct setting_type
     finish_type = {"\"rank\" or \"threshold\"", 0, read_finish, write_finish},
     seconds_type = {"a number of seconds", TAKES_NUMBER, read_seconds, write_real},
     rate_type = {"a speed such as \"10Gbit\"", TAKES_NUMBER, read_rate, write_real},
+    memory_type = {"a size such as \"8G\"", TAKES_NUMBER, read_memory, write_memory},
+    round_type = {"three whole numbers, as in [4096, 8192, 4096]", TAKES_SPLIT, read_round,
+                  write_round},
     checkpoint_type = {"true or false", TAKES_BOOLEAN, read_checkpoint, write_checkpoint},
     no_checkpoint_type = {"true or false", TAKES_BOOLEAN, read_no_checkpoint, NULL},
     fault_type = {"a list of faults, as in [\"stall=0,1\"]", TAKES_LIST, read_fault, NULL};

@@ -91,6 +91,7 @@ agdmm_status job_spec_check(const struct job_spec *spec)
 struct cluster job_spec_cluster(const struct job_spec *spec)
 {
     const double link = spec->link_bytes_per_second;
+    const struct budget budget = budget_of_memory(spec->memory_bytes);
 
     return (struct cluster){
         .has_local_workers = spec->has_workers,
@@ -99,6 +100,8 @@ struct cluster job_spec_cluster(const struct job_spec *spec)
         .processors = parallel_processors(),
         .remote_workers = spec->remote_workers,
         .link_bytes_per_second = link > 0 ? link : default_link_bytes_per_second,
-        .memory_bytes = memory_available(),
+        .memory_bytes = budget.memory_bytes,
+        .round_bytes = budget.round_bytes,
+        .round = spec->round,
     };
 }

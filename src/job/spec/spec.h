@@ -42,6 +42,10 @@ struct job_spec {
     uint32_t remote_workers; /* how many to plan for */
     double link_bytes_per_second;
 
+    size_t memory_bytes; /* 0 for what the host has available */
+    const char *scratch;
+    struct shape round; /* {0} leaves it to the planner */
+
     enum checkpoint_mode checkpoint;
     const char *jobs_dir;
     struct injections injections;

@@ -1,50 +1,36 @@
 /*
- * A checkpoint is a folder with one file for the binding and one for each result. Each file is a
- * header and a body; the numbers are little-endian, as a matrix's are.
+ * A checkpoint is a folder with the binding, a native matrix file for each result, and a symbolic
+ * link to the file of tiles. The link is made before that file, so nothing is ever left untraced.
  */
 #include "job/state/checkpoint.h"
 
 #include <errno.h>
+#include <fnmatch.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define XXH_STATIC_LINKING_ONLY /* for a state on the stack */
-#include <xxhash.h>
-
-#include "base/path.h"
 #include "base/text.h"
-#include "store/atomic_file.h"
+#include "store/operands.h"
+#include "store/output.h"
 
 #define FOLDER "checkpoint"
-#define BINDING UINT32_MAX /* in place of a share */
+#define BINDING FOLDER "/binding"
+#define TILES_LINK FOLDER "/tiles"
+#define TILES_PREFIX "agdmm-"
+#define TILES_SUFFIX ".tiles"
 
 enum {
-    CHECKPOINT_VERSION = 1
+    STAT_BLOCK_BYTES = 512
 };
 
-struct header {
-    char magic[8];
-    uint32_t version;
-    uint32_t share;
-    uint64_t body_bytes;
-    uint64_t checksum; /* XXH3 of the body */
-};
-
-struct binding {
-    uint64_t field;
-    uint64_t operands[2];
-    uint64_t code;
-};
-
-static struct phrase name_of(uint32_t share)
+static struct phrase result_name(uint32_t share)
 {
-    struct phrase name = {FOLDER "/binding"};
+    struct phrase name;
 
-    if (share != BINDING)
-        snprintf(name.text, sizeof name.text, FOLDER "/result-%" PRIu32, share);
+    snprintf(name.text, sizeof name.text, FOLDER "/result-%" PRIu32, share);
     return name;
 }
 
@@ -55,184 +41,152 @@ static agdmm_status locate(const char *directory, const char *name, struct path 
     return path_join(directory, name, path);
 }
 
-static struct header header_of(uint32_t share, const void *body, size_t bytes)
-{
-    return (struct header){"AGDMMCP", CHECKPOINT_VERSION, share, bytes, XXH3_64bits(body, bytes)};
-}
-
-/* It does not wait for the disk: the checksum exposes what a power cut has torn. */
-static agdmm_status save(const char *directory, uint32_t share, const void *body, size_t bytes)
-{
-    const struct header header = header_of(share, body, bytes);
-    struct atomic_file *file = NULL;
-    struct path path;
-
-    TRY(locate(directory, name_of(share).text, &path));
-    agdmm_status status = atomic_file_open(path.text, ATOMIC_FILE_PRIVATE, &file);
-    if (status == AGDMM_OK)
-        status = atomic_file_write(file, &header, sizeof header);
-    if (status == AGDMM_OK)
-        status = atomic_file_write(file, body, bytes);
-    if (status == AGDMM_OK)
-        status = atomic_file_commit(file);
-    atomic_file_close(file);
-    return status == AGDMM_BAD_INPUT ? AGDMM_FAILED : status;
-}
-
-/* A damaged file is AGDMM_FAILED, and one of a later release AGDMM_BAD_INPUT. */
-static agdmm_status read_checked(FILE *file, uint32_t share, void *body, size_t bytes)
-{
-    struct header found;
-
-    if (fread(&found, sizeof found, 1, file) != 1 || memcmp(found.magic, "AGDMMCP", 8) != 0)
-        return FAIL(AGDMM_FAILED, "its header is damaged");
-    if (found.version > CHECKPOINT_VERSION)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "it has version %" PRIu32 " and this release reads up to %d; use a newer agdmm",
-                    found.version, CHECKPOINT_VERSION);
-    if ((bytes > 0 && fread(body, bytes, 1, file) != 1) || getc(file) != EOF)
-        return FAIL(AGDMM_FAILED, "it is damaged: its length is wrong");
-
-    const struct header expected = header_of(share, body, bytes);
-    if (memcmp(&found, &expected, sizeof found) != 0)
-        return FAIL(AGDMM_FAILED, "it is damaged: its checksum is wrong");
-    return AGDMM_OK;
-}
-
-static agdmm_status load(const char *directory, uint32_t share, void *body, size_t bytes)
+static bool holds(const char *directory, const char *name)
 {
     struct path path;
 
-    TRY(locate(directory, name_of(share).text, &path));
-    FILE *file = fopen(path.text, "re");
-    if (!file)
-        return FAIL_ERRNO(errno == ENOENT ? AGDMM_FAILED : AGDMM_BAD_INPUT, "%s", path.text);
-
-    const agdmm_status status = read_checked(file, share, body, bytes);
-    fclose(file);
-    return status == AGDMM_OK ? status : FAIL_WITHIN(status, "%s", path.text);
+    return directory && path_join(directory, name, &path) == AGDMM_OK &&
+           access(path.text, F_OK) == 0;
 }
 
-static uint64_t field_checksum(const struct field *field)
+agdmm_status checkpoint_bind(const char *directory, const struct bound_job *job)
 {
-    const size_t coefficients = field->degree > 1 ? field->degree + 1 : 0;
-
-    return XXH3_64bits_withSeed(field->modulus, coefficients * sizeof *field->modulus,
-                                field->order);
-}
-
-/* Of the shape and the canonical layout, whatever the matrix's own. */
-static uint64_t matrix_checksum(const struct matrix *matrix)
-{
-    const uint32_t planes = matrix->field->degree;
-    const size_t row_bytes = matrix_row_bytes(matrix->field, matrix->cols);
-    const uint64_t shape[] = {matrix->rows, matrix->cols};
-    XXH3_state_t state;
-
-    XXH3_64bits_reset(&state);
-    XXH3_64bits_update(&state, shape, sizeof shape);
-    for (uint32_t plane = 0; plane < planes && row_bytes > 0; plane++)
-        for (size_t row = 0; row < matrix->rows; row++)
-            XXH3_64bits_update(&state, matrix_row(matrix, plane, row), row_bytes);
-    return XXH3_64bits_digest(&state);
-}
-
-static uint64_t code_checksum(const struct code *code)
-{
-    const struct split split = code->split;
-    const uint32_t sizes[] = {split.m, split.p, split.n, code->shares};
-    const size_t column_bytes = code->shares * sizeof *code->encode_a;
-    uint64_t checksum = XXH3_64bits(sizes, sizeof sizes);
-
-    checksum = XXH3_64bits_withSeed(code->encode_a, column_bytes * split.m * split.p, checksum);
-    return XXH3_64bits_withSeed(code->encode_b, column_bytes * split.p * split.n, checksum);
-}
-
-static agdmm_status compare(const struct binding *saved, const struct binding *now)
-{
-    const bool a_changed = saved->operands[0] != now->operands[0];
-    const bool b_changed = saved->operands[1] != now->operands[1];
-    const char *change = saved->field != now->field ? "the field has"
-                         : a_changed && b_changed   ? "the inputs A and B have"
-                         : a_changed                ? "the input A has"
-                         : b_changed                ? "the input B has"
-                         : saved->code != now->code ? "the code has"
-                                                    : NULL;
-
-    if (!change)
-        return AGDMM_OK;
-    return FAIL(AGDMM_BAD_INPUT,
-                "%s changed since the job's results were saved; undo that, or submit a new job",
-                change);
-}
-
-agdmm_status checkpoint_bind(const char *directory, const struct code *code, const struct matrix *a,
-                             const struct matrix *b)
-{
-    const struct binding now = {
-        .field = field_checksum(code->field),
-        .operands = {matrix_checksum(a), matrix_checksum(b)},
-        .code = code_checksum(code),
-    };
-    struct binding saved;
+    struct path binding;
     struct path folder;
+    bool found;
 
-    const agdmm_status status = load(directory, BINDING, &saved, sizeof saved);
-    if (status != AGDMM_FAILED)
-        return status == AGDMM_OK ? compare(&saved, &now) : status;
+    TRY(locate(directory, BINDING, &binding));
+    TRY(binding_check(binding.text, job, &found));
+    if (found)
+        return AGDMM_OK;
 
     /* Without a sound binding nobody knows what any results here are results of. */
+    TRY(checkpoint_discard_all(directory));
     TRY(locate(directory, FOLDER, &folder));
-    TRY(tree_remove(folder.text));
     if (mkdir(folder.text, 0700) != 0)
         return FAIL_ERRNO(AGDMM_FAILED, "%s", folder.text);
-    return save(directory, BINDING, &now, sizeof now);
-}
-
-bool checkpoint_has(const char *directory, uint32_t share)
-{
-    struct path path;
-
-    return directory && path_join(directory, name_of(share).text, &path) == AGDMM_OK &&
-           access(path.text, F_OK) == 0;
+    return binding_save(binding.text, job) == AGDMM_OK ? AGDMM_OK : AGDMM_FAILED;
 }
 
 bool checkpoint_exists(const char *directory)
 {
-    return checkpoint_has(directory, BINDING);
+    return holds(directory, BINDING);
 }
 
-static size_t bytes_of(const struct matrix *matrix)
+bool checkpoint_has(const char *directory, uint32_t share)
 {
-    return matrix_bytes(matrix->field, matrix->rows, matrix->cols);
+    return holds(directory, result_name(share).text);
 }
 
 agdmm_status checkpoint_save(const char *directory, uint32_t share, const struct matrix *result)
 {
-    return save(directory, share, result->data, bytes_of(result));
+    struct output *output;
+    struct path path;
+
+    TRY(locate(directory, result_name(share).text, &path));
+    agdmm_status status =
+        output_open(path.text, "agdmm", NULL, result->field, result->rows, result->cols, &output);
+    if (status == AGDMM_OK)
+        status = output_commit(output, result);
+    output_close(output);
+    return status == AGDMM_BAD_INPUT ? AGDMM_FAILED : status;
+}
+
+static agdmm_status load_native(struct operands *file, const char *path, struct matrix *result)
+{
+    const struct field *field = result->field;
+    struct matrix loaded;
+
+    if (operands_rows(file, 0) != result->rows || operands_cols(file, 0) != result->cols ||
+        !field_equal(operands_field(file), field))
+        return FAIL(AGDMM_FAILED, "%s: it is damaged: it has another shape or field", path);
+    TRY(operands_load(file, 0, &loaded));
+    matrix_free(result);
+    *result = loaded;
+    result->field = field;
+    return AGDMM_OK;
 }
 
 agdmm_status checkpoint_load(const char *directory, uint32_t share, struct matrix *result)
 {
-    TRY(load(directory, share, result->data, bytes_of(result)));
-    if (!matrix_is_valid(result))
-        return FAIL(AGDMM_FAILED, "%s/%s: it is damaged: an entry is not in the field", directory,
-                    name_of(share).text);
-    return AGDMM_OK;
+    struct operands *file;
+    struct path path;
+    bool is_old;
+
+    TRY(locate(directory, result_name(share).text, &path));
+    TRY(binding_load_old_result(path.text, share, result, &is_old));
+    if (is_old)
+        return AGDMM_OK;
+
+    agdmm_status status = operands_open(&(struct operand){.path = path.text, .format = "agdmm"}, 1,
+                                        NULL, NULL, &file);
+    if (status == AGDMM_OK)
+        status = load_native(file, path.text, result);
+    operands_close(file);
+    return status == AGDMM_BAD_INPUT ? AGDMM_FAILED : status;
 }
 
 void checkpoint_discard(const char *directory, uint32_t share)
 {
     struct path path;
 
-    if (directory && path_join(directory, name_of(share).text, &path) == AGDMM_OK)
+    if (directory && path_join(directory, result_name(share).text, &path) == AGDMM_OK)
         unlink(path.text);
 }
 
-void checkpoint_discard_all(const char *directory)
+/* Only a name of our own making counts, since the file will be overwritten and removed. */
+static bool find_tiles(const char *directory, struct path *path)
 {
-    struct path folder;
+    struct path link;
 
-    if (directory && path_join(directory, FOLDER, &folder) == AGDMM_OK)
-        tree_remove(folder.text);
+    if (!directory || path_join(directory, TILES_LINK, &link) != AGDMM_OK)
+        return false;
+
+    const ssize_t length = readlink(link.text, path->text, sizeof path->text - 1);
+    path->text[length < 0 ? 0 : length] = '\0';
+
+    const char *slash = strrchr(path->text, '/');
+    return slash && fnmatch(TILES_PREFIX "*" TILES_SUFFIX, slash + 1, 0) == 0;
+}
+
+agdmm_status checkpoint_place_tiles(const char *directory, const char *id, const char *scratch,
+                                    struct path *path)
+{
+    struct phrase name;
+    struct path relative;
+    struct path link;
+
+    if (find_tiles(directory, path) && access(path->text, F_OK) == 0)
+        return AGDMM_OK;
+
+    snprintf(name.text, sizeof name.text, TILES_PREFIX "%s" TILES_SUFFIX, id);
+    TRY(path_join(scratch, name.text, &relative));
+    TRY(path_absolute(relative.text, path));
+    TRY(locate(directory, TILES_LINK, &link));
+
+    /* A file of this name that the link did not lead to is not bound to this checkpoint. */
+    unlink(path->text);
+    unlink(link.text);
+    return symlink(path->text, link.text) == 0 ? AGDMM_OK
+                                               : FAIL_ERRNO(AGDMM_FAILED, "%s", link.text);
+}
+
+size_t checkpoint_tile_bytes(const char *directory)
+{
+    struct path path;
+    struct stat file;
+
+    return find_tiles(directory, &path) && stat(path.text, &file) == 0
+               ? (size_t)file.st_blocks * STAT_BLOCK_BYTES
+               : 0;
+}
+
+agdmm_status checkpoint_discard_all(const char *directory)
+{
+    struct path path;
+
+    if (find_tiles(directory, &path) && unlink(path.text) != 0 && errno != ENOENT)
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot remove %s", path.text);
+    TRY(locate(directory, FOLDER, &path));
+    return tree_remove(path.text);
 }

@@ -13,6 +13,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "job/state/checkpoint.h"
 #include "job/state/directory.h"
 #include "job/state/log.h"
 #include "job/state/lookup.h"
@@ -276,6 +277,8 @@ json_t *job_list_json(const struct job_list *list)
 
 static agdmm_status remove_all_but_lock(const char *directory)
 {
+    TRY(checkpoint_discard_all(directory));
+
     DIR *listing = opendir(directory);
     agdmm_status status = AGDMM_OK;
 

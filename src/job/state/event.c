@@ -16,6 +16,8 @@ enum {
     HAS_USEFUL = 1 << 6,
     HAS_BYTES = 1 << 7,
     HAS_SECONDS = 1 << 8,
+    HAS_ROUND = 1 << 9,
+    HAS_ROUNDS = 1 << 10,
     HAS_ASSIGNMENT = HAS_TASK | HAS_WORKER | HAS_SHARE
 };
 
@@ -40,6 +42,9 @@ static const struct {
     [EVENT_RESTORE] = {"restore", HAS_SHARE | HAS_RANK},
     [EVENT_DETERMINED] = {"determined", HAS_RANK},
     [EVENT_REJECT] = {"reject", HAS_WORKER | HAS_SHARE | HAS_RANK},
+    [EVENT_ROUND] = {"round", HAS_ROUND},
+    [EVENT_ROUND_DONE] = {"round-done", HAS_ROUND},
+    [EVENT_TILES] = {"tiles", HAS_ROUNDS},
     [EVENT_END] = {"end", HAS_STATE},
 };
 
@@ -80,6 +85,10 @@ json_t *job_event_to_json(const struct job_event *event)
         record = json_with_member(record, "phase", json_string(phase_names[event->phase]));
     if (members & HAS_STATE)
         record = json_with_member(record, "state", json_string(state_names[event->state]));
+    if (members & HAS_ROUND)
+        record = json_with_member(record, "round", json_integer((json_int_t)event->round));
+    if (members & HAS_ROUNDS)
+        record = json_with_member(record, "rounds", json_integer((json_int_t)event->rounds));
     if (members & HAS_TASK)
         record = json_with_member(record, "task", json_integer(event->task));
     if ((members & HAS_WORKER) && event->worker != JOB_NO_WORKER)
@@ -149,6 +158,8 @@ bool job_event_from_json(json_t *record, struct job_event *event)
         .share = (uint32_t)count_at(record, "share", UINT32_MAX),
         .rank = (uint32_t)count_at(record, "rank", UINT32_MAX),
         .useful = json_is_true(json_object_get(record, "useful")),
+        .round = count_at(record, "round", INT64_MAX),
+        .rounds = count_at(record, "rounds", INT64_MAX),
         .bytes = count_at(record, "bytes", INT64_MAX),
         .seconds = seconds_at(record, "seconds"),
         .text = json_string_value(json_object_get(record, "text")),

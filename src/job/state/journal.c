@@ -1,12 +1,14 @@
 #include "job/state/journal.h"
 
 #include <math.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/sizes.h"
 #include "job/spec/manifest.h"
 #include "job/state/directory.h"
 #include "job/state/log.h"
@@ -17,9 +19,12 @@ struct journal {
     struct job_id id;
     struct path directory; /* empty for a journal in memory */
     int lock;
-    struct log_writer log;
+    struct log_writer *log;
+    struct background *background; /* borrowed; NULL unless writes are deferred */
     double started;
     struct job_summary *summary;
+    atomic_flag trouble_is_claimed;
+    atomic_bool has_trouble;
     char trouble[ERROR_MESSAGE_SIZE];
 };
 
@@ -29,18 +34,16 @@ static agdmm_status journal_new(struct journal **journal)
     if (!*journal)
         return AGDMM_NO_MEMORY;
     (*journal)->lock = -1;
-    (*journal)->log.file = -1;
     (*journal)->started = clock_seconds();
     return AGDMM_OK;
 }
 
 static void close_files(struct journal *journal)
 {
-    if (journal->log.file >= 0)
-        close(journal->log.file);
+    log_close(journal->log);
     if (journal->lock >= 0)
         close(journal->lock);
-    journal->log.file = -1;
+    journal->log = NULL;
     journal->lock = -1;
 }
 
@@ -65,7 +68,7 @@ const char *journal_path(const struct journal *journal)
 
 const char *journal_trouble(const struct journal *journal)
 {
-    return *journal->trouble ? journal->trouble : NULL;
+    return journal->has_trouble ? journal->trouble : NULL;
 }
 
 const struct job_summary *journal_summary(const struct journal *journal)
@@ -76,8 +79,32 @@ const struct job_summary *journal_summary(const struct journal *journal)
 /* The first trouble is kept, as the likely cause of any others. */
 static void note_trouble(struct journal *journal)
 {
-    if (!*journal->trouble)
-        snprintf(journal->trouble, sizeof journal->trouble, "%s", error_message());
+    if (atomic_flag_test_and_set(&journal->trouble_is_claimed))
+        return;
+    snprintf(journal->trouble, sizeof journal->trouble, "%s", error_message());
+    journal->has_trouble = true;
+}
+
+void journal_defer_writes(struct journal *journal, struct background *background)
+{
+    journal->background = background;
+}
+
+static void write_next_line(const void *argument)
+{
+    struct journal *journal = *(struct journal *const *)argument;
+
+    if (log_write(journal->log, 1) != AGDMM_OK)
+        note_trouble(journal);
+}
+
+static agdmm_status log_event(struct journal *journal, const struct job_event *event)
+{
+    TRY(log_add(journal->log, event));
+    if (!journal->background || event->kind == EVENT_END)
+        return log_write(journal->log, SIZE_MAX);
+    background_add(journal->background, write_next_line, &journal, sizeof(struct journal *));
+    return AGDMM_OK;
 }
 
 void journal_record(struct journal *journal, struct job_event event)
@@ -92,7 +119,7 @@ void journal_record(struct journal *journal, struct job_event event)
     event.time = round((clock_seconds() - journal->started) * 1e6) / 1e6;
     event.seconds = round(event.seconds * 1e6) / 1e6;
 
-    if (journal->log.file >= 0 && log_append(&journal->log, &event) != AGDMM_OK)
+    if (journal->log && log_event(journal, &event) != AGDMM_OK)
         note_trouble(journal);
     if (job_summary_add(journal->summary, &event) != AGDMM_OK)
         note_trouble(journal);
@@ -162,6 +189,10 @@ agdmm_status journal_save_plan(struct journal *journal, const struct job_spec *s
     planned.code = code_to_request(plan->code);
     planned.has_workers = true;
     planned.workers = plan->local_workers;
+    if (rounds_count(plan->rounds) > 1)
+        planned.round = (struct shape){size_max(plan->rounds.each.rows, 1),
+                                       size_max(plan->rounds.each.inner, 1),
+                                       size_max(plan->rounds.each.cols, 1)};
 
     /* Like a log that cannot be written, this is no reason to give up the product. */
     if (journal_path(journal) && save_manifest(journal, &planned) != AGDMM_OK)

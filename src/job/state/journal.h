@@ -5,6 +5,7 @@
 #ifndef JOB_STATE_JOURNAL_H
 #define JOB_STATE_JOURNAL_H
 
+#include "base/background.h"
 #include "job/spec/spec.h"
 #include "job/state/event.h"
 
@@ -39,6 +40,12 @@ agdmm_status journal_save_plan(struct journal *journal, const struct job_spec *s
  */
 void journal_record(struct journal *journal, struct job_event event);
 const char *journal_trouble(const struct journal *journal);
+
+/*
+ * Has the log written on that thread, after whatever else is queued there; only EVENT_END is still
+ * written at once. NULL ends this, once the thread's queue is empty.
+ */
+void journal_defer_writes(struct journal *journal, struct background *background);
 
 const struct job_summary *journal_summary(const struct journal *journal);
 

@@ -2,26 +2,78 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/memory.h"
 #include "job/state/directory.h"
 
-agdmm_status log_open(const char *directory, struct log_writer *writer)
+struct waiting_line {
+    struct waiting_line *next;
+    char *text;
+};
+
+struct log_writer {
+    pthread_mutex_t file_lock; /* is taken before the other */
+    int file;
+    bool torn; /* the last line lacks its end */
+
+    pthread_mutex_t queue_lock;
+    struct waiting_line *first;
+    struct waiting_line *last;
+};
+
+agdmm_status log_open(const char *directory, struct log_writer **writer)
 {
     struct path path;
     char last = '\n';
 
     TRY(path_join(directory, JOB_LOG_FILE, &path));
-    writer->file = open(path.text, O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
-    if (writer->file < 0)
+    const int file = open(path.text, O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
+    if (file < 0)
         return FAIL_ERRNO(AGDMM_FAILED, "%s", path.text);
 
-    const off_t size = lseek(writer->file, 0, SEEK_END);
-    writer->torn = size > 0 && (pread(writer->file, &last, 1, size - 1) != 1 || last != '\n');
+    *writer = memory_array(1, sizeof **writer);
+    if (!*writer) {
+        close(file);
+        return AGDMM_NO_MEMORY;
+    }
+
+    const off_t size = lseek(file, 0, SEEK_END);
+    **writer = (struct log_writer){
+        .file_lock = PTHREAD_MUTEX_INITIALIZER,
+        .file = file,
+        .torn = size > 0 && (pread(file, &last, 1, size - 1) != 1 || last != '\n'),
+        .queue_lock = PTHREAD_MUTEX_INITIALIZER,
+    };
     return AGDMM_OK;
+}
+
+/* The caller frees the line. NULL if none waits. */
+static char *take_line(struct log_writer *writer)
+{
+    pthread_mutex_lock(&writer->queue_lock);
+    struct waiting_line *line = writer->first;
+    if (line)
+        writer->first = line->next;
+    pthread_mutex_unlock(&writer->queue_lock);
+
+    char *text = line ? line->text : NULL;
+    free(line);
+    return text;
+}
+
+void log_close(struct log_writer *writer)
+{
+    if (!writer)
+        return;
+    while (writer->first)
+        free(take_line(writer));
+    close(writer->file);
+    free(writer);
 }
 
 /* One write, as a rule, so that a reader sees whole lines. */
@@ -39,17 +91,38 @@ static agdmm_status write_line(struct log_writer *writer, char *line)
     return AGDMM_OK;
 }
 
-agdmm_status log_append(struct log_writer *writer, const struct job_event *event)
+agdmm_status log_add(struct log_writer *writer, const struct job_event *event)
 {
     json_t *record = job_event_to_json(event);
-    char *line = json_dumps(record, JSON_COMPACT | JSON_REAL_PRECISION(15));
+    char *text = json_dumps(record, JSON_COMPACT | JSON_REAL_PRECISION(15));
+    struct waiting_line *line = text ? memory_array(1, sizeof *line) : NULL;
 
     json_decref(record);
-    if (!line)
+    if (!line) {
+        free(text);
         return FAIL(AGDMM_NO_MEMORY, "out of memory for the job's log");
+    }
+    line->text = text;
 
-    const agdmm_status status = write_line(writer, line);
-    free(line);
+    pthread_mutex_lock(&writer->queue_lock);
+    if (writer->first)
+        writer->last->next = line;
+    else
+        writer->first = line;
+    writer->last = line;
+    pthread_mutex_unlock(&writer->queue_lock);
+    return AGDMM_OK;
+}
+
+agdmm_status log_write(struct log_writer *writer, size_t most)
+{
+    agdmm_status status = AGDMM_OK;
+
+    pthread_mutex_lock(&writer->file_lock);
+    for (char *line; most-- > 0 && (line = take_line(writer)); free(line))
+        if (write_line(writer, line) != AGDMM_OK)
+            status = AGDMM_FAILED;
+    pthread_mutex_unlock(&writer->file_lock);
     return status;
 }
 

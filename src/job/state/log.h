@@ -12,15 +12,20 @@ enum {
     LOG_VERSION = 1
 };
 
-struct log_writer {
-    int file;
-    bool torn; /* the last line lacks its end */
-};
+/* Lines wait in a queue, so that one thread can add them and another write them. */
+struct log_writer;
 
-/* Opens or makes the log of a job's directory. The caller closes the file. */
-agdmm_status log_open(const char *directory, struct log_writer *writer);
+/* Opens or makes the log of a job's directory. */
+agdmm_status log_open(const char *directory, struct log_writer **writer);
 
-agdmm_status log_append(struct log_writer *writer, const struct job_event *event);
+/* Drops the lines that still wait. Takes NULL. */
+void log_close(struct log_writer *writer);
+
+/* Touches no disk. */
+agdmm_status log_add(struct log_writer *writer, const struct job_event *event);
+
+/* Writes up to `most` of the waiting lines. A line that cannot be written is lost. */
+agdmm_status log_write(struct log_writer *writer, size_t most);
 
 /* Folds a log into the summary, passing over damaged lines. Fails if it holds no job. */
 agdmm_status log_fold(FILE *stream, struct job_summary *summary);

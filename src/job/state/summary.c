@@ -4,10 +4,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/clock.h"
 #include "base/memory.h"
 
 #define NOT_YET (-1.0)
+
+enum {
+    MOST_RECORDS = 4096 /* of earlier rounds */
+};
 
 agdmm_status job_summary_new(const char *directory, struct job_summary **summary)
 {
@@ -303,10 +306,39 @@ static agdmm_status add_rejection(struct job_summary *summary, const struct job_
     if (!worker)
         return AGDMM_NO_MEMORY;
     worker->standing = WORKER_WRONG;
-    for (size_t i = 0; i < summary->task_count; i++)
+    for (size_t i = summary->rounds.first_task; i < summary->task_count; i++)
         if (summary->tasks[i].share == event->share && is_in_hand(&summary->tasks[i]))
             summary->tasks[i].outcome = TASK_REJECTED;
     return set_rank(summary, event->rank);
+}
+
+static void fold_records(struct job_summary *summary)
+{
+    struct round_records *rounds = &summary->rounds;
+
+    for (enum task_outcome outcome = 0; outcome < TASK_OUTCOME_COUNT; outcome++)
+        rounds->folded_tasks[outcome] = job_summary_tasks(summary, outcome);
+    for (enum job_phase phase = PHASE_READ; phase <= PHASE_WRITE; phase++)
+        rounds->folded_seconds[phase] = job_summary_phase_seconds(summary, phase);
+    rounds->folded_encode_seconds = job_summary_encode_seconds(summary);
+    rounds->folded_until = summary->time;
+    summary->task_count = summary->step_count = 0;
+    summary->phases.count = summary->encodings.count = 0;
+}
+
+static agdmm_status begin_round(struct job_summary *summary)
+{
+    struct round_records *rounds = &summary->rounds;
+
+    end_phase(summary);
+    if (summary->task_count + summary->phases.count > MOST_RECORDS)
+        fold_records(summary);
+    if (rounds->done == 0)
+        rounds->first_began = summary->time;
+    rounds->first_task = summary->task_count;
+    rounds->received_before = summary->received;
+    summary->determined = NOT_YET;
+    return set_rank(summary, 0);
 }
 
 agdmm_status job_summary_add(struct job_summary *summary, const struct job_event *event)
@@ -353,6 +385,15 @@ agdmm_status job_summary_add(struct job_summary *summary, const struct job_event
         return AGDMM_OK;
     case EVENT_REJECT:
         return add_rejection(summary, event);
+    case EVENT_ROUND:
+        return begin_round(summary);
+    case EVENT_ROUND_DONE:
+        summary->rounds.done++;
+        summary->rounds.last_ended = summary->time;
+        return AGDMM_OK;
+    case EVENT_TILES:
+        summary->rounds.restored = event->rounds;
+        return AGDMM_OK;
     case EVENT_END:
         end_phase(summary);
         summary->state = event->state;
@@ -363,103 +404,4 @@ agdmm_status job_summary_add(struct job_summary *summary, const struct job_event
         follow_task(summary, event);
         return AGDMM_OK;
     }
-}
-
-double job_summary_started(const struct job_summary *summary)
-{
-    return fmin(fmax(json_number_value(json_object_get(summary->start, "calendar")), 0), 1e11);
-}
-
-double job_summary_submitted(const struct job_summary *summary)
-{
-    while (summary->earlier)
-        summary = summary->earlier;
-    return job_summary_started(summary);
-}
-
-double job_summary_seconds(const struct job_summary *summary)
-{
-    if (summary->state != JOB_RUNNING || job_summary_started(summary) == 0)
-        return summary->time;
-    return fmax(summary->time, clock_calendar_seconds() - job_summary_started(summary));
-}
-
-double job_summary_phase_seconds(const struct job_summary *summary, enum job_phase phase)
-{
-    double seconds = 0;
-
-    for (size_t i = 0; i < summary->phases.count; i++) {
-        const struct time_span *span = &summary->phases.spans[i];
-        if (span->phase == phase)
-            seconds += (span->end < 0 ? job_summary_seconds(summary) : span->end) - span->start;
-    }
-    return seconds;
-}
-
-double job_summary_encode_seconds(const struct job_summary *summary)
-{
-    double seconds = 0;
-
-    for (size_t i = 0; i < summary->encodings.count; i++)
-        seconds += summary->encodings.spans[i].end - summary->encodings.spans[i].start;
-    return seconds;
-}
-
-uint32_t job_summary_tasks(const struct job_summary *summary, enum task_outcome outcome)
-{
-    uint32_t count = 0;
-
-    for (size_t i = 0; i < summary->task_count; i++)
-        count += summary->tasks[i].outcome == outcome;
-    return count;
-}
-
-size_t job_summary_workers(const struct job_summary *summary, enum worker_standing standing)
-{
-    size_t count = 0;
-
-    for (size_t i = 0; i < summary->worker_count; i++)
-        count += summary->workers[i].standing == standing;
-    return count;
-}
-
-json_t *job_summary_detail(const struct job_summary *summary, const char *key)
-{
-    json_t *value = json_object_get(summary->start, key);
-
-    /* A resumed run that has not planned yet will repeat the plan of the one before. */
-    for (; !value && summary; summary = summary->earlier)
-        value = json_object_get(summary->plan, key);
-    return value;
-}
-
-const char *job_summary_text(const struct job_summary *summary, const char *key)
-{
-    const char *text = json_string_value(job_summary_detail(summary, key));
-
-    return text ? text : "";
-}
-
-const char *job_summary_label(const struct job_summary *summary)
-{
-    const char *name = job_summary_text(summary, "name");
-    const char *output = job_summary_text(summary, "output");
-    const char *slash = strrchr(output, '/');
-
-    return *name ? name : slash ? slash + 1 : output;
-}
-
-struct job_progress job_summary_progress(const struct job_summary *summary)
-{
-    struct job_progress progress = {
-        .phase = summary->phase,
-        .received = summary->received,
-        .rank = summary->rank,
-        .needed = (uint32_t)json_integer_value(job_summary_detail(summary, "needed")),
-        .seconds = job_summary_seconds(summary),
-    };
-
-    for (size_t i = 0; i < summary->worker_count; i++)
-        progress.workers += summary->workers[i].joined >= 0 && summary->workers[i].left < 0;
-    return progress;
 }

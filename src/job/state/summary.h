@@ -68,6 +68,21 @@ struct rank_step {
     uint32_t rank;
 };
 
+/* The rounds of a run. Records of old rounds give way to totals, so that memory stays bounded. */
+struct round_records {
+    uint64_t done;     /* in this run */
+    uint64_t restored; /* spared by an earlier run's tiles */
+    double first_began;
+    double last_ended;
+    size_t first_task; /* of the round under way, among the records */
+    uint32_t received_before;
+
+    double folded_until;
+    uint32_t folded_tasks[TASK_OUTCOME_COUNT];
+    double folded_seconds[PHASE_WRITE + 1];
+    double folded_encode_seconds;
+};
+
 /* One run of a job, from an EVENT_START on. It owns all that it points to. */
 struct job_summary {
     struct job_summary *earlier; /* the run that this one resumed, or NULL */
@@ -88,6 +103,7 @@ struct job_summary {
     uint32_t rank;
     uint64_t bytes_sent;
     uint64_t bytes_received;
+    struct round_records rounds;
 
     struct task_record *tasks;
     size_t task_count;
@@ -107,7 +123,10 @@ struct job_summary {
 
 struct job_progress {
     enum job_phase phase;
-    uint32_t received;
+    uint64_t rounds; /* 1 in a job that fits in memory */
+    uint64_t rounds_finished;
+    double expected_end; /* of the last round, in seconds into the run; 0 if there is just one */
+    uint32_t received;   /* in this round */
     uint32_t rank;
     uint32_t needed;  /* at best; 0 until the job is planned */
     uint32_t workers; /* that have joined and not left */
@@ -131,6 +150,7 @@ double job_summary_seconds(const struct job_summary *summary);
 double job_summary_phase_seconds(const struct job_summary *summary, enum job_phase phase);
 double job_summary_encode_seconds(const struct job_summary *summary);
 uint32_t job_summary_tasks(const struct job_summary *summary, enum task_outcome outcome);
+uint32_t job_summary_issued(const struct job_summary *summary);
 size_t job_summary_workers(const struct job_summary *summary, enum worker_standing standing);
 
 /* In calendar seconds: when this run began, and when the first one did. */

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "base/memory.h"
 #include "tracker/map/state.h"
 
 static agdmm_status start_local_worker(struct map *map, uint32_t *worker)
@@ -41,12 +40,14 @@ static void add_injections(struct map *map, uint32_t worker, struct hub_task *ta
         delay_seconds(&injections->delay, worker, map_planned_workers(map->run),
                       map->workers[worker].tasks_given++, 1.0 / split.m / split.p / split.n);
 
-    if (isinf(task->least_seconds) || number_list_has(&injections->stall, worker))
-        *task = (struct hub_task){task->task, task->share, task->slot, INJECT_STALL, 0};
-    else if (number_list_has(&injections->crash, worker))
+    if (isinf(task->least_seconds) || number_list_has(&injections->stall, worker)) {
+        task->fault = INJECT_STALL;
+        task->least_seconds = 0;
+    } else if (number_list_has(&injections->crash, worker)) {
         task->fault = INJECT_CRASH;
-    else if (number_list_has(&injections->corrupt, worker))
+    } else if (number_list_has(&injections->corrupt, worker)) {
         task->fault = INJECT_CORRUPT;
+    }
 }
 
 static struct job_event task_event(enum job_event_kind kind, const struct scheduler_action *action)
@@ -60,14 +61,9 @@ static agdmm_status assign(struct map *map, const struct scheduler_action *actio
     struct run *run = map->run;
     struct hub_task task = {.task = action->task, .share = action->share, .slot = action->slot};
     struct job_event event = task_event(EVENT_ASSIGN, action);
-    uint32_t *shares =
-        memory_grow(map->task_shares, &map->task_capacity, (size_t)task.task + 1, sizeof *shares);
 
-    if (!shares)
-        return AGDMM_NO_MEMORY;
-    map->task_shares = shares;
-    shares[task.task] = task.share;
-
+    for (enum side side = SIDE_A; side <= SIDE_B; side++)
+        task.factors[side] = encoder_share(run->encoder, action->share, side);
     add_injections(map, action->worker, &task);
     event.bytes = matrix_bytes(run->field, run->share_shape.rows, run->share_shape.inner) +
                   matrix_bytes(run->field, run->share_shape.inner, run->share_shape.cols);
@@ -98,9 +94,11 @@ static agdmm_status accept_result(struct map *map, const struct scheduler_action
         in_slot = arena_slot(map->arena, verdict->slot).result;
         result = &in_slot;
     }
-    results_save(map->results, verdict->share, result);
-    return verdict->useful ? results_keep(map->results, verdict->share, verdict->worker, result)
-                           : AGDMM_OK;
+    if (!verdict->useful)
+        return AGDMM_OK;
+    TRY(results_keep(map->results, verdict->share, verdict->worker, result));
+    saver_add(map->saver, map->results, verdict->share);
+    return AGDMM_OK;
 }
 
 agdmm_status map_take_result(struct map *map, uint32_t worker, uint32_t task, double seconds,

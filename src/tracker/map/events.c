@@ -108,10 +108,10 @@ static agdmm_status translate(struct map *map, struct hub_event *event)
         run_record(map->run, (struct job_event){.kind = EVENT_BEGIN,
                                                 .task = event->task,
                                                 .worker = event->worker,
-                                                .share = map->task_shares[event->task]});
+                                                .share = event->share});
         return report_task(map, REPORT_BEGAN, event);
     case HUB_RESULT:
-        if (number_list_has(&map->run->spec->injections.drop, map->task_shares[event->task]))
+        if (number_list_has(&map->run->spec->injections.drop, event->share))
             return report_giving_up(map, event, "dropped by --inject");
         return map_take_result(map, event->worker, event->task, event->seconds, &event->result);
     case HUB_GAVE_UP:

@@ -37,8 +37,6 @@ static agdmm_status map_init(struct map *map)
         .slots = run->plan.slots,
         .listen = spec->listen,
         .key = map->remote.key,
-        .encode = run_encode,
-        .context = run,
     };
     TRY(hub_new(&hub_options, &map->hub));
     if (run->plan.local_workers > 0)
@@ -56,7 +54,8 @@ static agdmm_status map_init(struct map *map)
     return scheduler_new(&scheduler_options, &map->scheduler);
 }
 
-agdmm_status map_new(struct run *run, struct results *results, struct map **map)
+agdmm_status map_new(struct run *run, struct results *results, struct saver *saver,
+                     struct map **map)
 {
     struct map *made = memory_array(1, sizeof *made);
 
@@ -64,6 +63,7 @@ agdmm_status map_new(struct run *run, struct results *results, struct map **map)
         return AGDMM_NO_MEMORY;
     made->run = run;
     made->results = results;
+    made->saver = saver;
 
     const agdmm_status status = map_init(made);
     if (status == AGDMM_OK)
@@ -83,7 +83,6 @@ void map_free(struct map *map)
     arena_free(map->arena);
     scheduler_free(map->scheduler);
     free(map->workers);
-    free(map->task_shares);
     free(map);
 }
 
@@ -131,7 +130,7 @@ static agdmm_status review(struct map *map)
         TRY(map_lose_worker(map, worker, ending.text));
     TRY(map_act(map));
     note_stall(map);
-    results_review_saving(map->results);
+    saver_review(map->saver, map->results);
     return remote_review(&map->remote, map->run, map->present, map->clock.seconds);
 }
 
@@ -163,17 +162,11 @@ static void note_ineffective_delay(struct run *run)
         run_note(run, "%s", note.text);
 }
 
-agdmm_status map_run(struct map *map)
+static agdmm_status run_loop(struct map *map)
 {
     struct run *run = map->run;
 
-    TRY(run_begin_phase(run, PHASE_MAP));
-    if (map->runs++ == 0)
-        note_ineffective_delay(run);
-    results_review_saving(map->results);
-    if (run->plan.slots > 0)
-        TRY(arena_new(run->field, run->share_shape, run->plan.slots, &map->arena));
-
+    saver_review(map->saver, map->results);
     map->determined = false;
     active_clock_skip(&map->clock, clock_seconds());
     TRY(map_act(map));
@@ -181,13 +174,41 @@ agdmm_status map_run(struct map *map)
         TRY(remote_invite(&map->remote, run, hub_remote_endpoint(map->hub)));
     while (!map->determined)
         TRY(take_turn(map));
+    map->preparation.under_way = false;
+    return AGDMM_OK;
+}
 
+agdmm_status map_run(struct map *map)
+{
+    struct run *run = map->run;
+
+    TRY(run_begin_phase(run, PHASE_MAP));
+    if (!map->has_run)
+        note_ineffective_delay(run);
+    map->has_run = true;
+    if (run->plan.slots > 0 && !map->arena)
+        TRY(arena_new(run->field, run->share_shape, run->plan.slots, &map->arena));
+
+    run_begin_deferring(run);
+    const agdmm_status status = run_loop(map);
+    run_end_deferring(run);
+    saver_note_trouble(map->saver);
+    return status;
+}
+
+void map_stop_local_workers(struct map *map)
+{
     if (map->processes)
         processes_kill_all(map->processes);
     arena_free(map->arena);
     map->arena = NULL;
-    map->preparation.under_way = false;
-    return AGDMM_OK;
+    map->locals_stopped = true;
+}
+
+agdmm_status map_next_round(struct map *map)
+{
+    results_drop_all(map->results);
+    return map_report(map, (struct scheduler_report){.kind = REPORT_NEXT_ROUND});
 }
 
 static agdmm_status restore_share(struct map *map, uint32_t share, struct matrix *result)
@@ -207,7 +228,7 @@ agdmm_status map_restore(struct map *map)
 
     for (uint32_t share = 0; share < map->run->plan.code->shares && status == AGDMM_OK; share++) {
         struct matrix result = {0};
-        if (results_restore(map->results, share, &result))
+        if (saver_restore(map->saver, share, &result))
             status = restore_share(map, share, &result);
         matrix_free(&result);
     }
@@ -216,12 +237,14 @@ agdmm_status map_restore(struct map *map)
 
 agdmm_status map_reject(struct map *map, uint32_t share)
 {
-    /* Only now does the scheduler need to know that the last map_run ended the local workers. */
-    for (uint32_t worker = 0; worker < map->worker_capacity; worker++)
+    /* Only now does the scheduler need to know that the local workers were stopped. */
+    for (uint32_t worker = 0; map->locals_stopped && worker < map->worker_capacity; worker++)
         if (map->workers[worker].presence == WORKER_LOCAL)
             TRY(map_remove_worker(map, worker, "stopped for decoding", false));
+    map->locals_stopped = false;
 
-    results_reject(map->results, share);
+    saver_discard(map->saver, share);
+    results_drop(map->results, share);
     TRY(map_report(map, (struct scheduler_report){.kind = REPORT_REJECTED, .share = share}));
     run_record(map->run, (struct job_event){.kind = EVENT_REJECT,
                                             .worker = map->results->workers[share],

@@ -6,12 +6,13 @@
 #define TRACKER_MAP_MAP_H
 
 #include "code/decoder.h"
-#include "tracker/results.h"
+#include "tracker/saver.h"
 
 struct map;
 
-/* Binds the sockets, and starts nothing. Accepted results will go to `results`. */
-agdmm_status map_new(struct run *run, struct results *results, struct map **map);
+/* Binds the sockets, and starts nothing. Accepted results will go to `results` and the saver. */
+agdmm_status map_new(struct run *run, struct results *results, struct saver *saver,
+                     struct map **map);
 
 /* Ends every worker's part in the job. */
 void map_free(struct map *map);
@@ -19,11 +20,15 @@ void map_free(struct map *map);
 /* Takes in the checkpoint's results. Comes before the first map_run. */
 agdmm_status map_restore(struct map *map);
 
-/*
- * Runs until the results determine AB. The local workers and the arena are then gone, which leaves
- * their processors and memory to the reduce stage.
- */
+/* Runs until the results determine the round's product. */
 agdmm_status map_run(struct map *map);
+
+/* Leaves their processors and the arena's memory to the reduce stage. Another map_run starts more.
+ */
+void map_stop_local_workers(struct map *map);
+
+/* Forgets the results. The next map_run has the same workers multiply the run's factors anew. */
+agdmm_status map_next_round(struct map *map);
 
 /* Throws out a wrong result and its worker. The next map_run makes up for it. */
 agdmm_status map_reject(struct map *map, uint32_t share);

@@ -19,9 +19,10 @@ static agdmm_status encode_strip(struct preparation *preparation, struct run *ru
     const size_t rows = size_max(STRIP_BYTES / size_max(row_bytes, 1), 1);
     const size_t row = preparation->next_row[side];
     struct matrix strip = matrix_view(whole, row, 0, rows, whole->cols);
+    const struct store factor = encoder_share(run->encoder, preparation->share, side);
 
     preparation->next_row[side] += strip.rows;
-    return run_encode(run, preparation->share, side, row, 0, &strip);
+    return store_read(&factor, row, 0, &strip, 1);
 }
 
 agdmm_status preparation_advance(struct preparation *preparation, struct run *run,

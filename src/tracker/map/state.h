@@ -22,6 +22,7 @@ struct map_worker {
 struct map {
     struct run *run;
     struct results *results;
+    struct saver *saver;
     struct scheduler *scheduler;
     struct hub *hub;
     struct arena *arena;
@@ -32,12 +33,11 @@ struct map {
     struct map_worker *workers; /* by number */
     size_t worker_capacity;
     uint32_t present;
-    uint32_t *task_shares; /* by task */
-    size_t task_capacity;
 
     struct active_clock clock; /* gives the scheduler its `now` */
     double last_review;
-    uint32_t runs; /* of map_run; each wrong product causes another */
+    bool has_run;
+    bool locals_stopped; /* and the scheduler does not know it yet */
     bool determined;
     bool stall_noted;                 /* since the latest result */
     char trouble[ERROR_MESSAGE_SIZE]; /* the latest thing that went wrong with a worker */

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
@@ -173,6 +174,7 @@ agdmm_status hub_assign(struct hub *hub, uint32_t number, const struct hub_task 
         message.slot = task->slot;
         message.fault = task->fault;
     } else {
+        memcpy(held.factors, task->factors, sizeof held.factors);
         held.sent[SIDE_A] = cursor_at_start(share.rows, share.inner);
         held.sent[SIDE_B] = cursor_at_start(share.inner, share.cols);
     }

@@ -5,7 +5,7 @@
 #ifndef TRANSPORT_HUB_HUB_H
 #define TRANSPORT_HUB_HUB_H
 
-#include "matrix/matrix.h"
+#include "store/store.h"
 #include "transport/wire.h"
 
 /* The text of HUB_LEFT for a worker that gave no reason. */
@@ -14,23 +14,18 @@
 struct hub;
 struct key;
 
-/* Fills a window of a share, as code_encode does, when a remote worker has credit for it. */
-typedef agdmm_status hub_encoder(void *context, uint32_t share, enum side side, size_t row,
-                                 size_t col, struct matrix *window);
-
 struct hub_options {
     const struct field *field;
     struct shape share_shape;
     uint32_t slots;        /* of the arena; 0 if there are no local workers */
     const char *listen;    /* for remote workers, or NULL */
     const struct key *key; /* NULL admits anybody */
-    hub_encoder *encode;
-    void *context;
 };
 
 struct hub_task {
     uint32_t task;
     uint32_t share;
+    struct store factors[2];   /* for a remote worker: read as it has credit, until any cancel */
     uint32_t slot;             /* for a local worker: where the share is, and the result goes */
     enum injected_fault fault; /* remote workers obey none */
     double least_seconds;      /* answer no sooner than this after beginning, reporting progress */
@@ -53,6 +48,7 @@ struct hub_event {
     enum hub_event_kind kind;
     uint32_t worker;
     uint32_t task;
+    uint32_t share; /* of the task */
     bool local;
     uint32_t pid;
     uint32_t threads;

@@ -10,10 +10,14 @@
 /* Chunks may arrive far more often than progress needs to be reported. */
 static const double PROGRESS_SECONDS = 0.05;
 
-static void report(const struct hub_worker *worker, enum hub_event_kind kind, uint32_t task,
-                   struct hub_event *event)
+static void report(const struct hub_worker *worker, enum hub_event_kind kind,
+                   const struct assigned_task *held, struct hub_event *event)
 {
-    *event = (struct hub_event){.kind = kind, .worker = worker->number, .task = task};
+    *event = (struct hub_event){.kind = kind, .worker = worker->number};
+    if (held) {
+        event->task = held->task;
+        event->share = held->share;
+    }
 }
 
 static const char *keep_text(struct hub *hub, const struct message *message)
@@ -27,7 +31,7 @@ static void report_transfer(const struct hub *hub, struct hub_worker *worker,
     if (hub->clock.seconds - worker->progress_shown_at < PROGRESS_SECONDS)
         return;
     worker->progress_shown_at = hub->clock.seconds;
-    report(worker, HUB_PROGRESS, 0, event);
+    report(worker, HUB_PROGRESS, NULL, event);
 }
 
 static agdmm_status out_of_turn(const struct message *message)
@@ -42,7 +46,7 @@ static void on_ready(struct hub *hub, struct hub_worker *worker, const struct me
     if (!roster_is_local(hub, worker))
         worker->number = hub->next_number++;
 
-    report(worker, HUB_JOINED, 0, event);
+    report(worker, HUB_JOINED, NULL, event);
     event->local = roster_is_local(hub, worker);
     event->pid = worker->pid;
     event->threads = worker->threads;
@@ -97,7 +101,7 @@ static agdmm_status on_began(struct hub_worker *worker, const struct message *me
     if (!held || held->began || !share_is_sent(held))
         return out_of_turn(message);
     held->began = true;
-    report(worker, HUB_BEGAN, held->task, event);
+    report(worker, HUB_BEGAN, held, event);
     return AGDMM_OK;
 }
 
@@ -111,7 +115,7 @@ static agdmm_status on_done(struct hub *hub, struct hub_worker *worker,
     held->done = true;
     held->seconds = (double)message->microseconds * 1e-6;
     if (roster_is_local(hub, worker)) {
-        report(worker, HUB_RESULT, held->task, event);
+        report(worker, HUB_RESULT, held, event);
         event->seconds = held->seconds;
         assigned_task_drop(worker, held);
     }
@@ -125,7 +129,7 @@ static agdmm_status on_gave_up(struct hub *hub, struct hub_worker *worker,
 
     if (!held)
         return out_of_turn(message);
-    report(worker, HUB_GAVE_UP, held->task, event);
+    report(worker, HUB_GAVE_UP, held, event);
     event->text = keep_text(hub, message);
     assigned_task_drop(worker, held);
     return AGDMM_OK;

@@ -21,6 +21,7 @@ enum roster_state {
 struct assigned_task {
     uint32_t task;
     uint32_t share;
+    struct store factors[2];
     struct cursor sent[2]; /* by side */
     bool began;
     bool done;

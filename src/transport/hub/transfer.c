@@ -43,8 +43,7 @@ static agdmm_status send_chunk(struct hub *hub, struct hub_worker *worker,
 
     TRY(outgoing_chunk_new(options->field, &message, &chunk));
     const agdmm_status status =
-        options->encode(options->context, held->share, side, message.window.row, message.window.col,
-                        &chunk.entries);
+        store_read(&held->factors[side], message.window.row, message.window.col, &chunk.entries, 1);
     if (status != AGDMM_OK) {
         outgoing_chunk_drop(&chunk);
         return status;
@@ -222,6 +221,7 @@ void transfers_deliver(struct hub *hub, struct hub_event *event)
             .kind = HUB_RESULT,
             .worker = worker->number,
             .task = held->task,
+            .share = held->share,
             .seconds = held->seconds,
             .result = worker->upload.result,
         };

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "job/support.h"
+#include "store/atomic_file.h"
 #include "support/naive.h"
 
 TestSuite(checkpoint, .timeout = SUITE_SECONDS, .init = scratch_enter, .fini = scratch_leave);
@@ -40,7 +41,9 @@ static void job_end(struct job *job)
 
 static agdmm_status bind_in(const char *directory, const struct job *job)
 {
-    return checkpoint_bind(directory, &job->code, &job->a, &job->b);
+    const struct store operands[] = {store_of_matrix(&job->a), store_of_matrix(&job->b)};
+
+    return checkpoint_bind(directory, &(struct bound_job){&job->code, operands, 2});
 }
 
 Test(checkpoint, results_come_back_in_every_field_and_shape)
@@ -110,7 +113,8 @@ Test(checkpoint, any_damage_to_a_result_is_found)
     job_start(&job);
     assert_ok(bind_in(".", &job));
     assert_ok(checkpoint_save(".", 1, &job.a));
-    cr_assert(stat("checkpoint/result-1", &file) == 0 && (file.st_mode & 0077) == 0);
+    cr_assert(stat("checkpoint", &file) == 0 && (file.st_mode & 0077) == 0);
+    cr_assert(stat("checkpoint/result-1", &file) == 0);
 
     for (long offset = 0; offset < file.st_size; offset++) {
         flip_bit("checkpoint/result-1", offset);
@@ -118,10 +122,9 @@ Test(checkpoint, any_damage_to_a_result_is_found)
         flip_bit("checkpoint/result-1", offset);
     }
     assert_ok(checkpoint_load(".", 1, &job.a));
-    cr_assert(link("checkpoint/result-1", "checkpoint/result-0") == 0);
-    assert_fails(checkpoint_load(".", 0, &job.a), AGDMM_FAILED, "damaged");
+    assert_fails(checkpoint_load(".", 1, &job.b), AGDMM_FAILED, "another shape");
     cr_assert(truncate("checkpoint/result-1", file.st_size - 1) == 0);
-    assert_fails(checkpoint_load(".", 1, &job.a), AGDMM_FAILED, "its length is wrong");
+    assert_fails(checkpoint_load(".", 1, &job.a), AGDMM_FAILED, "truncated");
     job_end(&job);
 }
 
@@ -140,6 +143,41 @@ Test(checkpoint, a_damaged_binding_voids_the_results_but_a_newer_one_is_left_alo
     cr_assert(truncate("checkpoint/binding", 0) == 0);
     assert_ok(bind_in(".", &job));
     cr_assert(checkpoint_exists(".") && !checkpoint_has(".", 1));
+    job_end(&job);
+}
+
+Test(checkpoint, tiles_stay_where_they_were_put_and_go_with_the_checkpoint)
+{
+    struct job job;
+    struct path first;
+    struct path again;
+
+    job_start(&job);
+    assert_ok(bind_in(".", &job));
+    cr_assert(mkdir("one", 0700) == 0 && mkdir("other", 0700) == 0);
+    assert_ok(checkpoint_place_tiles(".", "0123abcd", "one", &first));
+    assert_ok(atomic_file_save(first.text, 0, "tiles", 5));
+    assert_ok(checkpoint_place_tiles(".", "0123abcd", "other", &again));
+    cr_assert_str_eq(again.text, first.text);
+    cr_assert(checkpoint_tile_bytes(".") > 0);
+
+    assert_ok(checkpoint_discard_all("."));
+    cr_assert(rmdir("one") == 0 && rmdir("other") == 0);
+    job_end(&job);
+}
+
+Test(checkpoint, a_link_to_any_other_file_is_not_followed)
+{
+    struct job job;
+    struct path precious;
+
+    job_start(&job);
+    assert_ok(bind_in(".", &job));
+    assert_ok(path_absolute("precious", &precious));
+    assert_ok(atomic_file_save(precious.text, 0, "keep", 4));
+    cr_assert(symlink(precious.text, "checkpoint/tiles") == 0);
+    assert_ok(checkpoint_discard_all("."));
+    cr_assert(access("precious", F_OK) == 0);
     job_end(&job);
 }
 

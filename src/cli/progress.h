@@ -1,6 +1,6 @@
 /* A job's progress, on one line of the terminal that each refresh overwrites. */
-#ifndef CLI_JOB_PROGRESS_H
-#define CLI_JOB_PROGRESS_H
+#ifndef CLI_PROGRESS_H
+#define CLI_PROGRESS_H
 
 #include "job/state/summary.h"
 

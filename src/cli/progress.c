@@ -1,4 +1,4 @@
-#include "cli/job/progress.h"
+#include "cli/progress.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -44,15 +44,37 @@ static size_t usable_columns(void)
     return (size_t)(known ? size.ws_col : DEFAULT_COLUMNS) - 1;
 }
 
-static struct phrase bar_of(struct job_progress progress)
+static struct phrase bar_of(uint64_t done, uint64_t all)
 {
     char cells[BAR_WIDTH + 1] = {0};
     struct phrase bar;
 
     for (uint32_t i = 0; i < BAR_WIDTH; i++)
-        cells[i] = i < progress.received * BAR_WIDTH / progress.needed ? '#' : '.';
+        cells[i] = i < done * BAR_WIDTH / all ? '#' : '.';
     snprintf(bar.text, sizeof bar.text, " [%s]", cells);
     return bar;
+}
+
+/* "multiplying [#####...............] round 17 of 64, 52 s, about 2 min 30 s left" */
+static struct progress_line line_of_rounds(struct job_progress progress,
+                                           enum progress_detail detail)
+{
+    const struct phrase left =
+        text_seconds(fmax(ceil(progress.expected_end - progress.seconds), 1));
+    const uint64_t round = progress.rounds_finished + 1;
+    struct progress_line line;
+
+    if (detail == DETAIL_COUNTS)
+        snprintf(line.text, sizeof line.text, "%" PRIu64 "/%" PRIu64 ", %s left", round,
+                 progress.rounds, left.text);
+    else
+        snprintf(line.text, sizeof line.text,
+                 "%s%.24s%sround %" PRIu64 " of %" PRIu64 ", %.0f s, about %.20s left",
+                 detail >= DETAIL_WORKERS ? "multiplying" : "",
+                 detail == DETAIL_BAR ? bar_of(progress.rounds_finished, progress.rounds).text : "",
+                 detail >= DETAIL_WORKERS ? " " : "", round, progress.rounds,
+                 floor(progress.seconds), left.text);
+    return line;
 }
 
 static struct progress_line line_of(struct job_progress progress, enum progress_detail detail)
@@ -65,6 +87,8 @@ static struct progress_line line_of(struct job_progress progress, enum progress_
     struct progress_line line;
     char workers[32] = "";
 
+    if (progress.expected_end > 0 && progress.rounds_finished < progress.rounds)
+        return line_of_rounds(progress, detail);
     if (detail >= DETAIL_WORKERS)
         snprintf(workers, sizeof workers, ", %" PRIu32 " worker%s", progress.workers,
                  text_plural(progress.workers));
@@ -76,7 +100,8 @@ static struct progress_line line_of(struct job_progress progress, enum progress_
                  progress.needed, seconds);
     else
         snprintf(line.text, sizeof line.text, "%s%s %" PRIu32 " of %" PRIu32 " results%s, %.0f s",
-                 doing[progress.phase], detail == DETAIL_BAR ? bar_of(progress).text : ",",
+                 doing[progress.phase],
+                 detail == DETAIL_BAR ? bar_of(progress.received, progress.needed).text : ",",
                  progress.received, progress.needed, workers, seconds);
     return line;
 }

@@ -1,0 +1,20 @@
+/* Chooses the rounds of a product that does not fit in memory, for the least expected time. */
+#ifndef PLAN_ROUNDS_H
+#define PLAN_ROUNDS_H
+
+#include "plan/planner.h"
+
+/*
+ * As plan_rank, for a whole job. It has one round if that fits the cluster's `memory_bytes` and is
+ * not slower for it, and else rounds that fit `round_bytes`. The cluster's `round` is obeyed if it
+ * fits, and is otherwise an upper bound. The seconds are those of all rounds.
+ */
+agdmm_status plan_job(const struct field *field, struct shape shape,
+                      const struct code_request *request, const struct cluster *cluster,
+                      struct ranking *ranking);
+
+/* The same choice for a product on the cluster's `threads` in this process, with no code. */
+agdmm_status plan_rounds_in_process(const struct field *field, struct shape shape,
+                                    const struct cluster *cluster, struct rounds *rounds);
+
+#endif
