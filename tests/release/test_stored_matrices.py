@@ -12,6 +12,7 @@ from versions import NEW, OLD
 PRIMES = [2, 3, 5, 7, 251, 257, 65521, 65537, 2147483647]
 FORMATS = ["npy", "meataxe-text", "meataxe-binary", "matrix-market", "matrix-market-array", "mtxe",
            "sms", "alist", "csv", "tsv", "table"]
+SHAPES = [(0, 0), (0, 5), (5, 0), (1, 1), (3, 64), (2100, 2100)]
 AES_MODULUS = [1, 1, 0, 1, 1, 0, 0, 0, 1]
 
 
@@ -43,11 +44,37 @@ def test_a_native_file_keeps_its_modulus_through_a_job():
 
 
 @pytest.mark.parametrize("q", [2, 9, 65521])
-@pytest.mark.parametrize("shape", [(0, 0), (0, 5), (5, 0), (1, 1), (3, 64), (2100, 2100)], ids=str)
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
 def test_native_files_of_every_shape(q, shape):
     matrix = oracle.random_matrix(q, *shape, seed=1)
     write(OLD, matrix, "a.agdmm", "--field", q)
     assert_array_equal(read(NEW, "a.agdmm"), matrix)
+
+
+def assert_version_1_is_as_released(matrix, *field):
+    write(OLD, matrix, "old.agdmm", *field)
+    write(NEW, matrix, "direct.agdmm", *field, "--format", "agdmm-v1")
+    write(NEW, matrix, "newest.agdmm", *field)
+    NEW.run("matrix", "convert", "newest.agdmm", "converted.agdmm", "--format", "agdmm-v1")
+    for path in "direct.agdmm", "converted.agdmm":
+        assert Path(path).read_bytes() == Path("old.agdmm").read_bytes()
+    assert_array_equal(read(OLD, "direct.agdmm"), matrix)
+
+
+@pytest.mark.parametrize("q", [*PRIMES, *oracle.CONWAY])
+def test_version_1_is_written_byte_for_byte(q):
+    assert_version_1_is_as_released(oracle.random_matrix(q, 9, 131, seed=1), "--field", q)
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
+def test_version_1_is_written_with_any_shape_and_modulus(shape):
+    assert_version_1_is_as_released(oracle.random_matrix(256, *shape, seed=1),
+                                    "--field", 256, "--modulus", "0x11b")
+
+
+def test_the_release_refuses_a_later_version():
+    write(NEW, [[1, 2]], "a.agdmm", "--field", 3)
+    assert "version" in OLD.run("matrix", "info", "a.agdmm", status=2).stderr
 
 
 @pytest.mark.parametrize("name, q", [(name, q) for name in FORMATS for q in (2, 9, 251)
