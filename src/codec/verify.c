@@ -18,6 +18,7 @@
 
 enum {
     ERROR_BITS = 40,
+    PRELIMINARY_BITS = 20,
     GROUP_PLANES = 128, /* the rows combined at a time, times their planes */
     SEGMENT_UNIT = 1024,
     TASKS_PER_THREAD = 8
@@ -44,10 +45,13 @@ struct probing {
     pthread_mutex_t lock; /* over the sum */
 };
 
-uint32_t verify_probe_count(const struct field *field)
+uint32_t verify_probe_count(const struct field *field, bool is_preliminary)
 {
+    const uint64_t least_odds =
+        is_preliminary ? UINT64_C(1) << PRELIMINARY_BITS : (UINT64_C(1) << ERROR_BITS) + 1;
     uint32_t count = 0;
-    for (__uint128_t odds = 1; odds <= UINT64_C(1) << ERROR_BITS; count++)
+
+    for (__uint128_t odds = 1; odds < least_odds; count++)
         odds *= field->order;
     return count;
 }
@@ -231,8 +235,9 @@ static agdmm_status compare_segment(struct freivalds *test, const struct store *
 agdmm_status store_verify(const struct store *a, const struct store *b, const struct store *c,
                           const struct verify_options *options, bool *correct)
 {
-    struct freivalds test = {
-        .options = options, .field = a->field, .probes = verify_probe_count(a->field)};
+    struct freivalds test = {.options = options,
+                             .field = a->field,
+                             .probes = verify_probe_count(a->field, options->is_preliminary)};
     const size_t bytes = options->vector_bytes ? options->vector_bytes : SIZE_MAX / 4096;
     bool equal = a->cols == b->rows && c->rows == a->rows && c->cols == b->cols;
 

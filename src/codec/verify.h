@@ -9,6 +9,7 @@
 struct verify_options {
     struct multiply_options work;
     size_t vector_bytes; /* for each of four matrices of vectors; too little costs passes over A */
+    bool is_preliminary; /* a full test follows, so a wrong product may pass once in 2^20 */
 };
 
 /*
@@ -23,7 +24,7 @@ agdmm_status store_verify(const struct store *a, const struct store *b, const st
 agdmm_status matrix_verify(const struct matrix *a, const struct matrix *b, const struct matrix *c,
                            const struct multiply_options *options, bool *correct);
 
-/* How many random vectors that takes: the least r with q^r > 2^40. */
-uint32_t verify_probe_count(const struct field *field);
+/* How many random vectors that takes: the least r with q^r > 2^40, or else q^r >= 2^20. */
+uint32_t verify_probe_count(const struct field *field, bool is_preliminary);
 
 #endif

@@ -76,7 +76,7 @@ double rounds_seconds(const struct field *field, struct rounds rounds, double ro
     const double pass_seconds = combine_seconds(field, each.rows, each.inner) +
                                 combine_seconds(field, each.inner, each.cols) +
                                 combine_seconds(field, each.rows, each.cols);
-    const double check_seconds = pass_seconds * (verify_probe_count(field) + 3) / 4 / threads;
+    const double check_seconds = pass_seconds * (verify_probe_count(field, true) + 3) / 4 / threads;
     const double sum_seconds = COPY_SECONDS * (double)shape_product_bytes(field, each);
 
     return (double)rounds_count(rounds) * (round_seconds + check_seconds + sum_seconds) +

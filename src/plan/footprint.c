@@ -154,7 +154,7 @@ static void add_check(struct allocations *reduce, const struct workload *workloa
 {
     const struct shape whole = workload->whole;
     const size_t lengths[] = {whole.rows, whole.inner, whole.cols, whole.cols};
-    const size_t vectors = verify_probe_count(workload->field);
+    const size_t vectors = verify_probe_count(workload->field, false);
 
     for (size_t i = 0; i < COUNT_OF(lengths); i++)
         add_blocks(reduce, 1,

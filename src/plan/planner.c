@@ -213,13 +213,13 @@ static agdmm_status refuse_memory(const struct plan_search *search)
 
     if (search->least_bytes == SIZE_MAX)
         return FAIL(AGDMM_BAD_INPUT, "this job needs more memory than any host can address");
-    return FAIL(AGDMM_BAD_INPUT,
-                "this job needs at least %s of memory, but only %s is available; %s%sgive it more "
-                "with --memory or on a larger host",
-                text_bytes(search->least_bytes).text, text_bytes(cluster->memory_bytes).text,
-                cluster->has_local_workers && cluster->local_workers > 1 ? "use fewer --workers, "
-                                                                         : "",
-                search->goal.request->split.m != 0 ? "leave out --split, or " : "");
+    return FAIL(
+        AGDMM_BAD_INPUT,
+        "this job needs at least %s of memory, but only %s is available; %s%sgive it more "
+        "with --memory or on a larger host",
+        text_bytes(search->least_bytes).text, text_bytes(cluster->memory_bytes).text,
+        cluster->has_local_workers && cluster->local_workers > 1 ? "use fewer --workers, or " : "",
+        search->goal.request->split.m != 0 ? "leave out --split, or " : "");
 }
 
 /* The scheme that gets the most out of the request's shares, and so comes nearest to it. */

@@ -15,9 +15,10 @@ agdmm_status round_begin(struct round_work *work, size_t round)
 static agdmm_status reduce(struct round_work *work, size_t round, bool *correct)
 {
     struct run *run = work->run;
-    const struct verify_options options = run_verify_options(run);
+    struct verify_options options = run_verify_options(run);
     struct matrix *product;
 
+    options.is_preliminary = run_has_rounds(run);
     TRY(run_begin_phase(run, PHASE_DECODE));
     TRY(round_product(&work->buffers, round, &product));
     TRY(decode_product(map_decoder(work->map), work->results.stores, product, run->processors));

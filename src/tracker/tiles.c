@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "job/state/checkpoint.h"
 #include "store/disk/product_file.h"
-#include "store/disk/tile_file.h"
 
 static agdmm_status open_kept_file(struct run *run, struct store *product)
 {
@@ -62,35 +61,22 @@ static agdmm_status run_round(struct round_work *work, size_t round, const struc
     return map_next_round(work->map);
 }
 
-static agdmm_status run_rounds(struct round_work *work, const bool *finished, bool is_resumable,
-                               const struct store *product)
-{
-    const struct rounds rounds = work->run->plan.rounds;
-
-    for (size_t round = 0; round < rounds_count(rounds); round++) {
-        if (finished[round / rounds_steps(rounds)])
-            continue;
-        TRY(run_round(work, round, product));
-        if (is_resumable)
-            tile_file_write_back(product);
-    }
-    return AGDMM_OK;
-}
-
 agdmm_status tiles_compute(struct round_work *work, bool is_resumable, struct store *product)
 {
     struct run *run = work->run;
+    const struct rounds rounds = run->plan.rounds;
     const bool resumes = is_resumable && checkpoint_exists(journal_path(run->journal));
 
     TRY(open_file(run, is_resumable, product));
 
-    bool *finished = memory_array(rounds_tiles(run->plan.rounds), sizeof *finished);
+    bool *finished = memory_array(rounds_tiles(rounds), sizeof *finished);
     agdmm_status status = finished ? AGDMM_OK : AGDMM_NO_MEMORY;
 
     if (status == AGDMM_OK && resumes)
         status = find_finished(run, product, finished);
-    if (status == AGDMM_OK)
-        status = run_rounds(work, finished, is_resumable, product);
+    for (size_t round = 0; round < rounds_count(rounds) && status == AGDMM_OK; round++)
+        if (!finished[round / rounds_steps(rounds)])
+            status = run_round(work, round, product);
     free(finished);
     return status;
 }

@@ -50,6 +50,33 @@ Test(jobs, report_progress_and_run_again)
     agdmm_job_free(job);
 }
 
+static void follow_count(void *context, const char *phase, uint32_t results, uint32_t needed)
+{
+    uint32_t *last = context;
+
+    cr_assert(results >= *last && results <= needed && needed == 16, "%s %u/%u", phase, results,
+              needed);
+    *last = results;
+}
+
+Test(jobs, run_in_rounds_and_count_their_results_together)
+{
+    struct random random = random_seeded(5);
+    struct problem problem = problem_new(&random, test_field(9), 100, 70, 128);
+    agdmm_job *job = job_with((const char *[]){"workers", "2", "scheme", "uncoded", "split",
+                                               "2x1x1", "round", "64x64x64", "scratch", ".", NULL});
+    agdmm_matrix *product;
+    uint32_t results = 0;
+
+    agdmm_job_watch(job, follow_count, &results);
+    assert_ok(agdmm_job_run(job, problem.a, problem.b, &product));
+    cr_assert_eq(results, 16);
+    assert_ended(job, "\"finished\": 8");
+    assert_solves(product, &problem);
+    problem_free(&problem);
+    agdmm_job_free(job);
+}
+
 Test(jobs, take_their_operands_from_a_manifest)
 {
     struct random random = random_seeded(2);

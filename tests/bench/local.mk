@@ -61,9 +61,13 @@ bench-remote: agdmm-job$(EXEEXT) agdmm-worker$(EXEEXT)
 bench-jobs: all
 	@python3 $(srcdir)/tests/bench/jobs.py $(BENCH_FLAGS)
 
+bench-rounds: all
+	@python3 $(srcdir)/tests/bench/rounds.py $(BENCH_FLAGS)
+
 EXTRA_DIST += tests/bench/jobs.py
 EXTRA_DIST += tests/bench/peer_fflas.cc
 EXTRA_DIST += tests/bench/peer_m4ri.cc
 EXTRA_DIST += tests/bench/products.py
 EXTRA_DIST += tests/bench/remote.py
+EXTRA_DIST += tests/bench/rounds.py
 EXTRA_DIST += tests/bench/stragglers.py

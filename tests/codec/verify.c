@@ -57,11 +57,12 @@ Test(verify, every_slice_of_columns_is_checked)
 
 Test(verify, the_error_is_below_two_to_the_minus_forty)
 {
-    static const uint32_t cases[][2] = {{2, 41},  {3, 26},    {16, 11},
-                                        {251, 6}, {65536, 3}, {2147483647, 2}};
+    static const uint32_t cases[][3] = {{2, 41, 20}, {3, 26, 13},   {16, 11, 5},
+                                        {251, 6, 3}, {65536, 3, 2}, {2147483647, 2, 1}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const struct field *field = test_field(cases[i][0]);
-        cr_assert_eq(verify_probe_count(field), cases[i][1]);
+        cr_assert_eq(verify_probe_count(field, false), cases[i][1]);
+        cr_assert_eq(verify_probe_count(field, true), cases[i][2]);
         field_release(field);
     }
 }

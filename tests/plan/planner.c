@@ -2,6 +2,7 @@
 #include "plan/planner.h"
 #include "base/sizes.h"
 #include "code/trial.h"
+#include "plan/rounds.h"
 
 TestSuite(planner, .timeout = SUITE_SECONDS);
 
@@ -145,7 +146,7 @@ Test(planner, short_memory_gets_a_leaner_plan_or_a_refusal)
 
     cluster.memory_bytes = matrix * 3;
     assert_fails(try_plan(251, LARGE, OPEN, cluster, &plan), AGDMM_BAD_INPUT,
-                 "needs at least 4.0 GiB");
+                 "needs at least 4.1 GiB");
     assert_fails(
         try_plan(251, (struct shape){SIZE_MAX / 2, 1 << 30, 1 << 30}, OPEN, host(1, 1), &plan),
         AGDMM_BAD_INPUT, "any host");
@@ -166,6 +167,36 @@ Test(planner, one_worker_can_multiply_three_mebibytes_in_64)
         struct plan plan = plan_for(orders[index], (struct shape){side, side, side}, OPEN, cluster);
         cr_assert_leq(plan.peak_bytes, cluster.memory_bytes);
         plan_free(&plan);
+        field_release(field);
+    }
+}
+
+static size_t any_side(struct random *random)
+{
+    return 1 + random_below(random, 1U << random_below(random, 32));
+}
+
+Test(planner, sixty_four_mebibytes_are_enough_for_any_job_on_one_worker)
+{
+    struct random random = random_seeded(7);
+    struct cluster cluster = host(1, 64);
+
+    cluster.has_local_workers = true;
+    cluster.local_workers = 1;
+    cluster.memory_bytes = cluster.round_bytes = 64 << 20;
+    for (unsigned trial = 0; trial < test_rounds(100); trial++) {
+        const struct field *field = test_random_field(&random);
+        const struct shape shape = {any_side(&random), any_side(&random), any_side(&random)};
+        struct ranking ranking = {.most = 1};
+        struct rounds rounds;
+
+        assert_ok(plan_job(field, shape, &OPEN, &cluster, &ranking));
+        cr_assert_leq(ranking.plans[0].peak_bytes, cluster.memory_bytes);
+        assert_ok(plan_rounds_in_process(field, shape, &cluster, &rounds));
+        cr_assert(rounds.each.rows == shape.rows || rounds.each.rows % ROUND_UNIT == 0);
+        cr_assert(rounds.each.inner == shape.inner || rounds.each.inner % ROUND_UNIT == 0);
+        cr_assert(rounds.each.cols == shape.cols || rounds.each.cols % ROUND_UNIT == 0);
+        ranking_free(&ranking);
         field_release(field);
     }
 }

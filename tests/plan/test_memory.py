@@ -2,15 +2,17 @@
 
 import json
 import os
+import subprocess
 import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from support import oracle
 from support.cluster import Cluster, free_port
 from support.jobs import PAPER_CODE, Tracker
-from support.programs import TIME_LIMIT, run, run_json
+from support.programs import TIME_LIMIT, command, run, run_json
 
 MIB = 1 << 20
 
@@ -144,3 +146,54 @@ def test_remote_workers():
         for _ in range(6):
             cluster.worker(endpoint, "--key", "key")
         check_figures(planned, watch_until_exit(tracker), tight=False)
+
+
+@pytest.mark.parametrize("q, shape, memory, flags", [
+    (16, (6000, 6000, 6000), 64, ["--workers", 2]),
+    (3, (5000, 3000, 4000), 48, ["--workers", 1, "--transpose-b", "--transpose-a"]),
+    (2**31 - 1, (2500, 300, 2500), 64, ["--workers", 1]),
+    (65521, (20, 600000, 20), 64, ["--workers", 1]),
+    (3, (1, 1, 30000000), 64, ["--workers", 1]),
+    (251, (3000000, 2, 2), 64, ["--workers", 1]),
+    (16, (9000, 500, 9000), 96, ["--workers", 6, *PAPER_CODE, "--inject", "corrupt=1"]),
+], ids=str)
+def test_rounds_stay_within_the_limit(q, shape, memory, flags):
+    job = json.loads(Path(random_job(q, *shape)).read_text())
+    for side in "ab":
+        sides = job[side]["random"]
+        if f"--transpose-{side}" in flags:
+            sides["rows"], sides["cols"] = sides["cols"], sides["rows"]
+    Path("job.json").write_text(json.dumps(job))
+    arguments = ["job.json", "--memory", f"{memory}M", *flags]
+
+    plan = run_json("agdmm-job", "plan", *arguments)
+    assert plan["rounds"]["count"] > 1 and plan["peak_bytes"] <= memory * MIB
+    with Tracker("submit", *arguments) as tracker:
+        check_figures(plan["peak_bytes"], watch_until_exit(tracker), tight=False)
+
+
+def check_matrix_tool(*arguments) -> None:
+    words = command("agdmm-matrix", *arguments, "--field", 251, "--memory", "32M")
+    peak = 0
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            peak = max(peak, 1024 * kilobytes(process.pid, "status").get("VmHWM", 0))
+            time.sleep(0.001)
+    assert process.returncode == 0 and peak <= 32 * MIB
+
+
+def test_agdmm_matrix_stays_within_the_limit():
+    check_matrix_tool("random", "--rows", 9000, "--cols", 4000, "-o", "A.npy")
+    check_matrix_tool("convert", "A.npy", "T.b1", "--transpose")
+    check_matrix_tool("convert", "T.b1", "A.agdmm", "--transpose")
+    np.save("B.npy", oracle.random_matrix(251, 4000, 100, 1))
+    check_matrix_tool("multiply", "-a", "A.agdmm", "-b", "B.npy", "-o", "C.npy")
+    check_matrix_tool("verify", "-a", "T.b1", "--transpose-a", "-b", "B.npy", "-c", "C.npy")
+    expected = oracle.product(np.load("A.npy")[::97], np.load("B.npy"), 251)
+    assert np.array_equal(np.load("C.npy")[::97], expected)
+
+    wrong = np.load("C.npy")
+    wrong[-1, -1] = (int(wrong[-1, -1]) + 1) % 251
+    np.save("C.npy", wrong)
+    run("agdmm-matrix", "verify", "-a", "A.agdmm", "-b", "B.npy", "-c", "C.npy", "--memory", "32M",
+        status=1)

@@ -16,5 +16,6 @@ python_tests += tests/programs/test_recipes.py
 python_tests += tests/programs/test_remote.py
 python_tests += tests/programs/test_report.py
 python_tests += tests/programs/test_resume.py
+python_tests += tests/programs/test_rounds.py
 python_tests += tests/programs/test_simulate.py
 python_tests += tests/programs/test_submit.py

@@ -114,5 +114,5 @@ def test_a_job_that_cannot_fit_is_planned_but_not_run():
     assert json.loads(planned.stdout)["fits"] is False
     assert "submit would be refused" in planned.stderr
 
-    refusal = run("agdmm-job", "submit", job, status=2).stderr
+    refusal = run("agdmm-job", "submit", job, "-o", "-", status=2).stderr
     assert re.search(r"needs 76\d\.\d TiB of disk", refusal)

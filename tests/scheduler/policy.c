@@ -495,3 +495,37 @@ Test(policy, exit_time_out_and_stale_heartbeat_lose_a_task_once_in_every_order)
         scheduler_free(scheduler);
     }
 }
+
+static void answer(struct scheduler *scheduler, struct scheduler_action task, struct tally *tally)
+{
+    const struct scheduler_report report = {REPORT_RESULT, .worker = task.worker,
+                                            .task = task.task};
+
+    assert_ok(scheduler_report(scheduler, 0, report));
+    drain(scheduler, 0, tally);
+}
+
+Test(policy, a_result_of_the_round_before_is_ignored_and_its_worker_goes_on)
+{
+    struct scheduler *scheduler;
+    struct tally tally = {0};
+
+    set_up(reed_solomon("1x1x1", 2), 0, 2, 0);
+    assert_ok(scheduler_new(&job.options, &scheduler));
+    tell(scheduler, 0, REPORT_JOINED, 0, &tally);
+    const struct scheduler_action slow = tally.assigned;
+    assert_ok(
+        scheduler_report(scheduler, 0, (struct scheduler_report){REPORT_BEGAN, .task = slow.task}));
+    tell(scheduler, 0, REPORT_JOINED, 1, &tally);
+    answer(scheduler, tally.assigned, &tally);
+    cr_assert(tally.actions[ACTION_FINISH] == 1 && tally.actions[ACTION_CANCEL] == 1);
+
+    tell(scheduler, 0, REPORT_NEXT_ROUND, 0, &tally);
+    const struct scheduler_action fresh = tally.assigned;
+    cr_assert(fresh.worker == 1 && fresh.share == slow.share);
+    answer(scheduler, slow, &tally);
+    cr_assert(tally.actions[ACTION_IGNORE] == 1 && tally.actions[ACTION_FINISH] == 1);
+    answer(scheduler, fresh, &tally);
+    cr_assert(tally.actions[ACTION_FINISH] == 2 && tally.actions[ACTION_EVICT] == 0);
+    scheduler_free(scheduler);
+}

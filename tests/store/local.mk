@@ -7,3 +7,5 @@ tests_store_unit_SOURCES += tests/job/support.c
 tests_store_unit_SOURCES += tests/store/anywhere.c tests/store/anywhere.h
 tests_store_unit_SOURCES += tests/store/spool.c
 tests_store_unit_SOURCES += tests/store/store.c
+
+python_tests += tests/store/test_out_of_core.py

@@ -88,14 +88,16 @@ class Product:
 class Tracker:
     """agdmm-job in a session of its own. Leaving the `with` block ends all of that session."""
 
-    def __init__(self, *arguments, pause_at=None, jobs_dir=None, program="agdmm-job", **options):
+    def __init__(self, *arguments, pause_at=None, jobs_dir=None, program="agdmm-job", within=(),
+                 **options):
         self.jobs_dir = Path(jobs_dir or os.environ["AGDMM_JOBS_DIR"])
         env = {**os.environ, "AGDMM_JOBS_DIR": str(self.jobs_dir)}
         if pause_at:
             env["PAUSE_AT"] = pause_at
             env["LD_PRELOAD"] = str(BUILD_DIR / "tests/support/.libs/pause_at.so")
             env["ASAN_OPTIONS"] = env.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"
-        self.process = subprocess.Popen(command(program, *arguments, "--json"), env=env,
+        self.process = subprocess.Popen([*map(str, within), *command(program, *arguments, "--json")],
+                                        env=env,
                                         stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
                                         start_new_session=True, **options)
         self.pid = self.process.pid
@@ -125,6 +127,10 @@ class Tracker:
         """Until the tracker has stopped at the next line of `pause_at`."""
         wait_until(lambda: process_status(self.pid)[0] in "TZ", "the tracker's pause")
         assert process_status(self.pid)[0] == "T", self.process.communicate()
+
+    def go_to_next_pause(self):
+        self.signal(signal.SIGCONT)
+        self.wait_for_pause()
 
     def events(self, kind):
         return [event for event in read_events(self.jobs_dir) if event.get("event") == kind]

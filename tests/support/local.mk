@@ -13,5 +13,6 @@ tests_support_pause_at_la_SOURCES = tests/support/pause_at.c
 
 EXTRA_DIST += tests/support/cluster.py
 EXTRA_DIST += tests/support/jobs.py
+EXTRA_DIST += tests/support/operands.py
 EXTRA_DIST += tests/support/terminal.py
 EXTRA_DIST += tests/support/usage.py

@@ -1,6 +1,5 @@
 #include "store/disk/tile_file.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
@@ -196,11 +195,4 @@ void tile_file_grow(struct store *store, size_t rows)
     struct tile_file *file = store->state;
 
     store->rows = file->tiling.rows = rows;
-}
-
-void tile_file_write_back(const struct store *store)
-{
-    const struct tile_file *file = store->state;
-
-    sync_file_range(file->file.descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
 }

@@ -17,7 +17,4 @@ agdmm_status tile_file_open(struct disk_file *file, const struct tiling *tiling,
 /* Adds rows below the last. The store must end on a whole tile. */
 void tile_file_grow(struct store *store, size_t rows);
 
-/* Starts to write the file's cached pages to the disk, and does not wait. */
-void tile_file_write_back(const struct store *store);
-
 #endif
