@@ -4,6 +4,7 @@
 #include <ftw.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -44,4 +45,11 @@ agdmm_status tree_remove(const char *path)
     if (nftw(path, remove_entry, 4, FTW_DEPTH | FTW_PHYS) != 0 && errno != ENOENT)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot remove %s", path);
     return AGDMM_OK;
+}
+
+const char *path_temporary_directory(void)
+{
+    const char *directory = getenv("TMPDIR");
+
+    return directory && *directory ? directory : "/var/tmp";
 }

@@ -15,7 +15,8 @@ static agdmm_status refuse_needless_name(struct reader *reader)
                 reader->format->name, reader->choice.wanted);
 }
 
-agdmm_status format_file_open(const char *path, const char *format_name, struct reader **opened)
+agdmm_status format_file_open(const char *path, const char *format_name, const char *scratch,
+                              struct reader **opened)
 {
     struct reader *reader = *opened = memory_array(1, sizeof *reader);
 
@@ -30,6 +31,7 @@ agdmm_status format_file_open(const char *path, const char *format_name, struct 
     if (format_name)
         TRY(format_by_name(format_name, &reader->format));
     TRY(input_open(&reader->input, reader->path));
+    reader->input.scratch = scratch;
     TRY(format_detect(reader));
     TRY(refuse_needless_name(reader));
     return reader->format->read_header(reader);

@@ -11,6 +11,7 @@ struct input {
     bool ended;          /* nothing follows the window */
     size_t line;         /* of `next`, from 1; 0 unless the input is text */
     bool compressed;
+    const char *scratch; /* the directory for a copy, if a format needs one; may be NULL */
 
     struct stream *stream;
     size_t file_bytes; /* SIZE_MAX for a pipe */

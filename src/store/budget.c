@@ -18,13 +18,6 @@ enum {
     VECTOR_MATRICES = 4
 };
 
-static const char *temporary_directory(void)
-{
-    const char *directory = getenv("TMPDIR");
-
-    return directory && *directory ? directory : "/var/tmp";
-}
-
 static bool is_stream(const char *output)
 {
     struct stat file;
@@ -36,7 +29,7 @@ static bool is_stream(const char *output)
 static agdmm_status default_scratch(const char *output, struct path *scratch)
 {
     if (!output || is_stream(output))
-        return path_join(NULL, temporary_directory(), scratch);
+        return path_join(NULL, path_temporary_directory(), scratch);
 
     /* A link may lead to another disk, and the output goes there. */
     if (!realpath(output, scratch->text))

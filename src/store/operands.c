@@ -48,7 +48,7 @@ static agdmm_status open_sources(struct operands *operands, const struct operand
                             list[i].path);
 
     for (size_t i = 0; i < operands->count; i++)
-        TRY(source_open(&operands->sources[i], &list[i]));
+        TRY(source_open(&operands->sources[i], &list[i], operands->to.budget));
     return AGDMM_OK;
 }
 
@@ -140,11 +140,12 @@ static agdmm_status find_shapes(struct operands *operands)
 
 /* Leaves the field NULL if nobody names one. Close the operands even if this fails. */
 static agdmm_status start(const struct operand *list, size_t count, const char *order,
-                          const char *modulus, struct operands **operands)
+                          const char *modulus, struct destination to, struct operands **operands)
 {
     *operands = memory_array(1, sizeof **operands + count * sizeof(struct source));
     if (!*operands)
         return AGDMM_NO_MEMORY;
+    (*operands)->to = to;
     (*operands)->count = count;
     TRY(open_sources(*operands, list));
     return settle_field(*operands, order, modulus);
@@ -162,13 +163,10 @@ static agdmm_status no_field(const struct operands *operands)
 static agdmm_status open_for(const struct operand *list, size_t count, const char *order,
                              const char *modulus, struct destination to, struct operands **operands)
 {
-    agdmm_status status = start(list, count, order, modulus, operands);
+    agdmm_status status = start(list, count, order, modulus, to, operands);
 
-    if (status == AGDMM_OK) {
-        to.field = (*operands)->to.field;
-        (*operands)->to = to;
-        status = to.field ? find_shapes(*operands) : no_field(*operands);
-    }
+    if (status == AGDMM_OK)
+        status = (*operands)->to.field ? find_shapes(*operands) : no_field(*operands);
     if (status != AGDMM_OK) {
         operands_close(*operands);
         *operands = NULL;
@@ -395,7 +393,6 @@ static agdmm_status inspect(struct operands *operands, struct file_facts *facts)
     /* Any integer is an element of a prime field, so one stands in for a field not known. */
     if (!has_field)
         TRY(field_new(INT32_MAX, NULL, &operands->to.field));
-    operands->to.discard = true;
     operands->to.field_stands_in = !has_field;
     TRY(source_read(source, &operands->to));
 
@@ -415,7 +412,8 @@ agdmm_status operands_inspect(const struct operand *file, const char *order, con
                               struct file_facts *facts)
 {
     struct operands *operands;
-    agdmm_status status = start(file, 1, order, modulus, &operands);
+    agdmm_status status =
+        start(file, 1, order, modulus, (struct destination){.discard = true}, &operands);
 
     *facts = (struct file_facts){0};
     if (status == AGDMM_OK)

@@ -10,7 +10,8 @@
 #include "store/disk/in_place.h"
 #include "store/disk/room.h"
 
-agdmm_status source_open(struct source *source, const struct operand *operand)
+agdmm_status source_open(struct source *source, const struct operand *operand,
+                         const struct budget *budget)
 {
     source->operand = *operand;
     if (!operand->path)
@@ -20,7 +21,8 @@ agdmm_status source_open(struct source *source, const struct operand *operand)
         return AGDMM_NO_MEMORY;
 
     const agdmm_status status =
-        format_file_open(source->operand.path, operand->format, &source->reader);
+        format_file_open(source->operand.path, operand->format,
+                         budget ? budget->scratch.text : NULL, &source->reader);
     return status == AGDMM_OK ? status : source_fail(source, status);
 }
 

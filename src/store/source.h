@@ -24,8 +24,9 @@ struct destination {
     size_t resident_bytes;       /* with a budget: a matrix that takes more stays on disk */
 };
 
-/* Reads the file's header. Close the source even if this fails. */
-agdmm_status source_open(struct source *source, const struct operand *operand);
+/* Reads the file's header. The budget may be NULL. Close the source even if this fails. */
+agdmm_status source_open(struct source *source, const struct operand *operand,
+                         const struct budget *budget);
 void source_close(struct source *source);
 
 const char *source_name(const struct source *source);

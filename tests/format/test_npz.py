@@ -101,6 +101,8 @@ def test_pipes_and_gzip():
     assert_array_equal(load("-", "--field", 2, input=content), H)
     result = tool("info", "a.gz", env={"TMPDIR": "missing"}, status=1)
     assert "set TMPDIR" in result.stderr
+    tool("convert", "a.gz", "-", "--field", 2, "--scratch", ".",
+         env={"TMPDIR": "missing"}, text=False)
 
 
 def test_names():

@@ -27,20 +27,18 @@ agdmm_status archive_check_expansion(size_t stored, size_t expanded, const char 
                 text_bytes(FREE_PART_BYTES).text, MOST_EXPANSION, cure);
 }
 
-static const char *temporary_directory(void)
+static const char *directory_for(const struct input *input)
 {
-    const char *chosen = getenv("TMPDIR");
-
-    return chosen && *chosen ? chosen : "/tmp";
+    return input->scratch ? input->scratch : path_temporary_directory();
 }
 
-static agdmm_status cannot_copy(void)
+static agdmm_status cannot_copy(const struct input *input)
 {
-    error_set_errno("%s", temporary_directory());
+    error_set_errno("%s", directory_for(input));
     return FAIL(AGDMM_FAILED,
                 "a pipe or a gzip stream in this format needs a temporary copy, which failed (%s); "
-                "set TMPDIR to a directory with room, or name a plain file",
-                error_message());
+                "set %s to a directory with room, or name a plain file",
+                error_message(), input->scratch ? "--scratch" : "TMPDIR");
 }
 
 /* Takes over the descriptor, which may be that of a failed call. */
@@ -53,17 +51,17 @@ static FILE *file_from(int descriptor, const char *mode)
     return file;
 }
 
-static agdmm_status open_temporary(FILE **file)
+static agdmm_status open_temporary(const struct input *input, FILE **file)
 {
     struct path path;
 
-    TRY(path_join(temporary_directory(), "agdmm-XXXXXX", &path));
+    TRY(path_join(directory_for(input), ".agdmm-XXXXXX", &path));
 
     const int descriptor = mkostemp(path.text, O_CLOEXEC);
     if (descriptor >= 0)
         unlink(path.text);
     *file = file_from(descriptor, "w+");
-    return *file ? AGDMM_OK : cannot_copy();
+    return *file ? AGDMM_OK : cannot_copy(input);
 }
 
 static agdmm_status copy_input(struct input *input, FILE *file, size_t *bytes)
@@ -78,9 +76,9 @@ static agdmm_status copy_input(struct input *input, FILE *file, size_t *bytes)
                         text_bytes(*bytes).text, MOST_EXPANSION);
         TRY(input_read(input, piece, sizeof piece, &taken));
         if (fwrite(piece, 1, taken, file) < taken)
-            return cannot_copy();
+            return cannot_copy(input);
     }
-    return fflush(file) == 0 ? AGDMM_OK : cannot_copy();
+    return fflush(file) == 0 ? AGDMM_OK : cannot_copy(input);
 }
 
 agdmm_status archive_open(struct input *input, FILE **file, size_t *bytes)
@@ -88,7 +86,7 @@ agdmm_status archive_open(struct input *input, FILE **file, size_t *bytes)
     *file = NULL;
     *bytes = 0;
     if (input->compressed || input->file_bytes == SIZE_MAX) {
-        TRY(open_temporary(file));
+        TRY(open_temporary(input, file));
         return copy_input(input, *file, bytes);
     }
     *bytes = input->file_bytes;
