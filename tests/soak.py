@@ -74,6 +74,8 @@ def run_job(seed, directory):
                       directory)
     workers = draw.randint(1, 6)
     flags = [*product.flags, *draw_code(draw, q), "--workers", workers]
+    if draw.random() < 0.3:
+        flags += ["--round", "x".join(str(draw.choice([64, 128])) for _ in range(3))]
     faults, may_fail = draw_faults(draw, run_json("agdmm-job", "plan", *flags)["code"], workers)
     jobs_dir = directory / "jobs"
 

@@ -23,9 +23,9 @@ def describe(name: str, runs: list[tuple[float, dict]]) -> None:
     median, summary = sorted(runs, key=lambda run: run[0])[len(runs) // 2]
     phases = ", ".join(f"{phase} {summary['seconds'][phase]:.1f}"
                        for phase in ["read", "map", "decode", "verify", "write"])
+    rounds = summary.get("rounds", {}).get("count", 1)
     print(f"  {name:9} {median:6.2f} s ({min(run[0] for run in runs):.2f} to "
-          f"{max(run[0] for run in runs):.2f}), {summary.get('rounds', {}).get('count', 1)} rounds: "
-          f"{phases}", flush=True)
+          f"{max(run[0] for run in runs):.2f}), rounds {rounds}: {phases}", flush=True)
 
 
 def compare(options: argparse.Namespace) -> None:

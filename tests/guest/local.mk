@@ -19,3 +19,4 @@ tests_guest_host_SOURCES = tests/api/support.c tests/guest/host.c
 python_tests += tests/guest/test_addresses.py
 python_tests += tests/guest/test_numpy_host.py
 EXTRA_DIST += tests/guest/numpy_host.py
+python_tests += tests/guest/test_broken_blas.py

@@ -1,6 +1,7 @@
 /*
  * A stand-in for OpenBLAS without threads and locks. The real one is wrong now and then when two
  * threads are inside it. This one lingers, so that they meet, and is then wrong every time.
+ * With BLAS_IS_BROKEN in the environment it is wrong on one thread too.
  */
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -23,7 +24,7 @@ void cblas_dgemm(int layout, int transpose_a, int transpose_b, int rows, int col
                  double alpha, const double *a, int a_stride, const double *b, int b_stride,
                  double beta, double *c, int c_stride)
 {
-    const double damage = callers++ > 0;
+    const double damage = callers++ > 0 || getenv("BLAS_IS_BROKEN");
 
     (void)layout, (void)transpose_a, (void)transpose_b;
     usleep(5000);

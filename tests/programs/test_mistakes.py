@@ -63,3 +63,10 @@ def test_files_without_options_are_shown_the_command_that_works(product, command
 @pytest.mark.parametrize("words", [["a", "b"], ["a", "b", "c", "d"], ["a", "b", "c" * 4000]])
 def test_no_command_is_shown_that_would_be_incomplete(words):
     assert run("agdmm-matrix", "multiply", *words, status=2).stderr.endswith("see --help\n")
+
+
+@pytest.mark.parametrize("words", COMMANDS)
+def test_a_txt_output_says_that_it_is_meataxe_text(product, words):
+    flags = [*words, "-a", "A.npy", "-b", "B.npy", "--field", 16, "-o", "C.txt"]
+    assert "numpy.loadtxt cannot read" in run(*flags).stderr
+    assert "loadtxt" not in run(*flags, "--format", "table").stderr

@@ -19,7 +19,8 @@ from support.terminal import Terminal
 
 MULTIPLIER = int(os.environ.get("AGDMM_TEST_MULTIPLIER", "1"))
 FIELDS = [2, 3, 4, 5, 9, 16, 27, 251, 256, 65521, 65536, 2**31 - 1]
-CODES = [[], ["--scheme", "product", "--split", "2x1x2"], ["--scheme", "uncoded", "--split", "1x2x2"],
+CODES = [[], ["--scheme", "product", "--split", "2x1x2"],
+         ["--scheme", "uncoded", "--split", "1x2x2"],
          ["--scheme", "replicated", "--split", "3x1x1"]]
 FAULTS = ["stall=0", "crash=1", "corrupt=0", "corrupt=1,2", "delay=task:0.002,exp:1"]
 PHASES = ["read", "map", "decode", "verify", "write"]
@@ -35,7 +36,8 @@ def random_job(seed):
     shape = [draw.randint(129, 200), draw.randint(129, 200), draw.choice([1, 2, 63, 65, 150])]
     draw.shuffle(shape)
     product = Product(q, shape, seed)
-    product.flags = [*write_operand(draw, "a", product.a, q), *write_operand(draw, "b", product.b, q),
+    product.flags = [*write_operand(draw, "a", product.a, q),
+                     *write_operand(draw, "b", product.b, q),
                      "-o", product.output, "--field", q, "--memory", "64M", "--workers", 3,
                      "--round", "x".join(str(draw.choice([64, 128])) for _ in shape),
                      *draw.choice(CODES)]
@@ -168,10 +170,12 @@ def test_too_little_disk_is_refused_with_the_amount():
     product = Product(16, (1024, 1024, 1024))
     with Cluster() as cluster:
         within, disk = small_disk(cluster, "1m")
-        tracker = cluster.start([*within, *command("agdmm-job", "submit", *product.flags, "--round",
-                                                   "512x512x512", "--scratch", Path("disk").resolve())])
+        tracker = cluster.start([*within, *command(
+            "agdmm-job", "submit", *product.flags, "--round", "512x512x512",
+            "--scratch", Path("disk").resolve())])
         tracker.finish(status=2)
-        assert re.search(r"needs 1\.5 MiB of disk in \S+, but only 1\.0 MiB", tracker.err.read_text())
+        message = tracker.err.read_text()
+        assert re.search(r"needs 1\.5 MiB of disk in \S+, but only 1\.0 MiB", message)
         assert not os.listdir(disk) and not Path("job-directories").exists()
 
 
@@ -180,7 +184,8 @@ def test_a_disk_that_fills_later_loses_nothing():
     product.output.write_text("precious")
     with Cluster() as cluster:
         within, disk = small_disk(cluster, "600k")
-        with Tracker("submit", *product.flags, "--round", "128x64x1024", "--scratch", Path("disk").resolve(),
+        with Tracker("submit", *product.flags, "--round", "128x64x1024",
+                     "--scratch", Path("disk").resolve(),
                      pause_at=round_begins(2), within=within) as tracker:
             (disk / "filler").write_bytes(bytes(300_000))
             tracker.signal(signal.SIGCONT)
@@ -213,8 +218,9 @@ def test_a_worker_refuses_a_job_beyond_its_memory():
         "field": 251, "output": "C.agdmm", "a": {"random": {"rows": 3000, "cols": 3000}},
         "b": {"random": {"rows": 3000, "cols": 8}}}))
     with Cluster() as cluster:
-        tracker = cluster.start(command("agdmm-job", "submit", "job.json", "--workers", 0, "--split",
-                                        "1x1x1", "--listen", "tcp://127.0.0.1:*", "--insecure"))
+        tracker = cluster.start(command("agdmm-job", "submit", "job.json", "--workers", 0,
+                                        "--split", "1x1x1", "--listen", "tcp://127.0.0.1:*",
+                                        "--insecure"))
         endpoint = tracker.wait_for_words(r"--connect (\S+) ")[1]
         worker = cluster.worker(endpoint, "--insecure", "--once", "--memory", "32M")
         worker.wait_for_words("has only 32.0 MiB")
@@ -262,5 +268,6 @@ def test_bad_settings_are_named(flag, value, words):
 
 
 def test_more_workers_than_the_memory_holds_are_refused():
-    result = run("agdmm-job", "submit", *Product().flags, "--memory", "32M", "--workers", 100, status=2)
+    result = run("agdmm-job", "submit", *Product().flags, "--memory", "32M", "--workers", 100,
+                 status=2)
     assert "use fewer --workers" in result.stderr

@@ -37,7 +37,8 @@ def test_random_products_in_rounds(seed):
     draw = random.Random(seed)
     q = draw.choice([2, 3, 7, 8, 25, 81, 251, 256, 65521, 65536, 2**31 - 1])
     rows, inner, cols = (draw.choice([2, 63, 64, 65, 130, 200]) for _ in range(3))
-    a, b = oracle.random_matrix(q, rows, inner, seed), oracle.random_matrix(q, inner, cols, seed + 1)
+    a = oracle.random_matrix(q, rows, inner, seed)
+    b = oracle.random_matrix(q, inner, cols, seed + 1)
     result = run_json("agdmm-matrix", "multiply", *write_operand(draw, "a", a, q),
                       *write_operand(draw, "b", b, q), "-o", "C.npy", "--field", q, *SMALL_ROUNDS)
     assert result["verified"]
@@ -51,7 +52,8 @@ def test_an_empty_side(shape):
     np.save("A.npy", np.ones(shape[:2], np.uint8))
     np.save("B.npy", np.ones(shape[1:], np.uint8))
     for program, words in ("agdmm-matrix", "multiply"), ("agdmm-job", "submit"):
-        run(program, words, "-a", "A.npy", "-b", "B.npy", "-o", "C.npy", "--field", 3, *SMALL_ROUNDS)
+        run(program, words, "-a", "A.npy", "-b", "B.npy", "-o", "C.npy", "--field", 3,
+            *SMALL_ROUNDS)
         assert_array_equal(np.load("C.npy"), np.zeros(shape[::2]))
 
 
@@ -81,14 +83,16 @@ def test_a_triangle_is_mirrored_on_disk(sign, symmetry, sparse):
     a = lower + sign * lower.T
     scipy.io.mmwrite("A.mtx", scipy.sparse.coo_matrix(a) if sparse else a, symmetry=symmetry)
     np.save("x.npy", oracle.random_matrix(5, 600, 9, 2))
-    tool("multiply", "-a", "A.mtx", "-b", "x.npy", "-o", "C.npy", "--field", 5, "--round", "256x256x64")
+    tool("multiply", "-a", "A.mtx", "-b", "x.npy", "-o", "C.npy", "--field", 5,
+         "--round", "256x256x64")
     assert_array_equal(np.load("C.npy"), a @ np.load("x.npy").astype(np.int64) % 5)
 
 
 def test_a_pipe_is_spooled():
     a = oracle.random_matrix(251, 130, 70, 1)
     np.save("A.npy", a)
-    assert_array_equal(times_identity("-", 70, 251, input=Path("A.npy").read_bytes(), text=False)[0], a)
+    found, _ = times_identity("-", 70, 251, input=Path("A.npy").read_bytes(), text=False)
+    assert_array_equal(found, a)
 
 
 def test_a_table_moves_to_a_spool_as_it_grows():
@@ -144,8 +148,9 @@ def decode_version_2(data, p, degree):
     return matrix
 
 
-@pytest.mark.parametrize("p, degree", [(2, 1), (2, 4), (3, 1), (3, 2), (5, 2), (11, 2), (17, 1), (61, 1),
-                                       (127, 1), (251, 1), (257, 1), (65521, 1), (2**31 - 1, 1)])
+@pytest.mark.parametrize("p, degree", [(2, 1), (2, 4), (3, 1), (3, 2), (5, 2), (11, 2), (17, 1),
+                                       (61, 1), (127, 1), (251, 1), (257, 1), (65521, 1),
+                                       (2**31 - 1, 1)])
 @pytest.mark.parametrize("shape", [(130, 1027), (3, 77), (5000, 3)], ids=str)
 def test_version_2_is_as_the_manual_says(p, degree, shape):
     a = oracle.random_matrix(p**degree, *shape, 1)

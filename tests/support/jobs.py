@@ -96,10 +96,9 @@ class Tracker:
             env["PAUSE_AT"] = pause_at
             env["LD_PRELOAD"] = str(BUILD_DIR / "tests/support/.libs/pause_at.so")
             env["ASAN_OPTIONS"] = env.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"
-        self.process = subprocess.Popen([*map(str, within), *command(program, *arguments, "--json")],
-                                        env=env,
-                                        stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
-                                        start_new_session=True, **options)
+        words = [*map(str, within), *command(program, *arguments, "--json")]
+        self.process = subprocess.Popen(words, env=env, stdout=subprocess.PIPE, text=True,
+                                        stderr=subprocess.PIPE, start_new_session=True, **options)
         self.pid = self.process.pid
         self.stderr = None
         try:

@@ -86,7 +86,7 @@ static void choose_axis(struct chart *chart)
 
     const double work = chart->map_end - first;
     const bool zoom = work > 1e-5 && 2 * work < chart->now;
-    chart->start = zoom ? fmax(first - 0.1 * work, 0) : 0;
+    chart->start = fmax(zoom ? first - 0.1 * work : 0, chart->run->rounds.folded_until);
     chart->end = zoom ? fmin(chart->map_end + 0.2 * work, chart->now) : fmax(chart->now, 1e-5);
 }
 
