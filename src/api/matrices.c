@@ -2,9 +2,10 @@
 #include <stdlib.h>
 
 #include "api/handles.h"
+#include "base/host/limits.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/sizes.h"
+#include "base/threads/parallel.h"
 #include "codec/verify.h"
 #include "store/operands.h"
 #include "store/output.h"

@@ -7,8 +7,6 @@
 
 #include <stddef.h>
 
-#include "base/host_limits.h"
-
 /* `count` zeroed items. Release with free(). */
 void *memory_array(size_t count, size_t item_bytes) __attribute__((malloc));
 

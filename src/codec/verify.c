@@ -12,8 +12,8 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "base/parallel_try.h"
 #include "base/sizes.h"
+#include "base/threads/parallel_try.h"
 #include "matrix/combine.h"
 
 enum {

@@ -9,8 +9,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "base/cpu.h"
 #include "base/error.h"
+#include "base/host/cpu.h"
 
 enum {
     FIELD_MAX_DEGREE = 16,

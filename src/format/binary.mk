@@ -2,7 +2,7 @@ AM_CPPFLAGS += $(LIBZIP_CFLAGS) -DLIBZIP_SONAME='"$(LIBZIP_SONAME)"' \
 	-DLIBZIP_LIBDIR='"$(LIBZIP_LIBDIR)"'
 
 libcore_la_SOURCES += src/format/choice.c src/format/choice.h
-libcore_la_SOURCES += src/format/stream.c src/format/stream.h
+libcore_la_SOURCES += src/format/input/stream.c src/format/input/stream.h
 
 libcore_la_SOURCES += src/format/array/archive.c src/format/array/archive.h
 libcore_la_SOURCES += src/format/array/array.c src/format/array/array.h

@@ -8,7 +8,7 @@
 #include <stdarg.h>
 
 #include "format/choice.h"
-#include "format/sink.h"
+#include "format/sink/sink.h"
 #include "format/text/claims.h"
 #include "format/text/scan.h"
 

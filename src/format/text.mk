@@ -6,7 +6,7 @@ libcore_la_SOURCES += src/format/text/scan.c src/format/text/scan.h
 libcore_la_SOURCES += src/format/text/span.c src/format/text/span.h
 libcore_la_SOURCES += src/format/text/title.c src/format/text/title.h
 
-libcore_la_SOURCES += src/format/lookalike.c src/format/lookalike.h
+libcore_la_SOURCES += src/format/detect/lookalike.c src/format/detect/lookalike.h
 
 libcore_la_SOURCES += src/format/dense/dense.c
 libcore_la_SOURCES += src/format/dense/digits.c

@@ -7,7 +7,7 @@
 
 #include <zlib.h>
 
-#include "format/sink.h"
+#include "format/sink/sink.h"
 
 enum {
     WRITER_BUFFER_BYTES = 512 << 10,

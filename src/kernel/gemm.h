@@ -8,7 +8,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "base/cpu.h"
+#include "base/host/cpu.h"
 
 enum {
     GEMM_SCRATCH_BYTES = 256 << 10

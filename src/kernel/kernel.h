@@ -27,7 +27,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "base/cpu.h"
+#include "base/host/cpu.h"
 
 /* The buffers are the caller's, aligned to 64 bytes, and all zeros when a product starts. */
 struct block {

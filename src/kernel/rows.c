@@ -1,6 +1,6 @@
 #include "kernel/rows.h"
 
-#include "base/cpu.h"
+#include "base/host/cpu.h"
 
 const struct row_kernels *row_kernels(void)
 {

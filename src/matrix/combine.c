@@ -10,8 +10,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/sizes.h"
+#include "base/threads/parallel.h"
 #include "kernel/kernel.h"
 #include "kernel/rows.h"
 

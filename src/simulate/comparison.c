@@ -4,10 +4,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/host/limits.h"
 #include "base/json.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/sizes.h"
+#include "base/threads/parallel.h"
 #include "plan/rounds.h"
 #include "simulate/simulation.h"
 

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/host/limits.h"
 #include "base/memory.h"
 #include "base/sizes.h"
 #include "base/text.h"

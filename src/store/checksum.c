@@ -3,8 +3,8 @@
 #include <stdatomic.h>
 #include <xxhash.h>
 
-#include "base/parallel_try.h"
 #include "base/sizes.h"
+#include "base/threads/parallel_try.h"
 
 enum {
     STRETCH_COLS = 4096, /* checkpoints hold the checksum, so this must not change */

@@ -1,7 +1,7 @@
 #include "store/store.h"
 
-#include "base/parallel_try.h"
 #include "base/sizes.h"
+#include "base/threads/parallel_try.h"
 
 enum {
     /* Pieces are cut at multiples of these, as the entries lie, so that they share no tile. */

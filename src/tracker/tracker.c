@@ -4,9 +4,10 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/host/limits.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/sizes.h"
+#include "base/threads/parallel.h"
 #include "format/format.h"
 #include "job/state/checkpoint.h"
 #include "matrix/multiply/multiply.h"

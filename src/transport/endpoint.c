@@ -7,7 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "base/address.h"
+#include "base/host/address.h"
 #include "base/sizes.h"
 #include "base/text.h"
 

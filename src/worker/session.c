@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "base/host/limits.h"
 #include "base/memory.h"
 #include "base/sizes.h"
 #include "base/text.h"

@@ -4,10 +4,10 @@
 #include <stdatomic.h>
 
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/random.h"
 #include "base/sizes.h"
 #include "base/text.h"
+#include "base/threads/parallel.h"
 
 TestSuite(base, .timeout = SUITE_SECONDS);
 

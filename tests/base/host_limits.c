@@ -1,5 +1,5 @@
 /* Each test builds an imitation of /proc and /sys in its directory. */
-#include "base/host_limits.h"
+#include "base/host/limits.h"
 
 #include <errno.h>
 #include <sched.h>

@@ -1,4 +1,4 @@
-#include "base/spawn.h"
+#include "base/host/spawn.h"
 
 #include <signal.h>
 #include <stdlib.h>

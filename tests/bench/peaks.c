@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "base/clock.h"
-#include "base/cpu.h"
+#include "base/host/cpu.h"
 
 #ifdef HAVE_AVX512
 

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "base/cpu.h"
+#include "base/host/cpu.h"
 #include "base/sizes.h"
 #include "codec/verify.h"
 #include "matrix/combine.h"

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/host/limits.h"
 #include "base/memory.h"
 #include "base/sizes.h"
 #include "matrix/multiply/multiply.h"

@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-#include "base/cpu.h"
+#include "base/host/cpu.h"
 #include "support/check.h"
 #include "support/naive.h"
 

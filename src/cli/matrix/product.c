@@ -2,10 +2,11 @@
 #include <stdio.h>
 
 #include "base/clock.h"
-#include "base/cpu.h"
+#include "base/host/cpu.h"
+#include "base/host/limits.h"
 #include "base/json.h"
-#include "base/parallel.h"
 #include "base/sizes.h"
+#include "base/threads/parallel.h"
 #include "cli/matrix/commands.h"
 #include "cli/print.h"
 #include "cli/progress.h"

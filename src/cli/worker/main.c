@@ -4,9 +4,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/cpu.h"
-#include "base/parallel.h"
+#include "base/host/cpu.h"
+#include "base/host/limits.h"
 #include "base/text.h"
+#include "base/threads/parallel.h"
 #include "cli/command.h"
 #include "cli/print.h"
 #include "store/budget.h"

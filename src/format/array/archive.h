@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "format/input.h"
+#include "format/input/input.h"
 
 enum {
     ARCHIVE_MOST_PARTS = 1 << 16

@@ -2,8 +2,8 @@
  * The dense text of FFLAS, LinBox and FLINT: "rows cols", then the entries by rows, with line
  * breaks anywhere. FLINT also prints "<2 x 3 integer matrix mod 7>" above rows in brackets.
  */
+#include "format/detect/lookalike.h"
 #include "format/format.h"
-#include "format/lookalike.h"
 
 /* Takes "rows cols" off the front of a line. */
 static bool take_shape(struct span *line, size_t shape[2])

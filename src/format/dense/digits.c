@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 #include "format/dense/row.h"
+#include "format/detect/lookalike.h"
 #include "format/format.h"
-#include "format/lookalike.h"
 #include "format/text/title.h"
 
 enum {

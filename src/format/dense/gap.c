@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "format/dense/row.h"
+#include "format/detect/lookalike.h"
 #include "format/format.h"
-#include "format/lookalike.h"
 
 enum {
     LONGEST_ENTRY = 24

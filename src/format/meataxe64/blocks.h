@@ -6,7 +6,7 @@
 #ifndef FORMAT_MEATAXE64_BLOCKS_H
 #define FORMAT_MEATAXE64_BLOCKS_H
 
-#include "format/input.h"
+#include "format/input/input.h"
 #include "format/writer.h"
 
 enum {

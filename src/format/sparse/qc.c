@@ -2,8 +2,8 @@
  * The base matrix of a quasi-cyclic code, below "cols rows size". The entry s stands for the
  * identity of that size with its columns shifted right by s, and -1 for a block of zeros.
  */
+#include "format/detect/lookalike.h"
 #include "format/format.h"
-#include "format/lookalike.h"
 
 enum {
     LARGEST_CIRCULANT = 1 << 16

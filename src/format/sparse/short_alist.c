@@ -1,7 +1,7 @@
 /* An alist without its weights and its rows' lists: two lines of header, then each column's rows.
  */
+#include "format/detect/lookalike.h"
 #include "format/format.h"
-#include "format/lookalike.h"
 #include "format/sparse/alist.h"
 
 /* The weight of a list of rising indices and then perhaps zeros, or SIZE_MAX if it is not one. */

@@ -2,8 +2,8 @@
  * SMS, of LinBox and SpaSM: "rows cols M", lines of "row column value" from 1, then "0 0 0".
  * FFLAS has its modulus for the M. Other files have the number of entries there, and no last line.
  */
+#include "format/detect/lookalike.h"
 #include "format/format.h"
-#include "format/lookalike.h"
 #include "format/writer.h"
 
 enum {

@@ -1,6 +1,6 @@
 #include "format/table/layout.h"
 
-#include "format/lookalike.h"
+#include "format/detect/lookalike.h"
 #include "format/text/title.h"
 
 enum {

@@ -2,7 +2,7 @@
 #ifndef FORMAT_TEXT_PREVIEW_H
 #define FORMAT_TEXT_PREVIEW_H
 
-#include "format/input.h"
+#include "format/input/input.h"
 #include "format/text/span.h"
 
 enum {

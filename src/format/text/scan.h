@@ -5,7 +5,7 @@
 #ifndef FORMAT_TEXT_SCAN_H
 #define FORMAT_TEXT_SCAN_H
 
-#include "format/input.h"
+#include "format/input/input.h"
 #include "format/text/number.h"
 
 enum {

@@ -8,9 +8,9 @@
 
 #include "base/json.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/sizes.h"
 #include "base/text.h"
+#include "base/threads/parallel.h"
 #include "job/spec/exact_text.h"
 #include "plan/workload.h"
 

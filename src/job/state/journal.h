@@ -5,7 +5,7 @@
 #ifndef JOB_STATE_JOURNAL_H
 #define JOB_STATE_JOURNAL_H
 
-#include "base/background.h"
+#include "base/threads/background.h"
 #include "job/spec/spec.h"
 #include "job/state/event.h"
 

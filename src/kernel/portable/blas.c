@@ -6,8 +6,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "base/cpu.h"
-#include "base/spawn.h"
+#include "base/host/cpu.h"
+#include "base/host/spawn.h"
 #include "base/text.h"
 
 #ifndef OPENBLAS_LIBDIR

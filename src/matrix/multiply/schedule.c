@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "base/parallel.h"
 #include "base/sizes.h"
+#include "base/threads/parallel.h"
 #include "matrix/multiply/formula.h"
 #include "matrix/multiply/strassen.h"
 

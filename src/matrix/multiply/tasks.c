@@ -3,8 +3,8 @@
 #include <fenv.h>
 
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/sizes.h"
+#include "base/threads/parallel.h"
 #include "matrix/multiply/blocking.h"
 #include "matrix/multiply/pool.h"
 

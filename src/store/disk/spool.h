@@ -2,7 +2,7 @@
 #ifndef STORE_DISK_SPOOL_H
 #define STORE_DISK_SPOOL_H
 
-#include "format/spooler.h"
+#include "format/sink/spooler.h"
 #include "store/budget.h"
 #include "store/store.h"
 

@@ -11,8 +11,8 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/host/spawn.h"
 #include "base/memory.h"
-#include "base/spawn.h"
 #include "transport/endpoint.h"
 #include "transport/key.h"
 

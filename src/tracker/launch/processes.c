@@ -12,8 +12,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/host/spawn.h"
 #include "base/memory.h"
-#include "base/spawn.h"
 #include "worker/local.h"
 
 static const char worker_name[] = "agdmm-worker";

@@ -11,10 +11,11 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "base/host/limits.h"
 #include "base/memory.h"
-#include "base/parallel.h"
 #include "base/sizes.h"
 #include "base/text.h"
+#include "base/threads/parallel.h"
 #include "plan/buffers.h"
 
 /* The C library may be older than the kernel. An older kernel refuses these, harmlessly. */

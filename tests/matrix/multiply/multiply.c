@@ -10,7 +10,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "base/cpu.h"
+#include "base/host/cpu.h"
 #include "base/sizes.h"
 #include "support/check.h"
 #include "support/naive.h"

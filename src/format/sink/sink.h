@@ -6,12 +6,12 @@
  * band, which is transposed into it, so no second copy ever exists. A larger matrix goes to a
  * spool, a band at a time.
  */
-#ifndef FORMAT_SINK_H
-#define FORMAT_SINK_H
+#ifndef FORMAT_SINK_SINK_H
+#define FORMAT_SINK_SINK_H
 
 #include "base/sizes.h"
 #include "base/text.h"
-#include "format/spooler.h"
+#include "format/sink/spooler.h"
 #include "matrix/matrix.h"
 
 enum {

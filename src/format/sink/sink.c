@@ -1,8 +1,9 @@
-#include "format/sink.h"
+#include "format/sink/sink.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/host/limits.h"
 #include "base/memory.h"
 #include "matrix/mirror.h"
 

@@ -1,11 +1,9 @@
 /* Runs a loop on several threads. */
-#ifndef BASE_PARALLEL_H
-#define BASE_PARALLEL_H
+#ifndef BASE_THREADS_PARALLEL_H
+#define BASE_THREADS_PARALLEL_H
 
 #include <stddef.h>
 #include <stdint.h>
-
-#include "base/host_limits.h"
 
 enum {
     PARALLEL_MAX_THREADS = 1024

@@ -1,4 +1,4 @@
-#include "base/address.h"
+#include "base/host/address.h"
 
 #include <arpa/inet.h>
 #include <ifaddrs.h>

@@ -1,4 +1,4 @@
-#include "format/stream.h"
+#include "format/input/stream.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* A thread that makes queued calls in order, so that their caller never waits for the disk. */
-#ifndef BASE_BACKGROUND_H
-#define BASE_BACKGROUND_H
+#ifndef BASE_THREADS_BACKGROUND_H
+#define BASE_THREADS_BACKGROUND_H
 
 #include "base/error.h"
 

@@ -1,6 +1,6 @@
 /* Picks one of the IP addresses that a name, an interface or this host has. */
-#ifndef BASE_ADDRESS_H
-#define BASE_ADDRESS_H
+#ifndef BASE_HOST_ADDRESS_H
+#define BASE_HOST_ADDRESS_H
 
 #include <stdbool.h>
 

@@ -1,4 +1,4 @@
-#include "format/input.h"
+#include "format/input/input.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "base/background.h"
+#include "base/threads/background.h"
 
 #include <pthread.h>
 #include <semaphore.h>

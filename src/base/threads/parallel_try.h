@@ -1,6 +1,6 @@
 /* A parallel loop whose steps can fail. */
-#ifndef BASE_PARALLEL_TRY_H
-#define BASE_PARALLEL_TRY_H
+#ifndef BASE_THREADS_PARALLEL_TRY_H
+#define BASE_THREADS_PARALLEL_TRY_H
 
 #include "base/error.h"
 

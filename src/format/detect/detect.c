@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "format/detect/lookalike.h"
 #include "format/format.h"
-#include "format/lookalike.h"
 #include "format/text/title.h"
 
 enum {

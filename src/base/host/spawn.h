@@ -3,8 +3,8 @@
  * fork runs the process's pthread_atfork handlers, and that of OpenBLAS hangs while another thread
  * multiplies. posix_spawn waits for the exec: for ever, if the child is stopped before it.
  */
-#ifndef BASE_SPAWN_H
-#define BASE_SPAWN_H
+#ifndef BASE_HOST_SPAWN_H
+#define BASE_HOST_SPAWN_H
 
 #include <stdbool.h>
 #include <sys/types.h>

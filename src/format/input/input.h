@@ -1,8 +1,8 @@
 /* A window that slides once over a file or a pipe, after gzip and the text encoding are undone. */
-#ifndef FORMAT_INPUT_H
-#define FORMAT_INPUT_H
+#ifndef FORMAT_INPUT_INPUT_H
+#define FORMAT_INPUT_INPUT_H
 
-#include "format/stream.h"
+#include "format/input/stream.h"
 #include "format/text/encoding.h"
 
 struct input {

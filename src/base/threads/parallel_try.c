@@ -1,9 +1,9 @@
-#include "base/parallel_try.h"
+#include "base/threads/parallel_try.h"
 
 #include <stdatomic.h>
 #include <stdio.h>
 
-#include "base/parallel.h"
+#include "base/threads/parallel.h"
 
 struct fallible_loop {
     parallel_step *step;

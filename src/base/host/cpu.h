@@ -3,8 +3,8 @@
  * one before it needs. The last family that the CPU can run is used, unless the environment
  * variable AGDMM_KERNEL names another, so that one machine can test them all.
  */
-#ifndef BASE_CPU_H
-#define BASE_CPU_H
+#ifndef BASE_HOST_CPU_H
+#define BASE_HOST_CPU_H
 
 #include <stdbool.h>
 

@@ -2,8 +2,8 @@
  * The part of a sink that builds a matrix too large for memory, in a spool: a scratch file that is
  * read and written by windows. The lines of the file being imported are the spool's rows.
  */
-#ifndef FORMAT_SPOOLER_H
-#define FORMAT_SPOOLER_H
+#ifndef FORMAT_SINK_SPOOLER_H
+#define FORMAT_SINK_SPOOLER_H
 
 #include "matrix/matrix.h"
 

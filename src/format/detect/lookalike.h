@@ -2,8 +2,8 @@
  * Formats that hold only numbers, and so look like a plain table. Each says how well a preview
  * fits it, and the best fit decides how the file is read.
  */
-#ifndef FORMAT_LOOKALIKE_H
-#define FORMAT_LOOKALIKE_H
+#ifndef FORMAT_DETECT_LOOKALIKE_H
+#define FORMAT_DETECT_LOOKALIKE_H
 
 #include "format/reader.h"
 #include "format/text/preview.h"

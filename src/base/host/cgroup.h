@@ -1,6 +1,6 @@
 /* Finds the control groups that hold this process. */
-#ifndef BASE_CGROUP_H
-#define BASE_CGROUP_H
+#ifndef BASE_HOST_CGROUP_H
+#define BASE_HOST_CGROUP_H
 
 #include <stddef.h>
 

@@ -1,6 +1,6 @@
 /* The bytes of a file, a pipe or a part of a file, in order and with any compression undone. */
-#ifndef FORMAT_STREAM_H
-#define FORMAT_STREAM_H
+#ifndef FORMAT_INPUT_STREAM_H
+#define FORMAT_INPUT_STREAM_H
 
 #include <stdbool.h>
 #include <zlib.h>

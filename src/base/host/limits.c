@@ -1,12 +1,12 @@
-#include "base/host_limits.h"
+#include "base/host/limits.h"
 
 #include <sched.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 
-#include "base/cgroup.h"
 #include "base/clock.h"
 #include "base/file.h"
+#include "base/host/cgroup.h"
 #include "base/sizes.h"
 
 /* Programs ask before each of many small products, and reading the files takes longer than one. */

@@ -1,4 +1,4 @@
-#include "format/lookalike.h"
+#include "format/detect/lookalike.h"
 
 #include "format/format.h"
 

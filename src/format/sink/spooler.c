@@ -1,4 +1,4 @@
-#include "format/spooler.h"
+#include "format/sink/spooler.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
