@@ -159,9 +159,9 @@ static agdmm_status probe(struct probing probing, size_t row, size_t col)
     const struct window window = {row, col, probing.vectors->cols, probing.sum->cols};
 
     probing.pieces = store_cut(probing.store, window);
-    probing.tasks =
-        size_min(round_up(TASKS_PER_THREAD * size_max(threads, 1), probing.pieces.across),
-                 probing.pieces.count);
+    probing.tasks = size_min(
+        round_up(TASKS_PER_THREAD * size_max(threads, 1), size_max(probing.pieces.across, 1)),
+        probing.pieces.count);
     probing.lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     return parallel_try(threads, probing.tasks, run_task, &probing);
 }

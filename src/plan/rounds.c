@@ -65,10 +65,12 @@ static size_t roomy_side(const struct round_search *search)
     const size_t room = budget_matrix_bytes(cluster->memory_bytes, cluster->processors);
     size_t side = ROUND_UNIT;
 
-    for (size_t next = side; side < longest; side = next) {
-        next = round_up(side + side / 4, side < ROUND_WIDE_UNIT ? ROUND_UNIT : ROUND_WIDE_UNIT);
+    while (side < longest) {
+        const size_t next =
+            round_up(side + side / 4, side < ROUND_WIDE_UNIT ? ROUND_UNIT : ROUND_WIDE_UNIT);
         if (matrices_bytes(search->field, cube(search, next).each) > room / ROOMY_FRACTION)
             break;
+        side = next;
     }
     return side;
 }

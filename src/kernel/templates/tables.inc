@@ -22,9 +22,11 @@ enum {
     TABLE_TILE_ROWS = 2048
 };
 
+/* NOLINTBEGIN(bugprone-branch-clone): two columns of the table below may be equal. */
 #define BY_PRIME(p, for_2, for_3, for_7) ((p) == 2 ? (for_2) : (p) == 3 ? (for_3) : (for_7))
 #define BY_WIDTH(for_16, for_32, for_64)                                                           \
     (VECTOR_BYTES == 16 ? (for_16) : VECTOR_BYTES == 32 ? (for_32) : (for_64))
+/* NOLINTEND(bugprone-branch-clone) */
 #define SIZE_BY_PRIME(...) ((size_t)BY_PRIME(__VA_ARGS__))
 
 /*
