@@ -39,6 +39,11 @@ def print_tap(report):
     os.write(1, f"{line}\n".encode())
 
 
+def pytest_configure(config):
+    """Without its terminal plugin pytest lacks this option, which it needs to explain a failure."""
+    vars(config.option).setdefault("verbose", 0)
+
+
 def pytest_collectreport(report):
     if TAP and not report.passed:
         print_tap(report)

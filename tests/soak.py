@@ -16,8 +16,8 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from support.jobs import Product, Tracker, named_segments, numbers
-from support.programs import run_json
+from support.jobs import Product, Tracker, named_segments, numbers, wait_until
+from support.programs import BIN_DIR, run_json
 
 JOBS_AT_ONCE = 8
 FIELDS = [2, 3, 4, 5, 9, 16, 25, 64, 251, 256, 65521, 2**31 - 1]
@@ -45,16 +45,34 @@ def draw_faults(draw, code, workers):
     if dropped:
         flags += ["--inject", f"drop={numbers(draw.sample(range(code['shares']), dropped))}"]
     for fault in ("stall", "crash", "corrupt"):
-        if draw.random() < 0.3:
+        if workers and draw.random() < 0.3:
             flags += ["--inject", f"{fault}={draw.randrange(workers)}"]
     return flags, retries == 0 or dropped > spare
 
 
-def strike(draw, tracker):
+def draw_peers(draw):
+    """Remote workers on loopback. Some cannot listen, and so are served through the tracker."""
+    worker = f"{BIN_DIR}/agdmm-worker --threads 1"
+    commands = [f"prlimit --nofile=32 {worker}" if draw.random() < 0.15 else worker
+                for _ in range(draw.randint(2, 6))]
+    return ["--listen", "tcp://127.0.0.1:*", "--exchange", "peers", "--remote-workers",
+            len(commands), "--launch", " & ".join([*commands, "wait"])]
+
+
+def joined_pids(tracker):
+    return [event["detail"]["pid"] for event in tracker.events("join")]
+
+
+def strike(draw, tracker, with_peers):
     """Sends one signal at a random moment. Gives it if it was meant to end the tracker."""
-    time.sleep(draw.random() * 0.15)
+    if with_peers:
+        moment = draw.choice(["join", "stripe", "result", "window"])
+        wait_until(lambda: tracker.events(moment) or tracker.process.poll() is not None, moment)
+    else:
+        time.sleep(draw.random() * 0.15)
     kind = draw.random()
-    if kind < 0.3 and (workers := tracker.worker_pids()):
+    workers = joined_pids(tracker) if with_peers else tracker.worker_pids()
+    if kind < 0.3 and (workers := sorted(set(workers) & set(tracker.worker_pids()))):
         tracker.signal(draw.choice([signal.SIGKILL, signal.SIGSTOP]), draw.choice(workers))
     elif 0.3 <= kind < 0.4:
         tracker.signal(signal.SIGSTOP)
@@ -72,19 +90,21 @@ def run_job(seed, directory):
     q = draw.choice(FIELDS)
     product = Product(q, [draw.randint(0, 40 if q > 2**16 else 200) for _ in range(3)], seed,
                       directory)
-    workers = draw.randint(1, 6)
-    flags = [*product.flags, *draw_code(draw, q), "--workers", workers]
+    with_peers = draw.random() < 0.4
+    workers = draw.choice([0, 0, 0, 1]) if with_peers else draw.randint(1, 6)
+    flags = [*product.flags, *draw_code(draw, q), "--workers", workers,
+             *(draw_peers(draw) if with_peers else [])]
     if draw.random() < 0.3:
         flags += ["--round", "x".join(str(draw.choice([64, 128])) for _ in range(3))]
     faults, may_fail = draw_faults(draw, run_json("agdmm-job", "plan", *flags)["code"], workers)
     jobs_dir = directory / "jobs"
 
     with Tracker("submit", *flags, *faults, "--checkpoint", jobs_dir=jobs_dir) as tracker:
-        ended_by = strike(draw, tracker)
+        ended_by = strike(draw, tracker, with_peers)
         tracker.finish(status=None)
     status = tracker.process.returncode
     assert status in (0, 1) or -status == ended_by, (status, tracker.stderr)
-    outcome = "exact"
+    outcome = "exact, decoded by peers" if tracker.events("window") else "exact"
 
     if status != 0 and ended_by:
         if product.output.exists():

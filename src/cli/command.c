@@ -1,10 +1,12 @@
 #include "cli/command.h"
 
 #include <ctype.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #include "base/memory.h"
 #include "cli/mistakes.h"
@@ -211,6 +213,20 @@ static agdmm_status dispatch(const struct cli_program *program, char **words, si
     return run(program, command, words, word_count);
 }
 
+/*
+ * The C library reserves 64 MiB of addresses for the heap of each thread. Under a limit on them,
+ * that can leave none for another of ZeroMQ's threads, which then aborts the process.
+ */
+static void share_one_heap_if_addresses_are_limited(void)
+{
+#ifdef M_ARENA_MAX
+    struct rlimit limit;
+
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        mallopt(M_ARENA_MAX, 1);
+#endif
+}
+
 int cli_main(const struct cli_program *program, int argc, char **argv)
 {
     /* A closed pipe and a limit on file size become errors with a message. */
@@ -218,6 +234,7 @@ int cli_main(const struct cli_program *program, int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN);
     /* OpenBLAS reads this when it is loaded; the products bring their own threads. */
     setenv("OPENBLAS_NUM_THREADS", "1", 1);
+    share_one_heap_if_addresses_are_limited();
     print_start(program->name);
 
     agdmm_status status = dispatch(program, argv + (argc > 0), (size_t)argc);

@@ -77,12 +77,36 @@ static struct progress_line line_of_rounds(struct job_progress progress,
     return line;
 }
 
-static struct progress_line line_of(struct job_progress progress, enum progress_detail detail)
+/* What the phase under way counts. `all` is 0 if it counts nothing. */
+struct progress_count {
+    const char *doing;
+    const char *things;
+    uint32_t done;
+    uint32_t all;
+};
+
+static struct progress_count count_of(struct job_progress progress)
 {
     static const char *const doing[] = {
         [PHASE_READ] = "reading",     [PHASE_MAP] = "multiplying", [PHASE_DECODE] = "decoding",
         [PHASE_VERIFY] = "verifying", [PHASE_WRITE] = "writing",
     };
+
+    if (progress.phase == PHASE_DECODE && progress.windows_written > 0)
+        return (struct progress_count){"decoding", "windows", progress.windows_written,
+                                       progress.windows};
+    if (progress.phase != PHASE_MAP)
+        return (struct progress_count){.doing = doing[progress.phase]};
+    if (progress.received == 0 && progress.stripes_sent > 0 &&
+        progress.stripes_sent < progress.stripes)
+        return (struct progress_count){"scattering", "stripes", progress.stripes_sent,
+                                       progress.stripes};
+    return (struct progress_count){doing[PHASE_MAP], "results", progress.received, progress.needed};
+}
+
+static struct progress_line line_of(struct job_progress progress, enum progress_detail detail)
+{
+    const struct progress_count count = count_of(progress);
     const double seconds = floor(progress.seconds);
     struct progress_line line;
     char workers[32] = "";
@@ -93,16 +117,15 @@ static struct progress_line line_of(struct job_progress progress, enum progress_
         snprintf(workers, sizeof workers, ", %" PRIu32 " worker%s", progress.workers,
                  text_plural(progress.workers));
 
-    if (progress.phase != PHASE_MAP || progress.needed == 0)
-        snprintf(line.text, sizeof line.text, "%s, %.0f s", doing[progress.phase], seconds);
+    if (count.all == 0)
+        snprintf(line.text, sizeof line.text, "%s, %.0f s", count.doing, seconds);
     else if (detail == DETAIL_COUNTS)
-        snprintf(line.text, sizeof line.text, "%" PRIu32 "/%" PRIu32 ", %.0f s", progress.received,
-                 progress.needed, seconds);
+        snprintf(line.text, sizeof line.text, "%" PRIu32 "/%" PRIu32 ", %.0f s", count.done,
+                 count.all, seconds);
     else
-        snprintf(line.text, sizeof line.text, "%s%s %" PRIu32 " of %" PRIu32 " results%s, %.0f s",
-                 doing[progress.phase],
-                 detail == DETAIL_BAR ? bar_of(progress.received, progress.needed).text : ",",
-                 progress.received, progress.needed, workers, seconds);
+        snprintf(line.text, sizeof line.text, "%s%.24s %" PRIu32 " of %" PRIu32 " %s%s, %.0f s",
+                 count.doing, detail == DETAIL_BAR ? bar_of(count.done, count.all).text : ",",
+                 count.done, count.all, count.things, workers, seconds);
     return line;
 }
 

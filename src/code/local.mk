@@ -10,6 +10,7 @@ libcore_la_SOURCES += src/code/constructions/constructions.h
 libcore_la_SOURCES += src/code/constructions/functions.c
 libcore_la_SOURCES += src/code/constructions/linear.c src/code/constructions/linear.h
 libcore_la_SOURCES += src/code/constructions/matdot.c
+libcore_la_SOURCES += src/code/constructions/mixture.c
 libcore_la_SOURCES += src/code/constructions/polydot.c
 libcore_la_SOURCES += src/code/constructions/polynomial.c
 libcore_la_SOURCES += src/code/constructions/product.c

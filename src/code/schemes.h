@@ -9,6 +9,7 @@ enum scheme_id {
     SCHEME_UNCODED,
     SCHEME_REPLICATED,
     SCHEME_PRODUCT,
+    SCHEME_MIXTURE,
     SCHEME_POLYNOMIAL,
     SCHEME_MATDOT,
     SCHEME_POLYDOT,
@@ -44,5 +45,11 @@ const char *scheme_construction(const struct scheme *scheme, const char *name);
 bool scheme_suits(const struct scheme *scheme, const struct code_request *request);
 
 bool scheme_allows(const struct scheme *scheme, struct split split);
+
+/* Whether every share is a plain copy of one block of A and one of B. */
+static inline bool scheme_only_repeats(const struct scheme *scheme)
+{
+    return scheme->id == SCHEME_UNCODED || scheme->id == SCHEME_REPLICATED;
+}
 
 #endif

@@ -9,6 +9,7 @@ libcore_la_SOURCES += src/job/spec/exact_text.c src/job/spec/exact_text.h
 libcore_la_SOURCES += src/job/spec/injection.c src/job/spec/injection.h
 libcore_la_SOURCES += src/job/spec/loose_json.c src/job/spec/loose_json.h
 libcore_la_SOURCES += src/job/spec/manifest.c src/job/spec/manifest.h
+libcore_la_SOURCES += src/job/spec/rate.c src/job/spec/rate.h
 libcore_la_SOURCES += src/job/spec/settings.c src/job/spec/settings.def src/job/spec/settings.h
 libcore_la_SOURCES += src/job/spec/spec.c src/job/spec/spec.h
 
@@ -21,4 +22,5 @@ libcore_la_SOURCES += src/job/state/journal.c src/job/state/journal.h
 libcore_la_SOURCES += src/job/state/log.c src/job/state/log.h
 libcore_la_SOURCES += src/job/state/lookup.c src/job/state/lookup.h
 libcore_la_SOURCES += src/job/state/summary.c src/job/state/summary.h
+libcore_la_SOURCES += src/job/state/summary_exchange.c src/job/state/summary_records.h
 libcore_la_SOURCES += src/job/state/summary_query.c

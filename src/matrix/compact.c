@@ -105,6 +105,12 @@ static bool is_stored_compactly(const struct field *field)
     return digit_bits(field) == matrix_entry_bits(field);
 }
 
+bool compact_is_canonical(const struct field *field, size_t cols)
+{
+    return is_stored_compactly(field) &&
+           compact_row_bytes(field, cols) == matrix_row_bytes(field, cols);
+}
+
 void matrix_compact(const struct matrix *matrix, uint8_t *bytes)
 {
     const struct field *field = matrix->field;

@@ -1,7 +1,7 @@
 /*
- * The compact form of a matrix, for files: each digit takes ceil(log2 p) bits, the first column in
- * the lowest ones. Planes and rows follow each other as in the canonical layout, but a row is
- * padded only to a whole byte.
+ * The compact form of a matrix, for files and the wire: each digit takes ceil(log2 p) bits, the
+ * first column in the lowest ones. Planes and rows follow each other as in the canonical layout,
+ * but a row is padded only to a whole byte.
  */
 #ifndef MATRIX_COMPACT_H
 #define MATRIX_COMPACT_H
@@ -14,6 +14,9 @@ enum {
 
 /* SIZE_MAX if it overflows. */
 size_t compact_bytes(const struct field *field, size_t rows, size_t cols);
+
+/* Whether the compact form of such rows is their canonical layout. */
+bool compact_is_canonical(const struct field *field, size_t cols);
 
 void matrix_compact(const struct matrix *matrix, uint8_t *bytes);
 

@@ -3,24 +3,27 @@
 #include "base/sizes.h"
 
 enum {
-    SHARE_BUDGET_BYTES = 64 << 20, /* in flight to all remote workers together */
-    RESULT_BUDGET_BYTES = 64 << 20,
     LEAST_UPLOADS = 4,
     CACHE_LINE = 64,
     HUGE_PAGE = 2 << 20,
     WORTH_A_HUGE_PAGE = 512 << 10
 };
 
-size_t buffer_share_chunk_bytes(size_t remote_workers)
+uint32_t buffer_io_threads(uint32_t processors)
 {
-    const size_t even_part = SHARE_BUDGET_BYTES / BUFFER_CHUNKS_IN_FLIGHT / remote_workers;
+    return (uint32_t)size_max(size_min(processors, BUFFER_MOST_IO_THREADS), 1);
+}
+
+size_t buffer_chunk_bytes(size_t budget, size_t transfers)
+{
+    const size_t even_part = budget / BUFFER_CHUNKS_IN_FLIGHT / transfers;
 
     return size_max(size_min(even_part, BUFFER_LARGEST_CHUNK), BUFFER_SMALLEST_CHUNK);
 }
 
-size_t buffer_most_uploads(size_t result_bytes)
+size_t buffer_most_uploads(size_t budget, size_t result_bytes)
 {
-    return size_max(RESULT_BUDGET_BYTES / size_max(result_bytes, 1), LEAST_UPLOADS);
+    return size_max(budget / size_max(result_bytes, 1), LEAST_UPLOADS);
 }
 
 static size_t part_bytes(const struct field *field, size_t rows, size_t cols)

@@ -27,6 +27,9 @@ static const double MODEST_MULTIPLE = 2.02; /* with page tables */
 static const double SPARE_BYTES = 72 << 20;
 static const double SPARE_BYTES_PER_WORKER = 4 << 20;
 
+/* A mixture may fail to replace a lost share, so there are more of them than losses. */
+static const size_t MIXTURES_PER_LOSS = 2;
+
 /* Idle remote workers get spare shares, up to this many shares for each block product. */
 static const size_t MOST_REMOTE_REDUNDANCY = 3;
 
@@ -38,7 +41,8 @@ static bool asks_for_coding(const struct code_request *request)
 
 /*
  * How many shares keep every worker busy, where the split is given or the product is tiny.
- * Otherwise 0: the planner then employs more workers by choosing a finer split.
+ * Otherwise 0: the planner then employs more workers by choosing a finer split. With peers a spare
+ * share costs the tracker nothing, so there is always one for every worker.
  */
 static uint32_t shares_for_idle_workers(const struct goal *goal, size_t products)
 {
@@ -46,7 +50,11 @@ static uint32_t shares_for_idle_workers(const struct goal *goal, size_t products
     const struct workload *workload = &goal->workload;
     const struct cluster *cluster = &workload->cluster;
 
-    if (request->shares != 0 || request->has_tolerate || (request->split.m == 0 && !workload->tiny))
+    if (request->shares != 0 || request->has_tolerate)
+        return 0;
+    if (workload_has_peers(workload))
+        return (uint32_t)size_min(cluster->remote_workers, CODE_MAX_SHARES);
+    if (request->split.m == 0 && !workload->tiny)
         return 0;
 
     /* The tracker's link carries every remote share, so those are not multiplied without end. */
@@ -128,6 +136,13 @@ static struct candidate score_profile(const struct goal *goal, const struct prof
     const struct estimate estimate =
         estimate_job(workload, profile, &goal->split_costs, (uint32_t)stragglers);
 
+    /* The model of the exchange has stragglers of its own, so it needs no other penalty. */
+    if (workload_has_peers(workload))
+        return (struct candidate){
+            .score = estimate.straggler_seconds *
+                     (tolerance == 0 && goal->tolerance > 0 ? NO_REDUNDANCY_PENALTY : 1),
+            .estimate = estimate};
+
     double score = (1 - STRAGGLER_CHANCE) * estimate.half_duplex_seconds +
                    STRAGGLER_CHANCE * estimate.straggler_seconds;
     if (tolerance == 0 && goal->tolerance > 0)
@@ -166,6 +181,11 @@ static agdmm_status consider_off_curves(const struct goal *goal, const struct sc
     const bool uncoded = scheme->id == SCHEME_UNCODED;
 
     size_t tolerant = products * (goal->tolerance + 1);
+    if (scheme->id == SCHEME_MIXTURE && goal->request->has_tolerate && goal->tolerance > 1)
+        return AGDMM_OK;
+    if (scheme->id == SCHEME_MIXTURE)
+        tolerant =
+            products + goal->tolerance * (goal->request->has_tolerate ? 1 : MIXTURES_PER_LOSS);
     if (scheme->id == SCHEME_PRODUCT)
         TRY(product_least_shares(goal->workload.field, split, goal->tolerance, &tolerant));
     const uint32_t shares = choose_shares(goal, tolerant, uncoded ? products : CODE_MAX_SHARES);
@@ -176,6 +196,8 @@ static agdmm_status consider_off_curves(const struct goal *goal, const struct sc
     size_t tolerance = shares / split.m / split.p / split.n - 1;
     if (scheme->id == SCHEME_PRODUCT && tolerant > products)
         tolerance = goal->tolerance * (shares - products) / (tolerant - products);
+    if (scheme->id == SCHEME_MIXTURE)
+        tolerance = shares > products;
 
     struct code *outline = NULL;
     if (exact) {

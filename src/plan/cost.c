@@ -5,7 +5,10 @@
 #include "base/sizes.h"
 #include "codec/verify.h"
 #include "matrix/combine.h"
+#include "matrix/compact.h"
 #include "matrix/multiply/multiply.h"
+#include "plan/buffers.h"
+#include "plan/exchange.h"
 
 /* Estimates for a current x86-64 server. Only their ratios decide a plan. */
 static const double PROCESS_SECONDS = 3e-3;        /* to start and end a worker */
@@ -15,6 +18,8 @@ static const double COPY_SECONDS = 1.5e-10;        /* a byte */
 static const double PRIVATE_TOUCH_SECONDS = 1e-10; /* a byte of fresh huge pages */
 static const double SHARED_TOUCH_SECONDS = 2e-10;  /* a byte of a slot, in each process */
 static const double READ_SECONDS = 5e-10;          /* a byte of an operand, from disk */
+static const double SOCKET_SECONDS = 2.5e-10;      /* a byte, at either end of a connection */
+static const double CIPHER_SECONDS = 8.5e-10;      /* a byte, to encrypt or to decrypt it */
 static const double SCALAR_SECONDS = 1e-9;         /* a multiply-add in building a code */
 static const double TINY_SECONDS = 1e-3;
 
@@ -23,23 +28,52 @@ static uint32_t at_least_one(uint32_t count)
     return count > 0 ? count : 1;
 }
 
-/* One thread's time over one of the `parts` block products, each of this shape. */
-static double work_seconds(const struct workload *workload, struct shape shape, size_t parts)
+double costs_work_seconds(const struct workload *workload, struct shape shape, size_t parts)
 {
     const struct cluster *cluster = &workload->cluster;
 
     if (cluster->product_seconds > 0)
-        return cluster->product_seconds * at_least_one(cluster->threads) / (double)parts;
+        return cluster->product_seconds * at_least_one(cluster->threads) / (double)parts /
+               (double)rounds_count(workload_rounds(workload));
     return multiply_seconds(workload->field, shape.rows, shape.inner, shape.cols);
 }
 
-struct workload workload_with_defaults(const struct field *field, struct shape shape,
-                                       const struct cluster *cluster)
+double costs_processor_byte_seconds(const struct cluster *cluster)
 {
+    if (cluster->carrier == CARRIER_CALLER)
+        return 0;
+    return SOCKET_SECONDS + (cluster->carrier == CARRIER_ENCRYPTED ? CIPHER_SECONDS : 0);
+}
+
+double costs_link_byte_seconds(const struct cluster *cluster)
+{
+    /* A full Ethernet frame takes the time of 1538 bytes, and carries 1448 of a TCP stream. */
+    const double payload = cluster->link_bytes_per_second * 1448 / 1538;
+
+    return payload > 0 ? 1 / payload : 0;
+}
+
+double costs_tracker_byte_seconds(const struct cluster *cluster)
+{
+    return fmax(costs_link_byte_seconds(cluster),
+                costs_processor_byte_seconds(cluster) / buffer_io_threads(cluster->processors));
+}
+
+static double building_seconds(const struct profile *profile)
+{
+    const double dimension = profile->dimension;
+
+    return profile->on_curve ? SCALAR_SECONDS * 2 * dimension * dimension * profile->shares : 0;
+}
+
+struct workload workload_of_round(const struct field *field, struct rounds rounds,
+                                  const struct cluster *cluster)
+{
+    const struct shape shape = rounds.each;
     struct workload workload = {
-        .field = field, .shape = shape, .whole = shape, .cluster = *cluster};
+        .field = field, .shape = shape, .whole = rounds.whole, .cluster = *cluster};
     struct cluster *settled = &workload.cluster;
-    const double seconds = work_seconds(&workload, shape, 1);
+    const double seconds = costs_work_seconds(&workload, shape, 1);
 
     workload.tiny = seconds + COPY_SECONDS * (double)workload_bytes(&workload) < TINY_SECONDS;
     settled->threads = at_least_one(cluster->threads);
@@ -52,15 +86,6 @@ struct workload workload_with_defaults(const struct field *field, struct shape s
         const uint32_t room = settled->processors / settled->threads;
         settled->local_workers = at_least_one(best < room ? (uint32_t)best : room);
     }
-    return workload;
-}
-
-struct workload workload_of_round(const struct field *field, struct rounds rounds,
-                                  const struct cluster *cluster)
-{
-    struct workload workload = workload_with_defaults(field, rounds.each, cluster);
-
-    workload.whole = rounds.whole;
     return workload;
 }
 
@@ -83,16 +108,33 @@ double rounds_seconds(const struct field *field, struct rounds rounds, double ro
            READ_SECONDS * read_bytes;
 }
 
+static double wire_bytes(const struct workload *workload, size_t rows, size_t cols)
+{
+    return (double)(workload->cluster.carrier == CARRIER_CALLER ? matrix_bytes : compact_bytes)(
+        workload->field, rows, cols);
+}
+
 struct split_costs costs_of_split(const struct workload *workload, struct split split)
 {
     const struct field *field = workload->field;
+    const struct cluster *cluster = &workload->cluster;
     const struct shape share = share_shape(field, split, workload->shape);
+    const double sent = wire_bytes(workload, share.rows, share.inner) +
+                        wire_bytes(workload, share.inner, share.cols);
+    const double returned = wire_bytes(workload, share.rows, share.cols);
+    const double remote_part = (double)cluster->remote_workers / workload_workers(workload);
+    const double transfers =
+        cluster->product_seconds > 0
+            ? 0
+            : remote_part * (sent + returned) * costs_processor_byte_seconds(cluster);
 
     return (struct split_costs){
         .share_bytes = shape_operand_bytes(field, share),
         .result_bytes = shape_product_bytes(field, share),
         .worker = footprint_of_worker(workload, share),
-        .multiply_seconds = work_seconds(workload, share, split_products(split)),
+        .sent_bytes = sent,
+        .returned_bytes = returned,
+        .multiply_seconds = costs_work_seconds(workload, share, split_products(split)) + transfers,
         .mix_seconds = split.m * split.p * combine_seconds(field, share.rows, share.inner) +
                        split.p * split.n * combine_seconds(field, share.inner, share.cols),
         .term_seconds = combine_seconds(field, share.rows, share.cols)};
@@ -117,7 +159,7 @@ static struct share_counts count_shares(const struct profile *profile, uint32_t 
      */
     if (stragglers == 0 && profile->uncoded > 0)
         counts.needed = profile->uncoded;
-    else if (!profile->on_curve && workers > profile->dimension)
+    else if (!profile->generic && workers > profile->dimension)
         counts.needed = (profile->dimension + profile->threshold) / 2;
 
     counts.issued =
@@ -146,8 +188,7 @@ static struct costs costs_of(const struct workload *workload, const struct profi
                              const struct split_costs *split_costs,
                              const struct share_counts *counts)
 {
-    const double link = workload->cluster.link_bytes_per_second;
-    const double link_byte_seconds = link > 0 ? 1 / link : 0;
+    const double byte_seconds = costs_tracker_byte_seconds(&workload->cluster);
     const double encoding = COPY_SECONDS * (double)split_costs->share_bytes +
                             split_costs->mix_seconds * counts->coded / counts->issued;
     const double storing =
@@ -156,11 +197,13 @@ static struct costs costs_of(const struct workload *workload, const struct profi
 
     return (struct costs){.share_bytes = split_costs->share_bytes,
                           .result_bytes = split_costs->result_bytes,
+                          .sent_bytes = split_costs->sent_bytes,
+                          .returned_bytes = split_costs->returned_bytes,
                           .tracker_seconds = tracker,
-                          .send_seconds = link_byte_seconds * (double)split_costs->share_bytes,
+                          .send_seconds = byte_seconds * split_costs->sent_bytes,
                           .share_seconds =
                               split_costs->multiply_seconds / workload->cluster.threads,
-                          .return_seconds = link_byte_seconds * (double)split_costs->result_bytes,
+                          .return_seconds = byte_seconds * split_costs->returned_bytes,
                           .decode_seconds = decode_seconds(workload, profile, split_costs, counts)};
 }
 
@@ -205,7 +248,10 @@ static double map_seconds(const struct workload *workload, const struct split_co
                          ((double)split_costs->share_bytes + (double)split_costs->result_bytes);
     const double worker_touch = local_part * touch * fmin(waves, slots);
 
-    const double local_threads = fmin(working * local_part * cluster->threads, cluster->processors);
+    /* Workers that sleep out a given time need no processor. */
+    const bool computes = cluster->product_seconds == 0;
+    const double local_threads =
+        fmin(working * local_part * cluster->threads, computes ? cluster->processors : HUGE_VAL);
     const double threads = local_threads + working * (1 - local_part) * cluster->threads;
     const double wave_seconds = split_costs->multiply_seconds * working / threads;
 
@@ -219,7 +265,8 @@ static double map_seconds(const struct workload *workload, const struct split_co
         slots * touch + split_costs->multiply_seconds / fmin(cluster->threads, cluster->processors);
     const double host_seconds =
         (counts->issued * costs->tracker_seconds + slots * touch + working * worker_touch +
-         (counts->issued - counts->stragglers) * local_part * split_costs->multiply_seconds) /
+         computes * (counts->issued - counts->stragglers) * local_part *
+             split_costs->multiply_seconds) /
         cluster->processors;
     return fmax(workers_seconds, fmax(tracker_seconds, host_seconds));
 }
@@ -231,10 +278,8 @@ static double job_seconds(const struct workload *workload, const struct profile 
     const struct share_counts counts =
         count_shares(profile, workload_workers(workload), stragglers);
     const struct costs costs = costs_of(workload, profile, split_costs, &counts);
-    const double dimension = profile->dimension;
-    const double building = profile->on_curve ? 2 * dimension * dimension * profile->shares : 0;
 
-    return SCALAR_SECONDS * building +
+    return building_seconds(profile) +
            PROCESS_SECONDS * workload->cluster.local_workers / workload->cluster.processors +
            map_seconds(workload, split_costs, &costs, &counts, slots, duplex) +
            costs.decode_seconds;
@@ -256,8 +301,8 @@ static uint32_t wanted_slots(const struct workload *workload, const struct profi
 }
 
 /* Workers that nobody asked for are started only if there is a share and a slot for each. */
-static struct estimate estimate_memory(const struct footprint *footprint, uint32_t shares,
-                                       uint32_t slots)
+static struct estimate estimate_with_slots(const struct footprint *footprint, uint32_t shares,
+                                           uint32_t slots, size_t limit_bytes)
 {
     const struct cluster *cluster = &footprint->workload->cluster;
     struct estimate estimate = {.local_workers = cluster->local_workers, .slots = slots};
@@ -268,21 +313,37 @@ static struct estimate estimate_memory(const struct footprint *footprint, uint32
         estimate.slots = (uint32_t)size_min(slots, estimate.local_workers + 1);
     }
     estimate.peak_bytes = footprint_peak_bytes(footprint, estimate.local_workers, estimate.slots);
-    estimate.fits = estimate.peak_bytes <= cluster->memory_bytes && estimate.peak_bytes != SIZE_MAX;
+    estimate.fits = estimate.peak_bytes <= limit_bytes && estimate.peak_bytes != SIZE_MAX;
+    return estimate;
+}
+
+struct estimate estimate_memory(const struct footprint *footprint, const struct profile *profile,
+                                size_t limit_bytes)
+{
+    struct estimate estimate = estimate_with_slots(
+        footprint, profile->shares, wanted_slots(footprint->workload, profile), limit_bytes);
+
+    while (!estimate.fits && estimate.slots > 1)
+        estimate = estimate_with_slots(footprint, profile->shares,
+                                       estimate.slots - 1 - estimate.slots / 16, limit_bytes);
     return estimate;
 }
 
 struct estimate estimate_job(const struct workload *workload, const struct profile *profile,
                              const struct split_costs *split_costs, uint32_t stragglers)
 {
-    const struct footprint footprint = footprint_of_job(workload, profile, split_costs->worker);
-    struct estimate estimate =
-        estimate_memory(&footprint, profile->shares, wanted_slots(workload, profile));
+    const struct cluster *cluster = &workload->cluster;
 
-    while (!estimate.fits && estimate.slots > 1)
-        estimate =
-            estimate_memory(&footprint, profile->shares, estimate.slots - 1 - estimate.slots / 16);
+    if (workload_has_peers(workload))
+        return estimate_exchange(workload, profile, split_costs);
 
+    const struct footprint footprint =
+        footprint_of_job(workload, profile, split_costs->worker, NULL, false);
+    struct estimate estimate = estimate_memory(&footprint, profile, cluster->memory_bytes);
+    if (cluster->worker_bytes > 0)
+        estimate.fits &=
+            footprint_of_remote_worker(workload->field, footprint.share, cluster->worker_threads) <=
+            cluster->worker_bytes;
     estimate.seconds = job_seconds(workload, profile, split_costs, estimate.slots, 0, true);
     estimate.half_duplex_seconds =
         job_seconds(workload, profile, split_costs, estimate.slots, 0, false);
@@ -291,9 +352,10 @@ struct estimate estimate_job(const struct workload *workload, const struct profi
     return estimate;
 }
 
-struct costs plan_costs(const struct code *code, struct shape shape, const struct cluster *cluster)
+struct costs plan_costs(const struct code *code, struct rounds rounds,
+                        const struct cluster *cluster)
 {
-    const struct workload workload = workload_with_defaults(code->field, shape, cluster);
+    const struct workload workload = workload_of_round(code->field, rounds, cluster);
     const struct profile profile = profile_of_code(code);
     const struct split_costs split_costs = costs_of_split(&workload, code->split);
     const struct share_counts counts = count_shares(&profile, workload_workers(&workload), 0);

@@ -13,9 +13,11 @@ enum {
     TRACKER_BYTES = 4 << 20,   /* heap, ZeroMQ, and what planning and reading left on the heap */
     WORKER_BYTES = 1280 << 10, /* the same for a local worker, and the tracker's socket to it */
     THREAD_BYTES = 64 << 10,
-    CONNECTION_BYTES = 256 << 10, /* of a remote worker, without its chunks */
-    SUMMARY_BYTES = 1 << 20,      /* the records of the latest rounds */
-    SHARE_RECORD_BYTES = 512,     /* in the scheduler and the job's summary */
+    CONNECTION_BYTES = 256 << 10,     /* of a remote worker, without its chunks */
+    PEER_CONNECTION_BYTES = 96 << 10, /* to another worker, or from it */
+    STRIPE_RECORD_BYTES = 256,        /* in the tracker, or in a worker */
+    SUMMARY_BYTES = 1 << 20,          /* the records of the latest rounds */
+    SHARE_RECORD_BYTES = 512,         /* in the scheduler and the job's summary */
     OPENBLAS_CODE_BYTES = 4 << 20,
     OPENBLAS_THREAD_BYTES = 4 << 20 /* the two huge pages that a caller's buffer can touch */
 };
@@ -29,6 +31,8 @@ enum {
     COMBINE_MOST_TERMS = 1 << 20,    /* matrix_combine: in one pass */
     SCHEDULER_DECODERS = 4,          /* the scheduler's share table */
     FIELD_ELEMENT_BYTES = 20,        /* field_new: in the tables of an extension field */
+    PREPARATION_BYTES = 8 << 20,     /* preparation_advance: a strip of a streamed operand */
+    DECODED_AT_ONCE = 1 << 14,       /* window_decode: coefficients */
     CHUNKS_BEING_ENCRYPTED = 2       /* ZeroMQ: one each way, beside the chunk itself */
 };
 
@@ -113,24 +117,68 @@ static void add_encoding(struct allocations *lasting, const struct field *field,
                    combine_bytes(field, blocks, 1, shape_operand_bytes(field, share), 1));
 }
 
-/* Results that are being fetched, and chunks in flight. Neither need be freed before decoding. */
+/* Connections, and chunks in flight. */
+static void add_chunks(struct allocations *lasting, const struct workload *workload,
+                       struct shape share, size_t uploads)
+{
+    const size_t workers = workload->cluster.remote_workers;
+    const size_t budget = budget_buffer_bytes(workload->cluster.memory_bytes);
+    const size_t chunks = BUFFER_CHUNKS_IN_FLIGHT + CHUNKS_BEING_ENCRYPTED;
+    const size_t outgoing = chunks * size_min(buffer_chunk_bytes(budget, size_max(workers, 1)),
+                                              shape_operand_bytes(workload->field, share));
+    const size_t incoming =
+        chunks *
+        size_min(buffer_chunk_bytes(budget, BUFFER_TRANSFERS_AT_ONCE),
+                 shape_product_bytes(workload->field,
+                                     workload_has_peers(workload) ? workload->shape : share));
+
+    lasting->heap =
+        size_add(lasting->heap, workers * (CONNECTION_BYTES + outgoing) + uploads * incoming);
+}
+
+/* Neither the results that are being fetched nor the chunks need be freed before decoding. */
 static void add_transfers(struct allocations *lasting, const struct workload *workload,
                           struct shape share)
 {
-    const size_t workers = workload->cluster.remote_workers;
-    if (workers == 0)
-        return;
-
     const size_t result = shape_product_bytes(workload->field, share);
-    const size_t uploads = size_min(workers, buffer_most_uploads(result));
-    const size_t chunks = BUFFER_CHUNKS_IN_FLIGHT + CHUNKS_BEING_ENCRYPTED;
-    const size_t outgoing = chunks * size_min(buffer_share_chunk_bytes(workers),
-                                              shape_operand_bytes(workload->field, share));
-    const size_t incoming = chunks * size_min(BUFFER_LARGEST_CHUNK, result);
+    const size_t most =
+        workload_has_peers(workload)
+            ? BUFFER_TRANSFERS_AT_ONCE
+            : buffer_most_uploads(budget_buffer_bytes(workload->cluster.memory_bytes), result);
+    const size_t uploads = size_min(workload->cluster.remote_workers, most);
 
     add_blocks(lasting, uploads, result);
-    lasting->heap =
-        size_add(lasting->heap, workers * (CONNECTION_BYTES + outgoing) + uploads * incoming);
+    add_chunks(lasting, workload, share, uploads);
+}
+
+static size_t largest_window_bytes(const struct field *field, const struct layout *layout)
+{
+    return size_max(layout->blocks[PART_C], layout->results) *
+           layout_piece_bytes(field, layout, PART_C);
+}
+
+/* The scratch memory of window_decode. */
+static size_t window_scratch_bytes(const struct field *field, const struct layout *layout)
+{
+    const size_t outputs =
+        size_min(layout->blocks[PART_C], divide_up(DECODED_AT_ONCE, layout->results));
+
+    return combine_bytes(field, layout->results, outputs, layout_piece_bytes(field, layout, PART_C),
+                         1);
+}
+
+/* Stripes on their way out, windows on their way in, and the terms that the tracker adds to one. */
+static void add_exchange(struct allocations *lasting, const struct workload *workload,
+                         const struct layout *layout)
+{
+    const struct field *field = workload->field;
+
+    add_blocks(lasting, BUFFER_TRANSFERS_AT_ONCE + 2, largest_window_bytes(field, layout));
+    add_blocks(lasting, 2, matrix_bytes(field, layout->blocks[PART_C], layout->results));
+    add_blocks(lasting, 1, window_scratch_bytes(field, layout));
+    lasting->heap += (size_t)layout_stripes(layout) * STRIPE_RECORD_BYTES +
+                     size_min(budget_buffer_bytes(workload->cluster.memory_bytes),
+                              shape_operand_bytes(field, workload->shape));
 }
 
 static void add_decoding(struct allocations *reduce, const struct workload *workload,
@@ -173,13 +221,14 @@ static void add_pieces(struct allocations *lasting, const struct workload *workl
     lasting->heap += size_min(threads * BUDGET_THREAD_BYTES, size_add(bytes, COMBINE_STAGE_BYTES));
 }
 
-/* A single round makes C when the workers are gone. Otherwise its buffers are there throughout. */
+/* The tracker decodes a single round when the workers are gone. Otherwise C is there throughout. */
 static void add_product(struct allocations *lasting, struct allocations *reduce,
                         const struct workload *workload)
 {
-    const struct rounds rounds = {workload->whole, workload->shape};
+    const struct rounds rounds = workload_rounds(workload);
 
-    add_blocks(rounds_count(rounds) > 1 ? lasting : reduce, rounds_steps(rounds) > 1 ? 2 : 1,
+    add_blocks(rounds_count(rounds) > 1 || workload_has_peers(workload) ? lasting : reduce,
+               rounds_steps(rounds) > 1 ? 2 : 1,
                shape_product_bytes(workload->field, workload->shape));
     if (rounds_count(rounds) > 1)
         lasting->heap += SUMMARY_BYTES;
@@ -203,26 +252,49 @@ struct worker_memory footprint_of_worker(const struct workload *workload, struct
                                   .loads_openblas = loads_openblas};
 }
 
-struct footprint footprint_of_job(const struct workload *workload, const struct profile *profile,
-                                  struct worker_memory worker)
+/* What a tracker holds whether or not its matrices are in memory. */
+static void add_tracker(struct allocations *lasting, struct allocations *reduce,
+                        const struct workload *workload, const struct profile *profile,
+                        struct shape share)
 {
-    const struct field *field = workload->field;
-    const struct shape share = share_shape(field, profile->split, workload->shape);
-    const size_t result_bytes = shape_product_bytes(field, share);
-    struct allocations lasting = {.heap = LIBRARY_BYTES + TRACKER_BYTES + field_table_bytes(field) +
-                                          (size_t)workload->cluster.processors * THREAD_BYTES +
-                                          code_bytes(profile)};
+    lasting->heap += LIBRARY_BYTES + TRACKER_BYTES + field_table_bytes(workload->field) +
+                     (size_t)workload->cluster.processors * THREAD_BYTES + code_bytes(profile);
+    add_encoding(lasting, workload->field, profile, share);
+    add_pieces(lasting, workload);
+    add_check(reduce, workload);
+}
+
+static void add_matrices(struct allocations *lasting, struct allocations *reduce,
+                         const struct workload *workload, const struct profile *profile,
+                         struct shape share)
+{
+    const size_t result_bytes = shape_product_bytes(workload->field, share);
+
+    add_operands(lasting, workload->field, workload->shape);
+    add_blocks(lasting, profile->dimension, result_bytes);
+    add_transfers(lasting, workload, share);
+    add_product(lasting, reduce, workload);
+    add_decoding(reduce, workload, profile, result_bytes);
+}
+
+struct footprint footprint_of_job(const struct workload *workload, const struct profile *profile,
+                                  struct worker_memory worker, const struct layout *layout,
+                                  bool streamed)
+{
+    const struct shape share = share_shape(workload->field, profile->split, workload->shape);
+    struct allocations lasting = {0};
     struct allocations reduce = {0};
 
-    add_operands(&lasting, field, workload->shape);
-    add_blocks(&lasting, profile->dimension, result_bytes);
-    add_encoding(&lasting, field, profile, share);
-    add_transfers(&lasting, workload, share);
-
-    add_pieces(&lasting, workload);
-    add_product(&lasting, &reduce, workload);
-    add_decoding(&reduce, workload, profile, result_bytes);
-    add_check(&reduce, workload);
+    add_tracker(&lasting, &reduce, workload, profile, share);
+    if (layout)
+        add_exchange(&lasting, workload, layout);
+    if (streamed) {
+        add_chunks(&lasting, workload, share, BUFFER_TRANSFERS_AT_ONCE);
+        lasting.heap +=
+            SUMMARY_BYTES + (size_t)PREPARATION_BYTES * (workload->cluster.local_workers > 0);
+    } else {
+        add_matrices(&lasting, &reduce, workload, profile, share);
+    }
 
     /* After a wrong result the map stage runs again, beside the heap that the check has left. */
     return (struct footprint){.workload = workload,
@@ -259,14 +331,13 @@ static size_t process_bytes(const struct field *field, const struct worker_memor
            (worker->loads_openblas ? OPENBLAS_CODE_BYTES : 0);
 }
 
-size_t footprint_of_remote_worker(const struct field *field, struct shape share, size_t tasks,
-                                  uint32_t threads)
+size_t footprint_of_remote_worker(const struct field *field, struct shape share, uint32_t threads)
 {
     const struct workload workload = {.field = field, .cluster.threads = threads};
     const size_t chunks = 2 * BUFFER_CHUNKS_IN_FLIGHT + CHUNKS_BEING_ENCRYPTED;
     struct allocations all = {0};
 
-    for (size_t task = 0; task < tasks; task++) {
+    for (size_t task = 0; task < BUFFER_SHARES_PER_WORKER; task++) {
         add_operands(&all, field, share);
         add_blocks(&all, 1, shape_product_bytes(field, share));
     }
@@ -280,9 +351,58 @@ size_t footprint_of_remote_worker(const struct field *field, struct shape share,
     return size_add(pages, pages / BYTES_PER_TABLE_BYTE);
 }
 
+static size_t block_bytes(size_t bytes)
+{
+    struct allocations one = {0};
+
+    add_blocks(&one, 1, bytes);
+    return size_add(one.mapped, one.heap + bytes / BYTES_PER_TABLE_BYTE);
+}
+
+/* Pieces that it has encoded and not sent, or received and not stored; and its connections. */
+static size_t peer_traffic_bytes(const struct field *field, const struct layout *layout)
+{
+    const size_t piece = size_max(layout_piece_bytes(field, layout, PART_A),
+                                  layout_piece_bytes(field, layout, PART_B));
+    const size_t requests = BUFFER_REQUESTS_PER_PEER * ((size_t)layout->workers - 1);
+    const size_t pieces = requests + size_min(requests, BUFFER_REQUESTS_AT_ONCE) +
+                          size_min(requests, BUFFER_PIECES_IN_A_PASS);
+
+    return pieces * piece + 2 * (size_t)layout->workers * PEER_CONNECTION_BYTES;
+}
+
+/* Half as much again as an even part of the stripes lets the others take those of a few that fail.
+ */
+struct peer_memory footprint_of_peer(const struct field *field, const struct layout *layout,
+                                     uint32_t threads)
+{
+    const size_t stripes = layout_stripes(layout);
+    const size_t result = block_bytes(shape_product_bytes(field, layout->share));
+    const size_t stripe =
+        block_bytes(size_max(layout->blocks[PART_A] * layout_piece_bytes(field, layout, PART_A),
+                             layout->blocks[PART_B] * layout_piece_bytes(field, layout, PART_B)));
+    const size_t reduction =
+        2 * block_bytes(largest_window_bytes(field, layout)) +
+        block_bytes(matrix_bytes(field, layout->blocks[PART_C], layout->results));
+    struct peer_memory memory = {
+        .fixed_bytes =
+            size_add(size_add(footprint_of_remote_worker(field, layout->share, threads),
+                              layout_steps(layout) > 1 ? result : 0),
+                     peer_traffic_bytes(field, layout) + BUFFER_WINDOWS_PER_REDUCER * reduction +
+                         window_scratch_bytes(field, layout) + stripes * STRIPE_RECORD_BYTES),
+        .stripes = (uint32_t)(divide_up(stripes + stripes / 2, layout->workers) + 1),
+        .results =
+            (uint32_t)(divide_up(layout->results + layout->results / 2, layout->workers) + 1),
+    };
+
+    memory.room_bytes =
+        size_add(size_multiply(memory.stripes, stripe), size_multiply(memory.results, result));
+    return memory;
+}
+
 size_t footprint_in_process(const struct workload *workload)
 {
-    const struct rounds rounds = {workload->whole, workload->shape};
+    const struct rounds rounds = workload_rounds(workload);
     const struct worker_memory worker = footprint_of_worker(workload, workload->shape);
     struct allocations all = {.heap = process_bytes(workload->field, &worker)};
     struct allocations check = {0};
@@ -302,7 +422,7 @@ size_t footprint_peak_bytes(const struct footprint *footprint, uint32_t local_wo
                             uint32_t slots)
 {
     const size_t map_bytes = local_worker_bytes(footprint, local_workers, slots);
-    const struct rounds rounds = {footprint->workload->whole, footprint->workload->shape};
+    const struct rounds rounds = workload_rounds(footprint->workload);
     const size_t pages =
         size_add(footprint->lasting_bytes, rounds_count(rounds) > 1
                                                ? size_add(map_bytes, footprint->reduce_bytes)

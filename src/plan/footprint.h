@@ -26,12 +26,28 @@ struct footprint {
     size_t reduce_bytes;  /* from decoding on */
 };
 
+/*
+ * `layout` is NULL without the exchange between peers. With it, the bound still allows for a round
+ * that has to go through the tracker.
+ */
 struct footprint footprint_of_job(const struct workload *workload, const struct profile *profile,
-                                  struct worker_memory worker);
+                                  struct worker_memory worker, const struct layout *layout,
+                                  bool streamed);
 
-/* The same bound for a remote worker that holds so many tasks. */
-size_t footprint_of_remote_worker(const struct field *field, struct shape share, size_t tasks,
-                                  uint32_t threads);
+/* The same bound for a remote worker. */
+size_t footprint_of_remote_worker(const struct field *field, struct shape share, uint32_t threads);
+
+/* And for one that takes part in the exchange. It needs room for its part of what the peers hold.
+ */
+struct peer_memory {
+    size_t fixed_bytes;
+    size_t room_bytes; /* for so many stripes and results: */
+    uint32_t stripes;
+    uint32_t results;
+};
+
+struct peer_memory footprint_of_peer(const struct field *field, const struct layout *layout,
+                                     uint32_t threads);
 
 /* The same bound for agdmm-matrix, which multiplies on the cluster's `threads` with no code. */
 size_t footprint_in_process(const struct workload *workload);

@@ -5,3 +5,4 @@ libcore_la_SOURCES += src/plan/footprint.c src/plan/footprint.h
 libcore_la_SOURCES += src/plan/planner.c src/plan/planner.h
 libcore_la_SOURCES += src/plan/rounds.c src/plan/rounds.h
 libcore_la_SOURCES += src/plan/workload.c src/plan/workload.h
+libcore_la_SOURCES += src/plan/exchange.c src/plan/exchange.h

@@ -15,6 +15,7 @@ enum {
     /* Splits have at most this many block products, or this many for each worker. */
     USUAL_PRODUCTS = 64,
     PRODUCTS_PER_WORKER = 3,
+    PRODUCTS_PER_PEER = 8, /* a finer split then adds nothing to the tracker's bytes */
 
     /* The more products there may be, the larger the steps between the splits that are tried. */
     FEW_PRODUCTS = 256,
@@ -25,6 +26,9 @@ enum {
 
 /* Once a code is found, another guess is outlined only if it promises this much better a score. */
 static const double WORTHWHILE_GAIN = 1.03;
+
+/* A code on a curve is the choice if its score is at most this much above the best. */
+static const double CURVE_ALLOWANCE = 1.05;
 
 struct guess {
     double score;
@@ -77,6 +81,9 @@ static agdmm_status guess_split(struct plan_search *search, struct split split)
     for (const struct scheme *scheme = schemes; scheme < schemes + SCHEME_COUNT; scheme++) {
         if (!scheme_allows(scheme, split) || !scheme_suits(scheme, search->goal.request))
             continue;
+        if (scheme->id == SCHEME_MIXTURE && !search->goal.request->scheme &&
+            !workload_has_peers(&search->goal.workload))
+            continue;
         if (has_curve_scheme || (replicates && split_products(split) == 1))
             break;
         TRY(guess_scheme(search, scheme, split));
@@ -124,8 +131,8 @@ static agdmm_status guess_factorisations(struct plan_search *search, uint32_t sh
 static agdmm_status guess_open_split(struct plan_search *search)
 {
     const struct workload *workload = &search->goal.workload;
-    const size_t usual =
-        size_max(USUAL_PRODUCTS, PRODUCTS_PER_WORKER * (size_t)workload_workers(workload));
+    const size_t each = workload_has_peers(workload) ? PRODUCTS_PER_PEER : PRODUCTS_PER_WORKER;
+    const size_t usual = size_max(USUAL_PRODUCTS, each * workload_workers(workload));
 
     TRY(guess_splits(search, workload->tiny ? 1 : usual,
                      usual <= FEW_PRODUCTS ? FINE_STEPS : WIDE_STEPS));
@@ -163,17 +170,21 @@ static agdmm_status make_guesses(struct plan_search *search)
     return AGDMM_OK;
 }
 
-/* Outlines the best code among the guesses that are not dismissed, and dismisses its guess. */
-static agdmm_status take_best(struct plan_search *search, struct candidate *best)
+/*
+ * Outlines the best code among the guesses that are not dismissed, and dismisses its guess. With a
+ * finite `curve_limit`, only codes on curves with a lower score count.
+ */
+static agdmm_status take_best(struct plan_search *search, double curve_limit,
+                              struct candidate *best)
 {
     struct guess *winner = NULL;
 
-    *best = (struct candidate){.score = INFINITY};
+    *best = (struct candidate){.score = curve_limit};
     for (size_t index = 0; index < search->count; index++) {
         struct guess *guess = &search->guesses[index];
-        if (guess->score * WORTHWHILE_GAIN >= best->score)
+        if (guess->score * (winner ? WORTHWHILE_GAIN : 1) >= best->score)
             break;
-        if (guess->dismissed)
+        if (guess->dismissed || (isfinite(curve_limit) && !schemes[guess->scheme].outline_on_curve))
             continue;
 
         struct candidate trial;
@@ -257,7 +268,8 @@ static agdmm_status refuse(const struct plan_search *search)
 static struct plan plan_of(const struct workload *workload, const struct candidate *candidate)
 {
     return (struct plan){.code = candidate->outline,
-                         .rounds = {workload->whole, workload->shape},
+                         .rounds = {workload->whole, workload->shape, candidate->estimate.streamed},
+                         .layout = candidate->estimate.layout,
                          .local_workers = candidate->estimate.local_workers,
                          .slots = candidate->estimate.slots,
                          .peak_bytes = candidate->estimate.peak_bytes,
@@ -265,18 +277,41 @@ static struct plan plan_of(const struct workload *workload, const struct candida
                          .score = candidate->score};
 }
 
+static void add_to_ranking(struct plan_search *search, const struct candidate *candidate,
+                           struct ranking *ranking)
+{
+    if (!candidate->outline)
+        return;
+    dismiss_scheme(search, candidate->outline);
+    if (ranking->count < ranking->most)
+        ranking->plans[ranking->count++] = plan_of(&search->goal.workload, candidate);
+    else
+        code_free(candidate->outline);
+}
+
+/* A job that needs no tolerance has no use for a curve. */
+static bool prefers_curve_to(const struct plan_search *search, const struct code *best)
+{
+    return search->goal.workload.cluster.prefers_curves && search->goal.tolerance > 0 && best &&
+           !best->curve;
+}
+
 static agdmm_status rank(struct plan_search *search, struct ranking *ranking)
 {
     TRY(make_guesses(search));
     while (ranking->count < ranking->most) {
         struct candidate best;
-        const agdmm_status status = take_best(search, &best);
-        if (best.outline)
-            ranking->plans[ranking->count++] = plan_of(&search->goal.workload, &best);
+        struct candidate on_curve = {0};
+        agdmm_status status = take_best(search, INFINITY, &best);
+        const bool found = best.outline != NULL;
+
+        if (status == AGDMM_OK && ranking->count == 0 && prefers_curve_to(search, best.outline))
+            status = take_best(search, CURVE_ALLOWANCE * best.score, &on_curve);
+        add_to_ranking(search, &on_curve, ranking);
+        add_to_ranking(search, &best, ranking);
         TRY(status);
-        if (!best.outline)
+        if (!found)
             break;
-        dismiss_scheme(search, best.outline);
     }
     if (ranking->count > 0)
         return code_complete(ranking->plans[0].code);
@@ -307,10 +342,15 @@ agdmm_status plan_new(const struct field *field, struct shape shape,
 {
     struct ranking ranking = {.most = 1};
     const agdmm_status status =
-        plan_rank(field, (struct rounds){shape, shape}, request, cluster, &ranking);
+        plan_rank(field, rounds_of(shape, (struct shape){0}), request, cluster, &ranking);
 
     *plan = ranking.plans[0];
     return status;
+}
+
+const char *plan_exchange_name(const struct plan *plan)
+{
+    return layout_exists(&plan->layout) ? "peers" : "tracker";
 }
 
 void ranking_free(struct ranking *ranking)

@@ -5,6 +5,7 @@
 #include "plan/rounds.h"
 
 #include <math.h>
+#include <stdio.h>
 
 #include "base/sizes.h"
 #include "base/text.h"
@@ -53,8 +54,8 @@ static struct rounds cube(const struct round_search *search, size_t side)
     const struct shape most = search->largest.each;
 
     return (struct rounds){
-        search->largest.whole,
-        {size_min(side, most.rows), size_min(side, most.inner), size_min(side, most.cols)}};
+        .whole = search->largest.whole,
+        .each = {size_min(side, most.rows), size_min(side, most.inner), size_min(side, most.cols)}};
 }
 
 static size_t roomy_side(const struct round_search *search)
@@ -145,7 +146,8 @@ static struct round_price best_rounds(const struct round_search *search, size_t 
         if (matrices_bytes(search->field, each) > search->cluster.memory_bytes)
             continue;
 
-        const struct round_price trial = price(search, (struct rounds){whole, each});
+        const struct round_price trial =
+            price(search, (struct rounds){.whole = whole, .each = each});
         if (trial.seconds < best.seconds)
             best = trial;
     }
@@ -216,9 +218,9 @@ static agdmm_status prefer_quicker_rounds(struct round_search *search,
     return AGDMM_OK;
 }
 
-agdmm_status plan_job(const struct field *field, struct shape shape,
-                      const struct code_request *request, const struct cluster *cluster,
-                      struct ranking *ranking)
+static agdmm_status plan_through_tracker(const struct field *field, struct shape shape,
+                                         const struct code_request *request,
+                                         const struct cluster *cluster, struct ranking *ranking)
 {
     struct round_search search = search_for(field, shape, cluster);
     const bool is_whole = rounds_count(search.largest) == 1;
@@ -233,6 +235,108 @@ agdmm_status plan_job(const struct field *field, struct shape shape,
             return status;
     }
     return plan_best_rounds(&search, request, ranking);
+}
+
+/* Cuts the longest side into a few more parts. False if every side is as short as it can be. */
+static bool shrink(struct rounds *rounds)
+{
+    size_t *const each[] = {&rounds->each.rows, &rounds->each.cols, &rounds->each.inner};
+    const size_t whole[] = {rounds->whole.rows, rounds->whole.cols, rounds->whole.inner};
+    size_t longest = 0;
+
+    for (size_t side = 1; side < COUNT_OF(each); side++)
+        longest = *each[side] > *each[longest] ? side : longest;
+    if (*each[longest] <= ROUND_UNIT)
+        return false;
+
+    const size_t parts = divide_up(whole[longest], *each[longest]);
+    const size_t even = round_up(divide_up(whole[longest], parts + 1 + parts / 3), ROUND_UNIT);
+    *each[longest] = size_min(even, (*each[longest] - 1) / ROUND_UNIT * ROUND_UNIT);
+    return true;
+}
+
+static agdmm_status rank_all_rounds(const struct field *field, struct rounds rounds,
+                                    const struct code_request *request,
+                                    const struct cluster *cluster, struct ranking *ranking)
+{
+    TRY(plan_rank(field, rounds, request, cluster, ranking));
+    for (size_t i = 0; i < ranking->count && rounds_count(rounds) > 1; i++)
+        ranking->plans[i].seconds =
+            rounds_seconds(field, rounds, ranking->plans[i].seconds,
+                           budget_threads(cluster->memory_bytes, cluster->processors));
+    return AGDMM_OK;
+}
+
+/* Keeps the quicker of the two in `ranking`, and returns whether that is the other. */
+static bool keep_quicker(struct ranking *ranking, struct ranking *other)
+{
+    const bool is_quicker = other->count > 0 && (ranking->count == 0 ||
+                                                 other->plans->seconds < ranking->plans->seconds);
+
+    ranking_free(is_quicker ? ranking : other);
+    if (is_quicker)
+        *ranking = *other;
+    return is_quicker;
+}
+
+/*
+ * The tracker can stream, so it is mostly the workers' memory that calls for rounds. The largest
+ * rounds that fit may do so only with a wasteful split, so smaller ones are tried while they pay.
+ */
+static agdmm_status plan_with_peers(const struct field *field, struct shape shape,
+                                    const struct code_request *request,
+                                    const struct cluster *cluster, struct ranking *ranking)
+{
+    struct rounds rounds = rounds_of(shape, cluster->round);
+    agdmm_status status;
+
+    while ((status = rank_all_rounds(field, rounds, request, cluster, ranking)) != AGDMM_OK &&
+           ranking->least_bytes > 0 && shrink(&rounds))
+        continue;
+
+    for (bool pays = status == AGDMM_OK && cluster->worker_bytes > 0; pays && shrink(&rounds);) {
+        struct ranking smaller = {.most = ranking->most};
+
+        rank_all_rounds(field, rounds, request, cluster, &smaller);
+        pays = keep_quicker(ranking, &smaller);
+    }
+    return status;
+}
+
+agdmm_status plan_job(const struct field *field, struct shape shape,
+                      const struct code_request *request, const struct cluster *cluster,
+                      struct ranking *ranking)
+{
+    const bool is_empty = shape.rows == 0 || shape.inner == 0 || shape.cols == 0;
+    struct cluster settled = *cluster;
+    struct ranking with_peers = {.most = ranking->most};
+
+    if (cluster->exchange == EXCHANGE_PEERS && !is_empty)
+        return plan_with_peers(field, shape, request, cluster, ranking);
+
+    settled.exchange = EXCHANGE_PEERS;
+    if (cluster->exchange == EXCHANGE_AUTO && cluster->remote_workers > 1 && !is_empty)
+        plan_with_peers(field, shape, request, &settled, &with_peers);
+
+    settled.exchange = EXCHANGE_TRACKER;
+    const agdmm_status status = plan_through_tracker(field, shape, request, &settled, ranking);
+    return keep_quicker(ranking, &with_peers) ? AGDMM_OK : status;
+}
+
+agdmm_status plan_job_for_any_host(const struct field *field, struct shape shape,
+                                   const struct code_request *request,
+                                   const struct cluster *cluster, struct ranking *ranking,
+                                   char refusal[ERROR_MESSAGE_SIZE])
+{
+    struct cluster larger = *cluster;
+    const agdmm_status status = plan_job(field, shape, request, cluster, ranking);
+
+    refusal[0] = '\0';
+    if (status == AGDMM_OK || ranking->least_bytes == 0)
+        return status;
+    snprintf(refusal, ERROR_MESSAGE_SIZE, "%s", error_message());
+    larger.memory_bytes = larger.round_bytes = SIZE_MAX;
+    return plan_job(field, shape, request, &larger, ranking);
 }
 
 agdmm_status plan_rounds_in_process(const struct field *field, struct shape shape,

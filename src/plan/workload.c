@@ -7,8 +7,9 @@
 
 uint32_t workload_workers(const struct workload *workload)
 {
-    return (uint32_t)size_max(workload->cluster.local_workers + workload->cluster.remote_workers,
-                              1);
+    const uint32_t local = workload_has_peers(workload) ? 0 : workload->cluster.local_workers;
+
+    return (uint32_t)size_max(local + workload->cluster.remote_workers, 1);
 }
 
 size_t shape_operand_bytes(const struct field *field, struct shape shape)
@@ -56,15 +57,16 @@ struct profile profile_of(const struct scheme *scheme, const char *construction,
         !semigroup ||
         (scheme->id == SCHEME_MATDOT && (!construction || strcmp(construction, "systematic") == 0));
 
-    return (struct profile){
-        .split = split,
-        .shares = shares,
-        .threshold = threshold,
-        .dimension =
-            semigroup && split.p > 1 ? semigroup_dimension(semigroup, threshold - 1) : products,
-        .uncoded = systematic ? products : 0,
-        .on_curve = semigroup != NULL,
-        .repeats = scheme->id == SCHEME_UNCODED || scheme->id == SCHEME_REPLICATED};
+    return (struct profile){.split = split,
+                            .shares = shares,
+                            .threshold = threshold,
+                            .dimension = semigroup && split.p > 1
+                                             ? semigroup_dimension(semigroup, threshold - 1)
+                                             : products,
+                            .uncoded = systematic ? products : 0,
+                            .on_curve = semigroup != NULL,
+                            .generic = semigroup != NULL || scheme->id == SCHEME_MIXTURE,
+                            .repeats = scheme_only_repeats(scheme)};
 }
 
 struct profile profile_of_code(const struct code *code)

@@ -5,7 +5,7 @@
 #include "code/schemes.h"
 #include "plan/planner.h"
 
-/* A product and a cluster, with defaults filled in. workload_with_defaults in cost.h makes one. */
+/* A product and a cluster, with defaults filled in. workload_of_round in cost.h makes one. */
 struct workload {
     const struct field *field;
     struct shape shape;
@@ -22,6 +22,7 @@ struct profile {
     uint32_t dimension; /* the most results that are ever kept */
     uint32_t uncoded;   /* the first so many shares are plain copies of blocks, and determine AB */
     bool on_curve;
+    bool generic; /* nearly any `dimension` results, or one or two more, determine AB */
     bool repeats; /* the later shares are plain copies too */
 };
 
@@ -37,7 +38,17 @@ json_t *shape_to_json(struct shape shape);
 /* {count, shape}. NULL if memory ran out. */
 json_t *rounds_to_json(struct rounds rounds);
 
-/* Local and remote, and at least one. */
+static inline struct rounds workload_rounds(const struct workload *workload)
+{
+    return (struct rounds){.whole = workload->whole, .each = workload->shape};
+}
+
+static inline bool workload_has_peers(const struct workload *workload)
+{
+    return workload->cluster.exchange == EXCHANGE_PEERS;
+}
+
+/* Those that the plan counts on, and at least one. With peers, these are the remote ones alone. */
 uint32_t workload_workers(const struct workload *workload);
 
 /* A, B and C, packed. */

@@ -78,7 +78,7 @@ static uint32_t spare_share(struct scheduler *scheduler, const struct survey *su
 {
     const bool competes = local ? scheduler->options.processors > 0 : survey->receiving > 0;
 
-    if (competes && scheduler->timing.typical > 0)
+    if (competes && scheduler->timing.durations.median > 0)
         return SCHEDULER_NO_SHARE;
     return find_share(scheduler, (struct share_search){SHARE_UNUSED, SHARE_RECEIVED, 1}, local);
 }
@@ -87,18 +87,24 @@ static void assign(struct scheduler *scheduler, struct scheduler_worker *worker,
                    uint32_t slot)
 {
     const uint32_t task = scheduler->next_task++;
+    const bool with_peers = exchange_may_gather(scheduler, worker);
 
     worker->replace_freely = false;
     if (worker->task_count == 0)
         monitor_begin_turn(scheduler, worker);
-    worker->tasks[worker->task_count++] =
-        (struct held_task){.number = task, .share = share, .slot = slot, .state = SHARE_ON_TIME};
+    worker->peer.results_taken += with_peers;
+    worker->tasks[worker->task_count++] = (struct held_task){.number = task,
+                                                             .share = share,
+                                                             .slot = slot,
+                                                             .state = SHARE_ON_TIME,
+                                                             .with_peers = with_peers};
     share_table_issue(scheduler->shares, share);
     scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_ASSIGN,
                                                         .task = task,
                                                         .worker = worker->number,
                                                         .share = share,
-                                                        .slot = slot});
+                                                        .slot = slot,
+                                                        .with_peers = with_peers});
 }
 
 static bool has_staged(const struct scheduler *scheduler)
@@ -152,8 +158,8 @@ static bool worth_taking_over(const struct scheduler *scheduler,
 
     if (!holder || idle.trust < TRUST_UNTRIED)
         return false;
-    return holder->tasks[1].state != SHARE_ON_TIME || timing->typical == 0 ||
-           holder->turn_began + timing->typical - timing->clock.seconds >
+    return holder->tasks[1].state != SHARE_ON_TIME || timing->durations.median == 0 ||
+           holder->turn_began + timing->durations.median - timing->clock.seconds >
                idle.worker->last_transfer;
 }
 
@@ -173,7 +179,8 @@ static bool give_task(struct scheduler *scheduler, const struct survey *survey,
         scheduler_recall(scheduler, survey->has_queued, &survey->has_queued->tasks[1]);
         return true;
     }
-    if (share == SCHEDULER_NO_SHARE)
+    if (share == SCHEDULER_NO_SHARE &&
+        (survey->gatherers == 0 || exchange_may_gather(scheduler, idle.worker)))
         share = spare_share(scheduler, survey, local);
     return offer(scheduler, idle.worker, share);
 }
@@ -204,7 +211,7 @@ static bool may_spawn(const struct scheduler *scheduler)
     const uint64_t budget =
         (uint64_t)REPLACEMENTS_PER_WORKER * scheduler->options.local_workers + EXTRA_REPLACEMENTS;
 
-    return scheduler->options.local_workers > 0 &&
+    return scheduler->options.local_workers > 0 && scheduler->first_spawns == 0 &&
            (scheduler->free_spawns > 0 || scheduler->replacements < budget);
 }
 
@@ -351,14 +358,13 @@ static bool fail_without_workers(struct scheduler *scheduler, const struct surve
     return fail(scheduler);
 }
 
-static bool finish(struct scheduler *scheduler)
+void dispatch_finish(struct scheduler *scheduler, bool with_peers)
 {
-    if (!share_table_suffices(scheduler->shares, SHARE_RECEIVED))
-        return false;
     scheduler->phase = SCHEDULER_FINISHED;
-    scheduler_emit(scheduler,
-                   (struct scheduler_action){.kind = ACTION_FINISH,
-                                             .rank = share_table_rank(scheduler->shares)});
+    scheduler_emit(scheduler, (struct scheduler_action){.kind = ACTION_FINISH,
+                                                        .rank = share_table_rank(scheduler->shares),
+                                                        .with_peers = with_peers});
+    exchange_end_round(scheduler);
 
     for (size_t i = 0; i < scheduler->worker_count; i++) {
         struct scheduler_worker *worker = &scheduler->workers[i];
@@ -369,14 +375,19 @@ static bool finish(struct scheduler *scheduler)
     if (has_staged(scheduler))
         scheduler->free_slots[scheduler->free_slot_count++] = scheduler->staged.slot;
     scheduler->staged.share = SCHEDULER_NO_SHARE;
-    return true;
 }
 
 void dispatch(struct scheduler *scheduler)
 {
-    if (finish(scheduler) || fail_without_shares(scheduler))
+    if (scheduler->exchange.decoding == DECODING_GOOD)
         return;
-    if (scheduler->first_spawns > 0) {
+    if (share_table_suffices(scheduler->shares, SHARE_RECEIVED)) {
+        dispatch_finish(scheduler, false);
+        return;
+    }
+    if (fail_without_shares(scheduler))
+        return;
+    if (scheduler->first_spawns > 0 && !exchange_holds_locals_back(scheduler)) {
         scheduler->first_spawns--;
         spawn(scheduler);
         return;
@@ -387,7 +398,8 @@ void dispatch(struct scheduler *scheduler)
         return;
 
     const struct survey survey = survey_take(scheduler);
-    if (give_task(scheduler, &survey, survey.idle_local) ||
+    if (give_task(scheduler, &survey, survey.idle_peer) ||
+        give_task(scheduler, &survey, survey.idle_local) ||
         give_task(scheduler, &survey, survey.idle_remote) || work_ahead(scheduler, &survey))
         return;
     if (reclaim_slot(scheduler, &survey) || evict_stopped(scheduler, &survey) ||

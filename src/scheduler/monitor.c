@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-#include "base/sizes.h"
-
 /* Multiples of the typical task's time. */
 #define LAGGING_AFTER 1.25
 #define OVERDUE_AFTER 1.5
@@ -18,7 +16,7 @@
 #define FROZEN_AFTER 10.0
 #define FROZEN_BEFORE_ANY_RESULT_AFTER 30.0
 
-#define LEAST_GRACE_SECONDS (4 * SCHEDULER_HEARTBEAT_SECONDS)
+#define LATELY_SECONDS (2 * SCHEDULER_HEARTBEAT_SECONDS)
 #define GAP_MARGIN 2.0
 #define GAP_DECAY 0.99 /* at each sign of progress */
 
@@ -29,10 +27,11 @@
 /* A twentieth of a typical task, or of the time in which nothing has happened if that is longer. */
 static double check_interval(const struct timing *timing)
 {
-    const double task = timing->typical > 0 ? timing->typical : LEAST_GRACE_SECONDS;
+    const double task =
+        timing->durations.median > 0 ? timing->durations.median : SCHEDULER_LEAST_GRACE_SECONDS;
     const double scale = fmax(task, timing->last_check - timing->last_turn);
 
-    return fmax(scale / CHECKS_PER_TASK, LEAST_CHECK_SECONDS);
+    return fmax(fmin(scale / CHECKS_PER_TASK, timing->longest_interval), LEAST_CHECK_SECONDS);
 }
 
 /* On the driver's clock. */
@@ -46,7 +45,8 @@ double scheduler_deadline(const struct scheduler *scheduler)
 {
     for (size_t i = 0; scheduler->phase == SCHEDULER_RUNNING && i < scheduler->worker_count; i++) {
         const struct scheduler_worker *worker = &scheduler->workers[i];
-        if (worker->task_count > 0 || worker->state != WORKER_JOINED)
+        if (worker->task_count > 0 || worker->state != WORKER_JOINED ||
+            isfinite(scheduler->timing.longest_interval))
             return next_check(&scheduler->timing);
     }
     return INFINITY;
@@ -70,7 +70,7 @@ void monitor_begin_turn(struct scheduler *scheduler, struct scheduler_worker *wo
     worker->health = HEALTH_GOOD;
 
     /* Until a result comes, all that is known of a task's length is how long the first has run. */
-    if (scheduler->timing.typical > 0 || scheduler->next_task <= 1)
+    if (scheduler->timing.durations.median > 0 || scheduler->next_task <= 1)
         scheduler->timing.last_turn = scheduler->timing.clock.seconds;
 }
 
@@ -91,28 +91,13 @@ void monitor_note_progress(struct scheduler *scheduler, struct scheduler_worker 
     worker->advanced = timing->clock.seconds;
 }
 
-static double median_duration(const struct timing *timing)
-{
-    const size_t count = size_min(timing->duration_count, DURATIONS_KEPT);
-    double sorted[DURATIONS_KEPT] = {0};
-
-    for (size_t i = 0; i < count; i++) {
-        size_t position = i;
-        for (; position > 0 && sorted[position - 1] > timing->durations[i]; position--)
-            sorted[position] = sorted[position - 1];
-        sorted[position] = timing->durations[i];
-    }
-    return sorted[count / 2];
-}
-
 void monitor_note_result(struct scheduler *scheduler, struct scheduler_worker *worker)
 {
     struct timing *timing = &scheduler->timing;
 
     monitor_note_progress(scheduler, worker);
     worker->last_duration = fmax(timing->clock.seconds - worker->turn_began, LEAST_CHECK_SECONDS);
-    timing->durations[timing->duration_count++ % DURATIONS_KEPT] = worker->last_duration;
-    timing->typical = median_duration(timing);
+    recent_add(&timing->durations, worker->last_duration);
 }
 
 /* The delay that mere waiting for a processor can explain: a heartbeat for each worker on it. */
@@ -143,8 +128,9 @@ static enum health health_of(const struct timing *timing, const struct scheduler
 
     /* A worker that still answers may be in one long step, unless the others' tasks were short. */
     const double longest_step =
-        timing->typical > 0 ? fmax(FROZEN_AFTER * grace, FROZEN_NO_SOONER_THAN * timing->typical)
-                            : FROZEN_BEFORE_ANY_RESULT_AFTER * grace;
+        timing->durations.median > 0
+            ? fmax(FROZEN_AFTER * grace, FROZEN_NO_SOONER_THAN * timing->durations.median)
+            : FROZEN_BEFORE_ANY_RESULT_AFTER * grace;
     return silent > FROZEN_AFTER * grace || stalled > longest_step ? HEALTH_FROZEN : HEALTH_STUCK;
 }
 
@@ -155,9 +141,10 @@ static enum share_state task_state_of(const struct timing *timing,
 
     if (worker->health != HEALTH_GOOD)
         return SHARE_OVERDUE;
-    if (timing->typical == 0 || age <= LAGGING_AFTER * timing->typical)
+    if (timing->durations.median == 0 || age <= LAGGING_AFTER * timing->durations.median)
         return SHARE_ON_TIME;
-    return age > fmax(OVERDUE_AFTER * timing->typical, jitter) ? SHARE_OVERDUE : SHARE_LAGGING;
+    return age > fmax(OVERDUE_AFTER * timing->durations.median, jitter) ? SHARE_OVERDUE
+                                                                        : SHARE_LAGGING;
 }
 
 void monitor_check_workers(struct scheduler *scheduler)
@@ -168,7 +155,7 @@ void monitor_check_workers(struct scheduler *scheduler)
         timing->last_check + check_interval(timing) - SCHEDULER_EARLY_SECONDS)
         return;
 
-    const double jitter = fmax(LEAST_GRACE_SECONDS, crowding_seconds(scheduler));
+    const double jitter = fmax(SCHEDULER_LEAST_GRACE_SECONDS, crowding_seconds(scheduler));
     const double grace = fmax(jitter, GAP_MARGIN * timing->recent_gap);
     for (size_t i = 0; i < scheduler->worker_count; i++) {
         struct scheduler_worker *worker = &scheduler->workers[i];
@@ -184,7 +171,23 @@ void monitor_check_workers(struct scheduler *scheduler)
         }
     }
     timing->last_check = timing->clock.seconds;
+    timing->grace = grace;
     scheduler->up_to_date = false;
+    exchange_check(scheduler);
+}
+
+enum worker_condition scheduler_condition(const struct scheduler *scheduler, uint32_t number)
+{
+    const struct scheduler_worker *worker = scheduler_find_worker(scheduler, number);
+
+    if (!worker || worker->state != WORKER_JOINED)
+        return CONDITION_WELL;
+    if (worker->health != HEALTH_GOOD || worker->peer.silent)
+        return CONDITION_STALLED;
+    if (worker->task_count > 0 &&
+        scheduler->timing.clock.seconds - worker->showed_progress > LATELY_SECONDS)
+        return CONDITION_UNKNOWN;
+    return CONDITION_WELL;
 }
 
 double scheduler_stalled_seconds(const struct scheduler *scheduler)

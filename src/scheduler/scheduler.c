@@ -1,6 +1,7 @@
 /* What each report does to the workers, their tasks and the slots. */
 #include "scheduler/state.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,14 +25,14 @@ static agdmm_status reserve(struct scheduler *scheduler)
         return AGDMM_NO_MEMORY;
     scheduler->workers = workers;
 
-    const size_t most =
-        scheduler->action_count + TASKS_PER_WORKER * scheduler->worker_count + ACTIONS_PER_DECISION;
+    const size_t most = scheduler->action_count + TASKS_PER_WORKER * scheduler->worker_count +
+                        ACTIONS_PER_DECISION + exchange_most_actions(scheduler);
     struct scheduler_action *actions =
         memory_grow(scheduler->actions, &scheduler->action_capacity, most, sizeof *actions);
     if (!actions)
         return AGDMM_NO_MEMORY;
     scheduler->actions = actions;
-    return AGDMM_OK;
+    return exchange_reserve(scheduler);
 }
 
 static agdmm_status allocate(struct scheduler *scheduler)
@@ -45,6 +46,7 @@ static agdmm_status allocate(struct scheduler *scheduler)
     for (uint32_t slot = options->slots; slot-- > 0;)
         scheduler->free_slots[scheduler->free_slot_count++] = slot;
 
+    TRY(exchange_init(scheduler));
     TRY(reserve(scheduler));
     return share_table_new(options->code, options->finish, options->retries, &scheduler->shares);
 }
@@ -61,6 +63,8 @@ agdmm_status scheduler_new(const struct scheduler_options *options, struct sched
     made->options = *options;
     made->first_spawns = options->local_workers;
     made->staged.share = SCHEDULER_NO_SHARE;
+    made->timing.grace = SCHEDULER_LEAST_GRACE_SECONDS;
+    made->timing.longest_interval = INFINITY;
     const agdmm_status status = allocate(made);
     if (status != AGDMM_OK) {
         scheduler_free(made);
@@ -75,6 +79,7 @@ void scheduler_free(struct scheduler *scheduler)
     if (!scheduler)
         return;
     share_table_free(scheduler->shares);
+    exchange_free(&scheduler->exchange);
     free(scheduler->workers);
     free(scheduler->free_slots);
     free(scheduler->authors);
@@ -98,7 +103,7 @@ static size_t worker_position(const struct scheduler *scheduler, uint32_t number
     return low;
 }
 
-static struct scheduler_worker *find_worker(struct scheduler *scheduler, uint32_t number)
+struct scheduler_worker *scheduler_find_worker(const struct scheduler *scheduler, uint32_t number)
 {
     const size_t position = worker_position(scheduler, number);
     const bool found =
@@ -113,7 +118,8 @@ static struct scheduler_worker *add_worker(struct scheduler *scheduler, uint32_t
     struct scheduler_worker *worker = &scheduler->workers[position];
 
     memmove(worker + 1, worker, (scheduler->worker_count++ - position) * sizeof *worker);
-    *worker = (struct scheduler_worker){.number = number, .local = local};
+    *worker =
+        (struct scheduler_worker){.number = number, .local = local, .showed_progress = -INFINITY};
     monitor_begin_turn(scheduler, worker);
     return worker;
 }
@@ -131,8 +137,7 @@ void scheduler_emit(struct scheduler *scheduler, struct scheduler_action action)
     scheduler->actions[scheduler->action_count++] = action;
 }
 
-/* The answer to a result goes before whatever else is waiting. */
-static void emit_first(struct scheduler *scheduler, struct scheduler_action action)
+void scheduler_emit_first(struct scheduler *scheduler, struct scheduler_action action)
 {
     memmove(scheduler->actions + 1, scheduler->actions, scheduler->action_count++ * sizeof action);
     scheduler->actions[0] = action;
@@ -146,7 +151,8 @@ static struct scheduler_action about_task(enum action_kind kind,
                                      .task = task->number,
                                      .worker = worker->number,
                                      .share = task->share,
-                                     .slot = task->slot};
+                                     .slot = task->slot,
+                                     .with_peers = task->with_peers};
 }
 
 /* Stops counting on a task. Returns false if that had happened already. */
@@ -226,7 +232,7 @@ static void on_spawn_answered(struct scheduler *scheduler, struct scheduler_repo
     scheduler->unanswered_spawns--;
     if (report.kind == REPORT_SPAWN_FAILED)
         scheduler->spawn_failed = true;
-    else if (!find_worker(scheduler, report.worker))
+    else if (!scheduler_find_worker(scheduler, report.worker))
         add_worker(scheduler, report.worker, true);
 }
 
@@ -239,6 +245,7 @@ static void on_joined(struct scheduler *scheduler, struct scheduler_worker *work
     if (worker && worker->state == WORKER_STARTING) {
         monitor_note_progress(scheduler, worker);
         worker->state = WORKER_JOINED;
+        exchange_join(scheduler, worker, report.room);
     }
 }
 
@@ -250,7 +257,8 @@ static void drop_actions_for(struct scheduler *scheduler, uint32_t number)
     for (size_t i = 0; i < scheduler->action_count; i++) {
         const struct scheduler_action action = scheduler->actions[i];
         const bool addressed = action.kind == ACTION_ASSIGN || action.kind == ACTION_CANCEL ||
-                               action.kind == ACTION_EVICT;
+                               action.kind == ACTION_EVICT || action.kind == ACTION_HOLD ||
+                               action.kind == ACTION_REDUCE || action.kind == ACTION_DROP;
         if (!addressed || action.worker != number)
             scheduler->actions[kept++] = action;
     }
@@ -263,6 +271,7 @@ static void on_left(struct scheduler *scheduler, struct scheduler_worker *worker
         lose_task(scheduler, worker, &worker->tasks[i], "its worker left", false);
     while (worker->task_count > 0)
         release_task(scheduler, worker, worker->tasks);
+    exchange_leave(scheduler, worker);
     drop_actions_for(scheduler, worker->number);
 
     if (worker->local)
@@ -289,10 +298,10 @@ static void on_result(struct scheduler *scheduler, struct scheduler_worker *work
     struct share_table *table = scheduler->shares;
     struct scheduler_action answer = about_task(ACTION_IGNORE, worker, task);
     const bool counted_on = abandon(scheduler, task);
-    const bool wanted = scheduler->phase == SCHEDULER_RUNNING && worker->state == WORKER_JOINED &&
-                        !task->outdated &&
-                        share_table_state(table, task->share) != SHARE_RECEIVED &&
-                        !share_table_suffices(table, SHARE_RECEIVED);
+    const bool wanted =
+        scheduler->phase == SCHEDULER_RUNNING && worker->state == WORKER_JOINED &&
+        !task->outdated && share_table_state(table, task->share) != SHARE_RECEIVED &&
+        (task->with_peers ? worker->peer.reachable : !share_table_suffices(table, SHARE_RECEIVED));
 
     if (wanted) {
         if (share_table_state(table, task->share) > SHARE_LOST)
@@ -300,7 +309,7 @@ static void on_result(struct scheduler *scheduler, struct scheduler_worker *work
         if (task->recalled)
             share_table_charge(table, task->share);
         answer.kind = ACTION_ACCEPT;
-        answer.useful = share_table_receive(table, task->share);
+        answer.useful = share_table_receive(table, task->share, task->with_peers);
         answer.rank = share_table_rank(table);
         scheduler->authors[task->share] = worker->number;
         scheduler->results++;
@@ -311,7 +320,7 @@ static void on_result(struct scheduler *scheduler, struct scheduler_worker *work
         share_table_refund(table, task->share);
     }
     release_task(scheduler, worker, task);
-    emit_first(scheduler, answer);
+    scheduler_emit_first(scheduler, answer);
 }
 
 /* A worker that fails at once could use up every share, so it backs off exponentially. */
@@ -323,6 +332,7 @@ static void on_gave_up(struct scheduler *scheduler, struct scheduler_worker *wor
             worker->failures < LONGEST_BACK_OFF_BITS ? worker->failures : LONGEST_BACK_OFF_BITS;
         worker->backed_off_until = scheduler->results + (1U << bits);
     }
+    worker->peer.results_taken -= task->with_peers && !task->outdated && task->state == SHARE_LOST;
     lose_task(scheduler, worker, task, reason ? reason : "its worker gave no result", true);
     release_task(scheduler, worker, task);
 }
@@ -332,7 +342,7 @@ static void on_restored(struct scheduler *scheduler, uint32_t share)
     if (scheduler->phase != SCHEDULER_RUNNING ||
         share_table_state(scheduler->shares, share) != SHARE_UNUSED)
         return;
-    share_table_receive(scheduler->shares, share);
+    share_table_receive(scheduler->shares, share, false);
     scheduler->authors[share] = NO_AUTHOR;
 }
 
@@ -341,19 +351,21 @@ static void on_rejected(struct scheduler *scheduler, uint32_t share)
     if (scheduler->phase == SCHEDULER_FAILED ||
         share_table_state(scheduler->shares, share) != SHARE_RECEIVED)
         return;
-    share_table_reject(scheduler->shares, share);
+    exchange_abandon(scheduler);
+    share_table_withdraw(scheduler->shares, share);
+    share_table_renew(scheduler->shares);
 
     /* Nobody listened to the workers while the product was decoded and checked. */
     for (size_t i = 0; i < scheduler->worker_count; i++)
         monitor_begin_turn(scheduler, &scheduler->workers[i]);
 
-    struct scheduler_worker *author = find_worker(scheduler, scheduler->authors[share]);
+    struct scheduler_worker *author = scheduler_find_worker(scheduler, scheduler->authors[share]);
     if (author && author->state != WORKER_EVICTED)
         scheduler_evict(scheduler, author, "it returned a wrong result", true);
     scheduler->phase = SCHEDULER_RUNNING;
 }
 
-static void on_next_round(struct scheduler *scheduler)
+static void on_next_round(struct scheduler *scheduler, bool with_peers)
 {
     if (scheduler->phase != SCHEDULER_FINISHED)
         return;
@@ -366,13 +378,14 @@ static void on_next_round(struct scheduler *scheduler)
         worker->replace_freely = false;
         monitor_begin_turn(scheduler, worker);
     }
+    exchange_begin_round(scheduler, with_peers);
     scheduler->phase = SCHEDULER_RUNNING;
 }
 
 /* Reports on a worker. One that is unknown has left, and its report is out of date. */
 static void on_worker_report(struct scheduler *scheduler, struct scheduler_report report)
 {
-    struct scheduler_worker *worker = find_worker(scheduler, report.worker);
+    struct scheduler_worker *worker = scheduler_find_worker(scheduler, report.worker);
     struct held_task *task = find_task(worker, report.task);
 
     if (report.kind == REPORT_JOINED) {
@@ -382,9 +395,9 @@ static void on_worker_report(struct scheduler *scheduler, struct scheduler_repor
     } else if (report.kind == REPORT_RESULT) {
         const struct held_task unknown = {
             .number = report.task, .share = SCHEDULER_NO_SHARE, .slot = SCHEDULER_NO_SLOT};
-        emit_first(scheduler,
-                   about_task(ACTION_IGNORE, &(struct scheduler_worker){.number = report.worker},
-                              &unknown));
+        scheduler_emit_first(
+            scheduler, about_task(ACTION_IGNORE,
+                                  &(struct scheduler_worker){.number = report.worker}, &unknown));
     } else if (report.kind == REPORT_GAVE_UP && task) {
         on_gave_up(scheduler, worker, task, report.reason);
     } else if (report.kind == REPORT_BEGAN && task) {
@@ -393,11 +406,14 @@ static void on_worker_report(struct scheduler *scheduler, struct scheduler_repor
         task->began = true;
         monitor_note_progress(scheduler, worker);
     } else if (report.kind == REPORT_PROGRESS && worker) {
+        worker->showed_progress = scheduler->timing.clock.seconds;
         monitor_note_progress(scheduler, worker);
     } else if (report.kind == REPORT_ALIVE && worker) {
         worker->heard = scheduler->timing.clock.seconds;
     } else if (report.kind == REPORT_LEFT && worker) {
         on_left(scheduler, worker);
+    } else {
+        exchange_report(scheduler, worker, report);
     }
 }
 
@@ -408,8 +424,10 @@ agdmm_status scheduler_report(struct scheduler *scheduler, double now,
 
     TRY(reserve(scheduler));
     monitor_set_time(scheduler, now);
-    if (report.kind != REPORT_ALIVE && report.kind != REPORT_PROGRESS)
-        scheduler->up_to_date = false;
+    if (report.kind != REPORT_ALIVE && report.kind != REPORT_PROGRESS) {
+        scheduler->up_to_date &= report.kind >= REPORT_HELD;
+        scheduler->exchange.up_to_date = false;
+    }
 
     switch (report.kind) {
     case REPORT_SPAWNED:
@@ -424,7 +442,7 @@ agdmm_status scheduler_report(struct scheduler *scheduler, double now,
             on_restored(scheduler, report.share);
         break;
     case REPORT_NEXT_ROUND:
-        on_next_round(scheduler);
+        on_next_round(scheduler, report.with_peers);
         break;
     case REPORT_REJECTED:
         if (names_a_share)
@@ -443,9 +461,13 @@ bool scheduler_next(struct scheduler *scheduler, double now, struct scheduler_ac
     /* Decisions are taken one at a time, so that each sees the driver's answer to the last. */
     if (scheduler->action_count == 0 && scheduler->phase == SCHEDULER_RUNNING) {
         monitor_check_workers(scheduler);
-        if (!scheduler->up_to_date)
+        if (scheduler->action_count == 0 && !scheduler->exchange.up_to_date)
+            scheduler->exchange.up_to_date = !exchange_decide(scheduler);
+        if (scheduler->action_count == 0 && !scheduler->up_to_date) {
             dispatch(scheduler);
-        scheduler->up_to_date = scheduler->action_count == 0;
+            scheduler->up_to_date = scheduler->action_count == 0;
+            scheduler->exchange.up_to_date &= scheduler->up_to_date;
+        }
     }
     if (scheduler->action_count == 0)
         return false;

@@ -49,6 +49,9 @@
  * Local workers that are lost are replaced while shares wait for them: with W workers, at most
  * 2 W + 2 times between two results. The job fails when the remaining shares cannot determine AB,
  * or when no worker is left and none can come.
+ *
+ * In a job with the exchange between peers it also places stripes and hands out windows.
+ * scheduler/exchange/exchange.h has that policy.
  */
 #ifndef SCHEDULER_SCHEDULER_H
 #define SCHEDULER_SCHEDULER_H
@@ -57,12 +60,21 @@
 #include "job/spec/spec.h"
 
 #define SCHEDULER_NO_SLOT UINT32_MAX
+#define SCHEDULER_EVERY_WORKER UINT32_MAX
 #define SCHEDULER_NO_SHARE UINT32_MAX /* in ACTION_IGNORE, for a task that nobody holds */
 
 #define SCHEDULER_HEARTBEAT_SECONDS 0.25 /* how often it expects to hear from a worker */
 #define SCHEDULER_EARLY_SECONDS 0.001    /* a call this early still counts as at the deadline */
 
 struct scheduler;
+
+/* {0} is a job without the exchange. */
+struct exchange_options {
+    uint32_t stripes;
+    uint32_t windows;
+    uint32_t peers;   /* that are expected */
+    bool locals_wait; /* local workers are started only if no peer comes */
+};
 
 struct scheduler_options {
     const struct code *code;
@@ -72,23 +84,35 @@ struct scheduler_options {
     uint32_t slots;         /* may be fewer than the local workers, if memory is short */
     uint32_t processors;    /* that the local workers share; 0 if they do not compete */
     bool listening;         /* remote workers may join, so having none is no failure */
+    struct exchange_options exchange;
+};
+
+/* What a worker can hold for its peers in one round. {0} takes no part in the exchange. */
+struct peer_room {
+    uint32_t stripes;
+    uint32_t results;
 };
 
 /* Each kind, with the fields that it uses. */
 enum report_kind {
     REPORT_SPAWNED,      /* worker: the answer to ACTION_SPAWN; it has not joined yet */
     REPORT_SPAWN_FAILED, /* the answer to ACTION_SPAWN if no process could be started */
-    REPORT_JOINED,       /* worker, local */
+    REPORT_JOINED,       /* worker, local, room */
     REPORT_LEFT,         /* worker: for a local one, it has been reaped, perhaps before joining */
     REPORT_ALIVE,        /* worker */
     REPORT_PROGRESS,     /* worker */
     REPORT_PREPARED,     /* slot: the answer to ACTION_PREPARE */
     REPORT_BEGAN,        /* worker, task */
     REPORT_RESULT,       /* worker, task */
-    REPORT_GAVE_UP,   /* worker, task, reason: cancelled, failed or dropped; the worker is free */
-    REPORT_RESTORED,  /* share: a result from a checkpoint, before any other report */
-    REPORT_REJECTED,  /* share: after ACTION_FINISH, its result proved wrong; the job goes on */
-    REPORT_NEXT_ROUND /* after ACTION_FINISH: the same workers start afresh, on other operands */
+    REPORT_GAVE_UP,    /* worker, task, reason: cancelled, failed or dropped; the worker is free */
+    REPORT_RESTORED,   /* share: a result from a checkpoint, before any other report */
+    REPORT_REJECTED,   /* share: after ACTION_FINISH, its result proved wrong; the job goes on */
+    REPORT_NEXT_ROUND, /* with_peers: after ACTION_FINISH, the same workers start afresh */
+
+    /* Of the exchange. REPORT_BEGAN and REPORT_GAVE_UP apply to its tasks too. */
+    REPORT_HELD,    /* worker, task: it has the whole stripe */
+    REPORT_REDUCED, /* worker, task: the window has arrived */
+    REPORT_WAITS    /* worker, source, for_result, unreachable: a peer does not deliver */
 };
 
 struct scheduler_report {
@@ -97,30 +121,52 @@ struct scheduler_report {
     uint32_t task;
     uint32_t share;
     uint32_t slot;
+    uint32_t source;
+    struct peer_room room;
     bool local;
+    bool with_peers;
+    bool for_result;
+    bool unreachable;
     const char *reason; /* optional; must last until scheduler_next has no more actions */
 };
 
 enum action_kind {
     ACTION_SPAWN,   /* start a local worker */
     ACTION_PREPARE, /* share, slot: encode it there. One is under way at a time */
-    ACTION_ASSIGN,  /* task, worker, share, slot (SCHEDULER_NO_SLOT for a remote worker) */
-    ACTION_ACCEPT,  /* task, worker, share, slot, rank, useful: copy the result if it is useful */
+    ACTION_ASSIGN,  /* task, worker, share, slot (SCHEDULER_NO_SLOT if remote), with_peers */
+    ACTION_ACCEPT,  /* task, worker, share, slot, rank, useful, with_peers: see below */
     ACTION_IGNORE,  /* task, worker, share: a late or second result */
     ACTION_LOSE,    /* task, worker, share, reason, gave_up: the task is lost; log it */
     ACTION_CANCEL,  /* task, worker, share */
     ACTION_EVICT,   /* worker, reason, ban: kill or dismiss it, then report that it left */
-    ACTION_FINISH,  /* rank: AB is determined. Stop any encoding; cancellations follow */
-    ACTION_FAIL     /* reason: the remaining shares or workers cannot determine AB */
+    ACTION_FINISH, /* rank, with_peers: AB is determined. Stop any encoding; cancellations follow */
+    ACTION_FAIL,   /* reason: the remaining shares or workers cannot determine AB */
+
+    /* Of the exchange. */
+    ACTION_HOLD,     /* task, worker, item: send it this stripe */
+    ACTION_ANNOUNCE, /* task, worker, item: tell the mappers that it holds the stripe */
+    ACTION_DECODING, /* rank: the results now in the decoder are those for the next windows */
+    ACTION_REDUCE,   /* task, worker, item: have it decode this window */
+    ACTION_WRITE,    /* task, worker, item, useful: write the window if it is useful */
+    ACTION_DROP,     /* task, worker, item: cancel a stripe or a window */
+    ACTION_WITHDRAW, /* worker, share, rank, reason: the result that it keeps no longer counts */
+    ACTION_SERVE     /* worker (or SCHEDULER_EVERY_WORKER), reason: the tracker serves it now */
 };
 
+/*
+ * `with_peers` on a task means that its worker gathers the share from peers and keeps the result.
+ * Any other useful result is the driver's to copy. On ACTION_FINISH it means that every window is
+ * written; without it, the driver has all the results, and decodes them itself.
+ */
 struct scheduler_action {
     enum action_kind kind;
     uint32_t task;
     uint32_t worker;
     uint32_t share;
     uint32_t slot;
+    uint32_t item;
     uint32_t rank;
+    bool with_peers;
     bool useful;
     bool ban;
     bool gave_up;       /* the loss comes from REPORT_GAVE_UP, and has its reason */
@@ -133,6 +179,7 @@ void scheduler_free(struct scheduler *scheduler);
 /*
  * `now` is in seconds and stands still while the driver is paused. After REPORT_RESULT the next
  * action is its ACTION_ACCEPT or ACTION_IGNORE, so the result is read before its slot is reused.
+ * After REPORT_REDUCED it is ACTION_WRITE.
  */
 agdmm_status scheduler_report(struct scheduler *scheduler, double now,
                               struct scheduler_report report);
@@ -146,8 +193,16 @@ double scheduler_deadline(const struct scheduler *scheduler);
 /* The time since the last progress, if every worker with a task is stuck or frozen; else 0. */
 double scheduler_stalled_seconds(const struct scheduler *scheduler);
 
+enum worker_condition {
+    CONDITION_WELL,
+    CONDITION_UNKNOWN, /* it owes an answer, and has not been seen to advance lately */
+    CONDITION_STALLED  /* it is quiet, or worse */
+};
+
+enum worker_condition scheduler_condition(const struct scheduler *scheduler, uint32_t worker);
+
 /*
- * Holds exactly the useful results that were accepted or restored, and not rejected.
+ * Holds exactly the useful results that were accepted or restored, and not rejected or withdrawn.
  * Ask again after any report: it is brought up to date by this call.
  */
 const struct decoder *scheduler_decoder(const struct scheduler *scheduler);

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/sizes.h"
+#include "code/schemes.h"
 
 enum relation {
     RELATION_UNKNOWN,
@@ -19,14 +20,17 @@ enum relation {
 struct share_span {
     struct decoder *decoder;
     uint8_t *relations;
-    bool grew;   /* a share came in that the decoder has not seen */
-    bool shrank; /* a share of the basis went out, and a decoder cannot forget just one */
+    uint16_t *copies; /* of each block product, if the code only repeats them; else NULL */
+    uint32_t covered; /* the block products that have a copy */
+    bool grew;        /* a share came in that the decoder has not seen */
+    bool shrank;      /* a share of the basis went out, and a decoder cannot forget just one */
 };
 
 struct entry {
     enum share_state state;
     bool received;
     bool useful;
+    bool kept;
     uint32_t issues;
     uint32_t tasks[SHARE_STATE_COUNT];
 };
@@ -36,12 +40,33 @@ struct share_table {
     enum finish finish;
     uint32_t retries;
     uint32_t rank;
+    bool lost_rank; /* since the last renewal */
     struct entry *entries;
     uint32_t counts[SHARE_STATE_COUNT];
     struct share_span spans[SHARE_STATE_COUNT];
 };
 
 static const enum share_state spanned[] = {SHARE_LOST, SHARE_UNUSED, SHARE_ON_TIME, SHARE_RECEIVED};
+
+/* Counts a share in or out. Share i of a code that only repeats is block product i modulo mpn. */
+static void count_copy(const struct code *code, struct share_span *span, uint32_t share, bool in)
+{
+    uint16_t *copies = &span->copies[share % code->dimension];
+
+    span->covered -= *copies > 0;
+    *copies = (uint16_t)(in ? *copies + 1 : *copies - 1);
+    span->covered += *copies > 0;
+}
+
+static void count_all_copies(const struct code *code, struct share_span *span, bool in)
+{
+    if (!span->copies)
+        return;
+    memset(span->copies, 0, code->dimension * sizeof *span->copies);
+    span->covered = 0;
+    for (uint32_t share = 0; in && share < code->shares; share++)
+        count_copy(code, span, share, true);
+}
 
 void share_table_reset(struct share_table *table)
 {
@@ -57,6 +82,7 @@ void share_table_reset(struct share_table *table)
 
         decoder_reset(span->decoder);
         memset(span->relations, RELATION_UNKNOWN, shares);
+        count_all_copies(table->code, span, spanned[i] <= SHARE_UNUSED);
         span->grew = true;
         span->shrank = false;
     }
@@ -65,6 +91,7 @@ void share_table_reset(struct share_table *table)
 static agdmm_status allocate(struct share_table *table)
 {
     const uint32_t shares = table->code->shares;
+    const bool repeats = scheme_only_repeats(scheme_named(table->code->scheme));
 
     table->entries = memory_array(shares, sizeof *table->entries);
     if (!table->entries)
@@ -73,7 +100,9 @@ static agdmm_status allocate(struct share_table *table)
     for (size_t i = 0; i < COUNT_OF(spanned); i++) {
         struct share_span *span = &table->spans[spanned[i]];
         span->relations = memory_array(shares, sizeof *span->relations);
-        if (!span->relations)
+        if (repeats)
+            span->copies = memory_array(table->code->dimension, sizeof *span->copies);
+        if (!span->relations || (repeats && !span->copies))
             return AGDMM_NO_MEMORY;
         TRY(decoder_new(table->code, &span->decoder));
     }
@@ -105,6 +134,7 @@ void share_table_free(struct share_table *table)
     for (size_t i = 0; i < COUNT_OF(spanned); i++) {
         decoder_free(table->spans[spanned[i]].decoder);
         free(table->spans[spanned[i]].relations);
+        free(table->spans[spanned[i]].copies);
     }
     free(table->entries);
     free(table);
@@ -137,6 +167,8 @@ static void review(struct share_table *table, uint32_t share)
 
     for (size_t i = 0; i < COUNT_OF(spanned); i++) {
         struct share_span *span = &table->spans[spanned[i]];
+        if (span->copies && (entry->state >= spanned[i]) != (before >= spanned[i]))
+            count_copy(table->code, span, share, entry->state >= spanned[i]);
         if (entry->state >= spanned[i])
             span->grew |= before < spanned[i];
         else
@@ -205,13 +237,16 @@ void share_table_charge(struct share_table *table, uint32_t share)
     review(table, share);
 }
 
-bool share_table_receive(struct share_table *table, uint32_t share)
+bool share_table_receive(struct share_table *table, uint32_t share, bool kept)
 {
     struct entry *entry = &table->entries[share];
 
     entry->received = true;
+    entry->kept = kept;
     review(table, share);
-    if (counting_decides(table->code))
+    if (table->spans[SHARE_RECEIVED].copies)
+        entry->useful = table->spans[SHARE_RECEIVED].covered > table->rank;
+    else if (counting_decides(table->code))
         entry->useful = table->rank < table->code->threshold;
     else
         entry->useful = current_span(table, SHARE_RECEIVED)->relations[share] == RELATION_BASIS;
@@ -223,21 +258,47 @@ bool share_table_receive(struct share_table *table, uint32_t share)
     return entry->useful;
 }
 
-void share_table_reject(struct share_table *table, uint32_t share)
+bool share_table_is_useful(const struct share_table *table, uint32_t share)
 {
-    for (uint32_t other = 0; other < table->code->shares; other++) {
-        struct entry *entry = &table->entries[other];
-        if (!entry->received || (entry->useful && other != share))
+    return table->entries[share].useful;
+}
+
+bool share_table_is_kept(const struct share_table *table, uint32_t share)
+{
+    return table->entries[share].kept;
+}
+
+void share_table_withdraw(struct share_table *table, uint32_t share)
+{
+    struct entry *entry = &table->entries[share];
+
+    table->rank -= entry->useful;
+    table->lost_rank |= entry->useful;
+    entry->received = entry->useful = entry->kept = false;
+    review(table, share);
+}
+
+void share_table_renew(struct share_table *table)
+{
+    if (!table->lost_rank)
+        return;
+    table->lost_rank = false;
+    for (uint32_t share = 0; share < table->code->shares; share++) {
+        struct entry *entry = &table->entries[share];
+        if (!entry->received || entry->useful)
             continue;
 
-        table->rank -= entry->useful;
-        entry->received = entry->useful = false;
-        if (other != share)
-            share_table_refund(table, other);
-        review(table, other);
+        entry->received = false;
+        if (!entry->kept)
+            share_table_refund(table, share);
+        review(table, share);
     }
     table->spans[SHARE_RECEIVED].shrank = true;
     current_span(table, SHARE_RECEIVED);
+
+    for (uint32_t share = 0; share < table->code->shares; share++)
+        if (table->entries[share].kept && !table->entries[share].received)
+            share_table_receive(table, share, true);
 }
 
 enum share_state share_table_state(const struct share_table *table, uint32_t share)
@@ -272,6 +333,8 @@ bool share_table_suffices(struct share_table *table, enum share_state least)
         return true;
     if (table->finish == FINISH_THRESHOLD || count < fewest_results(table->code))
         return false;
+    if (table->spans[least].copies)
+        return table->spans[least].covered == table->code->dimension;
     return decoder_determined(current_span(table, least)->decoder);
 }
 
@@ -281,6 +344,8 @@ bool share_table_would_gain(struct share_table *table, enum share_state least, u
         return false;
     if (table->finish == FINISH_THRESHOLD || counting_decides(table->code))
         return share_table_count_from(table, least) < table->code->threshold;
+    if (table->spans[least].copies)
+        return table->spans[least].copies[share % table->code->dimension] == 0;
 
     struct share_span *span = current_span(table, least);
     if (span->relations[share] == RELATION_UNKNOWN && !decoder_would_gain(span->decoder, share))

@@ -40,11 +40,21 @@ void share_table_move(struct share_table *table, uint32_t share, enum share_stat
 void share_table_refund(struct share_table *table, uint32_t share);
 void share_table_charge(struct share_table *table, uint32_t share);
 
-/* Takes the first result of a share, and returns whether it raised the rank. */
-bool share_table_receive(struct share_table *table, uint32_t share);
+/*
+ * Takes the first result of a share, and returns whether it raised the rank. One that did not is
+ * discarded, unless it is `kept` by its worker.
+ */
+bool share_table_receive(struct share_table *table, uint32_t share, bool kept);
 
-/* Forgets a wrong result, and with it those that were discarded for not raising the rank. */
-void share_table_reject(struct share_table *table, uint32_t share);
+/* Whether the share's result is in hand and raised the rank; and whether its worker keeps it. */
+bool share_table_is_useful(const struct share_table *table, uint32_t share);
+bool share_table_is_kept(const struct share_table *table, uint32_t share);
+
+/* Forgets a result. After any number of these, share_table_renew must come next. */
+void share_table_withdraw(struct share_table *table, uint32_t share);
+
+/* Lets kept results take the places of withdrawn ones, and forgets those that were discarded. */
+void share_table_renew(struct share_table *table);
 
 enum share_state share_table_state(const struct share_table *table, uint32_t share);
 uint64_t share_table_issues_left(const struct share_table *table, uint32_t share);

@@ -6,12 +6,15 @@
 #define SCHEDULER_STATE_H
 
 #include "base/clock.h"
+#include "base/recent.h"
+#include "scheduler/exchange/exchange.h"
 #include "scheduler/scheduler.h"
 #include "scheduler/share_table.h"
 
+#define SCHEDULER_LEAST_GRACE_SECONDS (4 * SCHEDULER_HEARTBEAT_SECONDS)
+
 enum {
-    TASKS_PER_WORKER = 2,
-    DURATIONS_KEPT = 31
+    TASKS_PER_WORKER = BUFFER_SHARES_PER_WORKER
 };
 
 struct held_task {
@@ -19,6 +22,7 @@ struct held_task {
     uint32_t share;
     uint32_t slot;
     enum share_state state; /* SHARE_LOST once cancelled or lost, though it is still held */
+    bool with_peers;
     bool began;
     bool recalled; /* cancelled by scheduler_recall */
     bool outdated; /* it is of an earlier round, so its result is useless */
@@ -54,6 +58,8 @@ struct scheduler_worker {
     double turn_began;         /* when tasks[0] came to be first */
     double heard;              /* when it last sent anything */
     double advanced;           /* when it last made progress */
+    double showed_progress;    /* when it last reported that, which a new task does not count as */
+    struct peer peer;
 };
 
 /* The scheduler's own clock, and what it has learnt of the workers' speed. */
@@ -61,10 +67,10 @@ struct timing {
     struct active_clock clock; /* read from the driver's `now`; the times below are on it */
     double last_check;         /* when monitor_check_workers last ran */
     double last_turn;          /* when a task or a worker last started or ended */
-    double typical;            /* the median of `durations`; 0 before the first result */
     double recent_gap;         /* the longest recent wait that ended in progress */
-    double durations[DURATIONS_KEPT];
-    size_t duration_count;
+    double grace;              /* at the last check */
+    double longest_interval;   /* between checks, for the exchange; may be INFINITY */
+    struct recent durations;   /* of results; their median is the typical time */
 };
 
 /* The one share that is encoded, or being encoded, for the next local worker. */
@@ -85,6 +91,7 @@ struct scheduler {
     enum scheduler_phase phase;
     struct share_table *shares;
     struct timing timing;
+    struct exchange exchange;
     bool up_to_date; /* nothing has happened since dispatch last found nothing to do */
 
     struct scheduler_worker *workers; /* in order of number */
@@ -103,7 +110,7 @@ struct scheduler {
 
     uint32_t next_task;
     uint32_t results;
-    uint32_t *authors; /* by share: the worker whose result was accepted */
+    uint32_t *authors; /* by share: the worker whose result was accepted, and who may keep it */
 
     struct scheduler_action *actions; /* decided, and not yet given out */
     size_t action_count;
@@ -114,6 +121,12 @@ struct scheduler {
 /* scheduler.c */
 
 void scheduler_emit(struct scheduler *scheduler, struct scheduler_action action);
+
+/* The answer to a result goes before whatever else is waiting. */
+void scheduler_emit_first(struct scheduler *scheduler, struct scheduler_action action);
+
+/* NULL if it has left. */
+struct scheduler_worker *scheduler_find_worker(const struct scheduler *scheduler, uint32_t number);
 
 /* Both cancel a task. A recall is no fault of the task's, so it costs its share no retry. */
 void scheduler_cancel(struct scheduler *scheduler, struct scheduler_worker *worker,
@@ -141,5 +154,8 @@ void monitor_check_workers(struct scheduler *scheduler);
 
 /* Takes one decision and emits its actions, or emits nothing if there is nothing to do. */
 void dispatch(struct scheduler *scheduler);
+
+/* Ends the round, and cancels all that is under way. */
+void dispatch_finish(struct scheduler *scheduler, bool with_peers);
 
 #endif

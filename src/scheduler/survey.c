@@ -25,13 +25,16 @@ static bool waits_longer(const struct scheduler_worker *worker,
     return worker->turn_began > other->turn_began;
 }
 
-static void survey_tasks(struct survey *survey, struct worker_choice choice)
+static void survey_tasks(struct survey *survey, struct worker_choice choice, bool gathers)
 {
     struct scheduler_worker *worker = choice.worker;
     const struct held_task *first = &worker->tasks[0];
     const struct held_task *second = &worker->tasks[1];
 
-    if (worker->task_count == 0) {
+    survey->gatherers += gathers;
+    if (worker->task_count == 0 && gathers) {
+        keep_better(&survey->idle_peer, choice);
+    } else if (worker->task_count == 0) {
         keep_better(worker->local ? &survey->idle_local : &survey->idle_remote, choice);
     } else if (worker->local) {
         survey->slots_returning += first->state == SHARE_LOST && worker->health == HEALTH_GOOD;
@@ -83,7 +86,7 @@ struct survey survey_take(struct scheduler *scheduler)
         const struct worker_choice choice = {worker, trust_of(scheduler, worker)};
         survey_health(&survey, choice);
         if (worker->state == WORKER_JOINED)
-            survey_tasks(&survey, choice);
+            survey_tasks(&survey, choice, exchange_may_gather(scheduler, worker));
 
         survey.locals += worker->local;
         if (worker->local && worker->last_duration > 0 &&

@@ -22,6 +22,7 @@ struct worker_choice {
 struct survey {
     struct worker_choice idle_local;
     struct worker_choice idle_remote;
+    struct worker_choice idle_peer;      /* remote too, and would gather its share */
     struct worker_choice has_room;       /* remote, on time, and multiplying its only task */
     struct scheduler_worker *has_queued; /* whose second task has the longest to wait */
     struct scheduler_worker *frozen;
@@ -32,6 +33,7 @@ struct survey {
     uint32_t available; /* workers that are not backed off, and advance however slowly */
     uint32_t locals;    /* not evicted */
     uint32_t starting;
+    uint32_t gatherers;       /* workers that would gather their next share from peers */
     uint32_t receiving;       /* remote workers that are on time, and wait for their share */
     uint32_t slots_returning; /* held by tasks that were cancelled or lost a moment ago */
     uint32_t slots_lost;      /* held by evicted workers that do not exit */

@@ -1,12 +1,12 @@
 /*
  * Compares coding with other defences against stragglers: one job, simulated many times over under
- * each of four schemes. In its nth run every scheme meets the same stragglers, those of the model's
- * seed plus n.
+ * each of five strategies. All have the job's exchange and rounds, and meet the same stragglers.
+ * The job's own plan is one of them, and each of the others has the split with which it does best.
  */
 #ifndef SIMULATE_COMPARISON_H
 #define SIMULATE_COMPARISON_H
 
-#include "job/spec/spec.h"
+#include "simulate/forecast.h"
 
 #define COMPARISON_STRAGGLERS "exp:0.1,slow:0.1x10" /* unless others are asked for */
 
@@ -18,35 +18,22 @@ enum strategy {
     STRATEGY_UNCODED,     /* no retries */
     STRATEGY_SPECULATIVE, /* uncoded, with overdue shares issued again */
     STRATEGY_REPLICATED,  /* every block product twice, and no retries */
-    STRATEGY_CODED,       /* the planner's code, with the job's own settings */
+    STRATEGY_SMALL_TASKS, /* speculative, with at least four tasks for each worker */
+    STRATEGY_CODED,
     STRATEGY_COUNT
 };
 
-struct forecast {
-    const char *name;
-    struct code *code;
-    uint32_t retries;
-    double task_seconds;   /* on a healthy worker, before any random part */
-    double decode_seconds; /* after the map stage */
-
-    /* Of the map stage. A run that fails, or would wait for ever, counts as INFINITY. */
-    double median_seconds;
-    double p99_seconds;
-    uint32_t unfinished;
-
-    /* Means over the runs. */
-    double work_seconds;
-    double tasks;
-    double bytes;
-};
-
 struct comparison {
-    struct rounds rounds;   /* the forecasts are for one of them */
-    struct cluster cluster; /* every worker has processors of its own */
-    struct delay_model delay;
+    struct forecast_setting setting;
     uint32_t runs;
+    enum strategy planned; /* the one that has the code and the settings that submit would use */
     struct forecast forecasts[STRATEGY_COUNT];
 };
+
+const char *strategy_name(enum strategy strategy);
+
+/* The strategies are shown in their order, but the planned one last. */
+enum strategy comparison_row(const struct comparison *comparison, size_t row);
 
 /*
  * `stragglers` is a delay model that need not give a time, or NULL for the spec's injected delay=

@@ -1,92 +1,34 @@
-#include "simulate/simulation.h"
-
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "simulate/event_queue.h"
+#include "simulate/state.h"
 
-enum simulated_event {
-    SIMULATED_JOIN,
-    SIMULATED_PREPARED, /* `task` is the slot */
-    SIMULATED_SHARE_ARRIVES,
-    SIMULATED_PRODUCT_DONE,
-    SIMULATED_RESULT_ARRIVES
-};
-
-enum stage {
-    STAGE_RECEIVING,
-    STAGE_READY,
-    STAGE_MULTIPLYING,
-    STAGE_RETURNING
-};
-
-struct virtual_task {
-    uint32_t number;
-    enum stage stage;
-};
-
-struct virtual_worker {
-    bool present;
-    bool local;
-    bool stalled;
-    uint32_t begun; /* tasks, ever */
-    double busy_since;
-    uint32_t task_count;
-    struct virtual_task tasks[2];
-};
-
-/*
- * One direction of the tracker's link. Its queue runs on a clock of its own, the seconds of the
- * link that each transfer under way has had, which goes slower the more of them there are.
- */
-struct simulated_link {
-    struct event_queue transfers; /* those that were cancelled stay, and are passed over */
-    uint32_t under_way;
-    double served;
-    double transfer_seconds; /* with the link to itself */
-};
-
-struct simulated_run {
-    const struct simulation *simulation;
-    struct scheduler *scheduler;
-    struct simulated_job job;
-    bool over;
-    double now;
-    double last_heartbeat;
-    struct event_queue events;
-    struct simulated_link out;
-    struct simulated_link back;
-    struct virtual_worker *workers;
-    size_t worker_capacity;
-    uint32_t worker_count;
-};
-
-static agdmm_status report(struct simulated_run *run, enum report_kind kind, uint32_t worker,
-                           uint32_t task)
+agdmm_status simulated_report(struct simulated_run *run, enum report_kind kind, uint32_t worker,
+                              uint32_t task)
 {
-    const struct scheduler_report message = {
-        .kind = kind, .worker = worker, .task = task, .local = run->workers[worker].local};
+    const struct scheduler_report message = {.kind = kind,
+                                             .worker = worker,
+                                             .task = task,
+                                             .room = {UINT32_MAX, UINT32_MAX},
+                                             .local = run->workers[worker].local};
 
     return scheduler_report(run->scheduler, run->now, message);
 }
 
-static agdmm_status add_event(struct simulated_run *run, double seconds, enum simulated_event kind,
-                              uint32_t worker, uint32_t task)
+agdmm_status simulated_event_at(struct simulated_run *run, double time, enum simulated_event kind,
+                                uint32_t worker, uint32_t task)
 {
-    const struct queued_event event = {
-        .time = run->now + seconds, .kind = kind, .worker = worker, .task = task};
+    const struct queued_event event = {.time = time, .kind = kind, .worker = worker, .task = task};
 
     return event_queue_add(&run->events, event);
 }
 
-static agdmm_status link_send(struct simulated_link *link, enum simulated_event kind,
-                              uint32_t worker, uint32_t task)
+agdmm_status simulated_link_send(struct simulated_link *link, double seconds,
+                                 enum simulated_event kind, uint32_t worker, uint32_t task)
 {
-    const struct queued_event arrival = {.time = link->served + link->transfer_seconds,
-                                         .kind = kind,
-                                         .worker = worker,
-                                         .task = task};
+    const struct queued_event arrival = {
+        .time = link->served + seconds, .kind = kind, .worker = worker, .task = task};
 
     link->under_way++;
     return event_queue_add(&link->transfers, arrival);
@@ -117,7 +59,7 @@ static agdmm_status add_worker(struct simulated_run *run, bool local)
 
     run->workers = workers;
     workers[run->worker_count] = (struct virtual_worker){.present = true, .local = local};
-    return add_event(run, 0, SIMULATED_JOIN, run->worker_count++, 0);
+    return simulated_event_at(run, run->now, SIMULATED_JOIN, run->worker_count++, 0);
 }
 
 static struct virtual_task *find_task(struct virtual_worker *worker, uint32_t number)
@@ -132,7 +74,7 @@ static struct virtual_task *find_task(struct virtual_worker *worker, uint32_t nu
 static void end_stage(struct simulated_run *run, const struct virtual_worker *worker,
                       const struct virtual_task *task)
 {
-    if (task->stage == STAGE_RECEIVING)
+    if (task->stage == STAGE_RECEIVING && !task->with_peers)
         run->out.under_way--;
     else if (task->stage == STAGE_MULTIPLYING)
         run->job.work_seconds += run->now - worker->busy_since;
@@ -144,6 +86,7 @@ static void drop_task(struct simulated_run *run, struct virtual_worker *worker,
                       struct virtual_task *task)
 {
     end_stage(run, worker, task);
+    run->peers.waiting -= task->with_peers && isinf(task->last_step_at);
     *task = worker->tasks[--worker->task_count];
 }
 
@@ -151,6 +94,7 @@ static void drop_worker(struct simulated_run *run, struct virtual_worker *worker
 {
     while (worker->task_count > 0)
         drop_task(run, worker, worker->tasks);
+    peers_drop_worker(run, worker);
     worker->present = false;
 }
 
@@ -171,24 +115,35 @@ static agdmm_status begin_next(struct simulated_run *run, uint32_t number)
                                          simulation->local_workers + simulation->remote_workers,
                                          worker->begun++, 1.0 / split.m / split.p / split.n);
     task->stage = STAGE_MULTIPLYING;
+    if (task->with_peers)
+        task->step_seconds = seconds / layout_steps(&simulation->exchange.layout);
     worker->busy_since = run->now;
     worker->stalled = isinf(seconds);
     if (!worker->stalled)
-        TRY(add_event(run, seconds, SIMULATED_PRODUCT_DONE, number, task->number));
-    return report(run, REPORT_BEGAN, number, task->number);
+        TRY(simulated_event_at(run, run->now + seconds, SIMULATED_PRODUCT_DONE, number,
+                               task->number));
+    return simulated_report(run, REPORT_BEGAN, number, task->number);
 }
 
-static agdmm_status assign(struct simulated_run *run, uint32_t number, uint32_t task)
+static agdmm_status assign(struct simulated_run *run, const struct scheduler_action *action)
 {
-    struct virtual_worker *worker = &run->workers[number];
+    const struct costs *costs = &run->simulation->costs;
+    struct virtual_worker *worker = &run->workers[action->worker];
+    struct virtual_task *task = &worker->tasks[worker->task_count++];
 
     run->job.tasks++;
-    run->job.bytes += (double)run->simulation->costs.share_bytes;
-    worker->tasks[worker->task_count++] =
-        (struct virtual_task){task, worker->local ? STAGE_READY : STAGE_RECEIVING};
+    run->job.bytes += (double)costs->share_bytes;
+    *task = (struct virtual_task){.number = action->task,
+                                  .stage = worker->local ? STAGE_READY : STAGE_RECEIVING,
+                                  .with_peers = action->with_peers};
     if (worker->local)
-        return begin_next(run, number);
-    return link_send(&run->out, SIMULATED_SHARE_ARRIVES, number, task);
+        return begin_next(run, action->worker);
+    if (task->with_peers)
+        return peers_gather(run, action->worker, task);
+
+    run->job.tracker_bytes += costs->sent_bytes;
+    return simulated_link_send(&run->out, costs_delivery_seconds(costs, 1), SIMULATED_SHARE_ARRIVES,
+                               action->worker, action->task);
 }
 
 static agdmm_status answer(struct simulated_run *run, enum report_kind kind, uint32_t number,
@@ -197,7 +152,7 @@ static agdmm_status answer(struct simulated_run *run, enum report_kind kind, uin
     struct virtual_worker *worker = &run->workers[number];
 
     drop_task(run, worker, find_task(worker, task));
-    TRY(report(run, kind, number, task));
+    TRY(simulated_report(run, kind, number, task));
     return begin_next(run, number);
 }
 
@@ -206,26 +161,31 @@ static agdmm_status carry_out(struct simulated_run *run, const struct scheduler_
     switch (action->kind) {
     case ACTION_SPAWN:
         TRY(add_worker(run, true));
-        return report(run, REPORT_SPAWNED, run->worker_count - 1, 0);
+        return simulated_report(run, REPORT_SPAWNED, run->worker_count - 1, 0);
     case ACTION_PREPARE:
-        return add_event(run, run->simulation->costs.tracker_seconds, SIMULATED_PREPARED, 0,
-                         action->slot);
+        return simulated_event_at(run, run->now + run->simulation->costs.tracker_seconds,
+                                  SIMULATED_PREPARED, 0, action->slot);
     case ACTION_ASSIGN:
-        return assign(run, action->worker, action->task);
+        return assign(run, action);
     case ACTION_CANCEL:
         if (run->workers[action->worker].stalled)
             return AGDMM_OK;
         return answer(run, REPORT_GAVE_UP, action->worker, action->task);
     case ACTION_EVICT:
         drop_worker(run, &run->workers[action->worker]);
-        return report(run, REPORT_LEFT, action->worker, 0);
+        return simulated_report(run, REPORT_LEFT, action->worker, 0);
     case ACTION_FINISH:
+        if (!action->with_peers)
+            run->job.map_seconds = run->now;
+        run->job.total_seconds =
+            run->now + (action->with_peers ? 0 : run->simulation->costs.decode_seconds);
+        run->over = true;
+        return AGDMM_OK;
     case ACTION_FAIL:
-        run->job.seconds = action->kind == ACTION_FINISH ? run->now : INFINITY;
         run->over = true;
         return AGDMM_OK;
     default:
-        return AGDMM_OK;
+        return action->kind > ACTION_FAIL ? peers_act(run, action) : AGDMM_OK;
     }
 }
 
@@ -241,7 +201,7 @@ static agdmm_status send_heartbeats(struct simulated_run *run)
         const struct virtual_worker *worker = &run->workers[number];
         const bool advances = worker->task_count > 0 && !worker->stalled;
         if (worker->present)
-            TRY(report(run, advances ? REPORT_PROGRESS : REPORT_ALIVE, number, 0));
+            TRY(simulated_report(run, advances ? REPORT_PROGRESS : REPORT_ALIVE, number, 0));
     }
     return AGDMM_OK;
 }
@@ -259,29 +219,56 @@ static agdmm_status carry_out_actions(struct simulated_run *run)
     return AGDMM_OK;
 }
 
+/* A product whose share comes from peers cannot end before its last step has come. */
+static agdmm_status end_product(struct simulated_run *run, uint32_t number,
+                                struct virtual_task *task)
+{
+    const struct costs *costs = &run->simulation->costs;
+    struct virtual_worker *worker = &run->workers[number];
+    const double soonest = task->with_peers ? task->last_step_at + task->step_seconds : 0;
+
+    task->is_starved = isinf(soonest);
+    if (soonest > run->now)
+        return task->is_starved
+                   ? AGDMM_OK
+                   : simulated_event_at(run, soonest, SIMULATED_PRODUCT_DONE, number, task->number);
+    if (worker->local || task->with_peers) {
+        run->job.bytes += (double)costs->result_bytes;
+        return answer(run, REPORT_RESULT, number, task->number);
+    }
+
+    end_stage(run, worker, task);
+    task->stage = STAGE_RETURNING;
+    TRY(simulated_link_send(&run->back, costs->return_seconds, SIMULATED_RESULT_ARRIVES, number,
+                            task->number));
+    return begin_next(run, number);
+}
+
 static agdmm_status handle_event(struct simulated_run *run, struct queued_event event)
 {
     if (event.kind == SIMULATED_JOIN)
-        return report(run, REPORT_JOINED, event.worker, 0);
+        return simulated_report(run, REPORT_JOINED, event.worker, 0);
     if (event.kind == SIMULATED_PREPARED)
         return scheduler_report(
             run->scheduler, run->now,
             (struct scheduler_report){.kind = REPORT_PREPARED, .slot = event.task});
+    if (event.kind >= SIMULATED_STRIPE_ARRIVES)
+        return peers_handle(run, event);
 
     struct virtual_worker *worker = &run->workers[event.worker];
     struct virtual_task *task = find_task(worker, event.task);
     if (!task)
         return AGDMM_OK;
-    if (event.kind == SIMULATED_RESULT_ARRIVES ||
-        (event.kind == SIMULATED_PRODUCT_DONE && worker->local)) {
+    if (event.kind == SIMULATED_PRODUCT_DONE)
+        return end_product(run, event.worker, task);
+    if (event.kind == SIMULATED_RESULT_ARRIVES) {
         run->job.bytes += (double)run->simulation->costs.result_bytes;
+        run->job.tracker_bytes += run->simulation->costs.returned_bytes;
         return answer(run, REPORT_RESULT, event.worker, event.task);
     }
 
     end_stage(run, worker, task);
-    task->stage = event.kind == SIMULATED_SHARE_ARRIVES ? STAGE_READY : STAGE_RETURNING;
-    if (task->stage == STAGE_RETURNING)
-        TRY(link_send(&run->back, SIMULATED_RESULT_ARRIVES, event.worker, event.task));
+    task->stage = STAGE_READY;
     return begin_next(run, event.worker);
 }
 
@@ -309,13 +296,20 @@ static agdmm_status step(struct simulated_run *run)
 static agdmm_status play(struct simulated_run *run)
 {
     const struct simulation *simulation = run->simulation;
-    const struct scheduler_options options = {.code = simulation->code,
-                                              .finish = simulation->finish,
-                                              .retries = simulation->retries,
-                                              .local_workers = simulation->local_workers,
-                                              .slots = simulation->local_workers + 1,
-                                              .listening = simulation->remote_workers > 0};
+    const struct layout *layout = &simulation->exchange.layout;
+    struct scheduler_options options = {.code = simulation->code,
+                                        .finish = simulation->finish,
+                                        .retries = simulation->retries,
+                                        .local_workers = simulation->local_workers,
+                                        .slots = simulation->local_workers + 1,
+                                        .listening = simulation->remote_workers > 0};
 
+    if (layout_exists(layout)) {
+        options.exchange = (struct exchange_options){.stripes = layout_stripes(layout),
+                                                     .windows = layout_windows(layout),
+                                                     .peers = layout->workers};
+        TRY(peers_init(run));
+    }
     TRY(scheduler_new(&options, &run->scheduler));
     for (uint32_t i = 0; i < simulation->remote_workers; i++)
         TRY(add_worker(run, false));
@@ -331,14 +325,13 @@ static agdmm_status play(struct simulated_run *run)
 
 agdmm_status simulation_run(const struct simulation *simulation, struct simulated_job *job)
 {
-    struct simulated_run run = {.simulation = simulation,
-                                .job.seconds = INFINITY,
-                                .out.transfer_seconds =
-                                    costs_delivery_seconds(&simulation->costs, 1),
-                                .back.transfer_seconds = simulation->costs.return_seconds};
+    struct simulated_run run = {.simulation = simulation, .job.total_seconds = INFINITY};
 
     const agdmm_status status = play(&run);
     *job = run.job;
+    if (isinf(job->total_seconds))
+        job->map_seconds = INFINITY;
+    free(run.peers.is_placed);
     scheduler_free(run.scheduler);
     event_queue_free(&run.events);
     event_queue_free(&run.out.transfers);

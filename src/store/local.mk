@@ -13,3 +13,5 @@ libcore_la_SOURCES += src/store/disk/product_file.c src/store/disk/product_file.
 libcore_la_SOURCES += src/store/disk/room.c src/store/disk/room.h
 libcore_la_SOURCES += src/store/disk/spool.c src/store/disk/spool.h
 libcore_la_SOURCES += src/store/disk/tile_file.c src/store/disk/tile_file.h
+libcore_la_SOURCES += src/store/disk/piece_file.c src/store/disk/piece_file.h
+libcore_la_SOURCES += src/store/disk/streamed_round.c src/store/disk/streamed_round.h

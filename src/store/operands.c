@@ -322,7 +322,7 @@ agdmm_status operands_take(struct operands *operands, size_t index, size_t resid
 
 static bool is_used_whole(struct rounds rounds, enum side side)
 {
-    return rounds.each.inner == rounds.whole.inner &&
+    return !rounds.streamed && rounds.each.inner == rounds.whole.inner &&
            (side == SIDE_A ? rounds.each.rows == rounds.whole.rows
                            : rounds.each.cols == rounds.whole.cols);
 }

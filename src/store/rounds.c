@@ -36,9 +36,10 @@ static size_t side_of(size_t whole, size_t asked)
 
 struct rounds rounds_of(struct shape whole, struct shape asked)
 {
-    return (struct rounds){whole,
-                           {side_of(whole.rows, asked.rows), side_of(whole.inner, asked.inner),
-                            side_of(whole.cols, asked.cols)}};
+    return (struct rounds){.whole = whole,
+                           .each = {side_of(whole.rows, asked.rows),
+                                    side_of(whole.inner, asked.inner),
+                                    side_of(whole.cols, asked.cols)}};
 }
 
 static size_t parts(size_t whole, size_t each)
@@ -88,7 +89,7 @@ struct window rounds_tile(struct rounds rounds, size_t round)
                            .cols = rounds.each.cols};
 }
 
-static struct window factor_window(struct rounds rounds, size_t round, enum side side)
+struct window rounds_factor(struct rounds rounds, size_t round, enum side side)
 {
     const struct window tile = rounds_tile(rounds, round);
     const size_t first = round % rounds_steps(rounds) * rounds.each.inner;
@@ -134,10 +135,10 @@ agdmm_status round_read(struct round_buffers *buffers, size_t round)
     const struct rounds rounds = buffers->rounds;
 
     for (enum side side = SIDE_A; side <= SIDE_B; side++)
-        TRY(read_factor(buffers, side, factor_window(rounds, round, side)));
+        TRY(read_factor(buffers, side, rounds_factor(rounds, round, side)));
 
     for (enum side side = SIDE_A; side <= SIDE_B && round + 1 < rounds_count(rounds); side++) {
-        const struct window next = factor_window(rounds, round + 1, side);
+        const struct window next = rounds_factor(rounds, round + 1, side);
         if (!holds(buffers, side, next))
             store_prefetch(&buffers->operands[side], next);
     }

@@ -17,6 +17,7 @@ enum {
 struct rounds {
     struct shape whole;
     struct shape each;
+    bool streamed; /* a round's matrices stay on disk too; see store/disk/streamed_round.h */
 };
 
 /* Reads the shape of a round, such as 4096x8192x4096. `what` starts the error message. */
@@ -37,6 +38,9 @@ size_t rounds_passes(struct rounds rounds, enum side side);
 
 /* The window of C that a round adds to. It may reach beyond C. */
 struct window rounds_tile(struct rounds rounds, size_t round);
+
+/* The window of A, or of B, that it multiplies. */
+struct window rounds_factor(struct rounds rounds, size_t round, enum side side);
 
 /* The matrices of the round under way. The caller sets the first three members, and zeroes the
  * rest. */

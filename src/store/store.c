@@ -230,6 +230,31 @@ agdmm_status store_borrow(const struct store *store, struct window window, struc
     return status;
 }
 
+static agdmm_status read_part(void *state, size_t row, size_t col, struct matrix *into)
+{
+    const struct store_part *part = state;
+
+    return store_read(part->whole, part->window.row + row, part->window.col + col, into, 1);
+}
+
+static agdmm_status write_part(void *state, size_t row, size_t col, const struct matrix *from)
+{
+    const struct store_part *part = state;
+
+    return store_write(part->whole, part->window.row + row, part->window.col + col, from, 1);
+}
+
+struct store store_of_part(const struct store_part *part)
+{
+    static const struct store_operations operations = {.read = read_part, .write = write_part};
+
+    return (struct store){.field = part->whole->field,
+                          .rows = part->window.rows,
+                          .cols = part->window.cols,
+                          .operations = &operations,
+                          .state = (void *)part};
+}
+
 void store_prefetch(const struct store *store, struct window window)
 {
     window = clip(store, window);

@@ -61,6 +61,15 @@ agdmm_status store_write(const struct store *store, size_t row, size_t col,
 /* Gives the window, clipped to the store, as a view if it can and else as a copy. Free either. */
 agdmm_status store_borrow(const struct store *store, struct window window, struct matrix *matrix);
 
+/* A window of another store, as a store. It may reach beyond that one, and has zeros there. */
+struct store_part {
+    const struct store *whole;
+    struct window window;
+};
+
+/* Borrows the part, whose window may move. Never closed. */
+struct store store_of_part(const struct store_part *part);
+
 /* Starts to bring a window from the disk into the system's cache. */
 void store_prefetch(const struct store *store, struct window window);
 

@@ -10,7 +10,10 @@ libcore_la_SOURCES += src/tracker/launch/processes.c src/tracker/launch/processe
 libcore_la_SOURCES += src/tracker/launch/remote.c src/tracker/launch/remote.h
 
 libcore_la_SOURCES += src/tracker/map/actions.c
+libcore_la_SOURCES += src/tracker/map/attendance.c
 libcore_la_SOURCES += src/tracker/map/events.c
+libcore_la_SOURCES += src/tracker/map/exchange.c src/tracker/map/exchange.h
 libcore_la_SOURCES += src/tracker/map/map.c src/tracker/map/map.h
 libcore_la_SOURCES += src/tracker/map/preparation.c src/tracker/map/preparation.h
+libcore_la_SOURCES += src/tracker/map/sizing.c
 libcore_la_SOURCES += src/tracker/map/state.h

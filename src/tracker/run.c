@@ -43,17 +43,21 @@ bool run_record_quietly(struct run *run, struct job_event event)
     return was_running;
 }
 
+struct job_progress run_progress(struct run *run)
+{
+    pthread_mutex_lock(&run->journal_lock);
+    const struct job_progress progress = job_summary_progress(journal_summary(run->journal));
+    pthread_mutex_unlock(&run->journal_lock);
+    return progress;
+}
+
 bool run_record(struct run *run, struct job_event event)
 {
     if (!run_record_quietly(run, event))
         return false;
 
-    if (run->hooks.observe) {
-        pthread_mutex_lock(&run->journal_lock);
-        const struct job_progress progress = job_summary_progress(journal_summary(run->journal));
-        pthread_mutex_unlock(&run->journal_lock);
-        run->hooks.observe(run->hooks.context, &event, progress);
-    }
+    if (run->hooks.observe)
+        run->hooks.observe(run->hooks.context, &event, run_progress(run));
     return true;
 }
 
@@ -84,6 +88,18 @@ agdmm_status run_begin_phase(struct run *run, enum job_phase phase)
     TRY(run_check(run));
     run_record(run, (struct job_event){.kind = EVENT_PHASE, .phase = phase});
     return AGDMM_OK;
+}
+
+struct grid run_product_grid(const struct run *run)
+{
+    return (struct grid){run->share_shape.rows, run->share_shape.cols, run->plan.code->split.n};
+}
+
+struct piece_cut run_piece_cut(const struct run *run)
+{
+    const struct piece_shape piece = run->plan.layout.pieces[PART_C];
+
+    return (struct piece_cut){run->share_shape.rows, run->share_shape.cols, piece.rows, piece.cols};
 }
 
 uint32_t run_threads(const struct run *run)

@@ -4,18 +4,23 @@
 
 #include <pthread.h>
 
+#include "codec/grid.h"
 #include "codec/verify.h"
+#include "store/disk/piece_file.h"
 #include "tracker/tracker.h"
 
 struct run {
     const struct job_spec *spec;
     const struct field *field; /* retained */
     struct budget budget;
+    struct cluster cluster; /* that the plan is for */
     struct plan plan;
+    struct plan next_plan;    /* with a code once the map stage has stopped for its sake */
     struct shape share_shape; /* of one share's product */
     struct store operands[2];
     struct store factors[2]; /* the windows of the operands that the round multiplies */
     struct encoder *encoder; /* of the factors; NULL before the first round */
+    struct store product;    /* borrowed: where the round's product goes */
     uint32_t processors;
     double began; /* on clock_seconds */
 
@@ -51,6 +56,19 @@ static inline bool run_has_rounds(const struct run *run)
 {
     return rounds_count(run->plan.rounds) > 1;
 }
+
+static inline bool run_has_peers(const struct run *run)
+{
+    return layout_exists(&run->plan.layout);
+}
+
+/* Of a product's blocks. */
+struct grid run_product_grid(const struct run *run);
+
+/* How a streamed round cuts its product, and its results. */
+struct piece_cut run_piece_cut(const struct run *run);
+
+struct job_progress run_progress(struct run *run);
 
 /* The threads that work on stores. */
 uint32_t run_threads(const struct run *run);

@@ -18,7 +18,8 @@ struct save_request {
 void saver_init(struct saver *saver, struct run *run)
 {
     saver->run = run;
-    saver->state = run->spec->checkpoint == CHECKPOINT_NEVER || run_has_rounds(run)
+    saver->state = run->spec->checkpoint == CHECKPOINT_NEVER || run_has_rounds(run) ||
+                           run->plan.rounds.streamed
                        ? SAVING_OFF
                        : SAVING_NOT_YET;
 }

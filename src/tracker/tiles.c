@@ -56,9 +56,7 @@ static agdmm_status run_round(struct round_work *work, size_t round, const struc
     TRY(round_compute(work, round));
 
     TRY(run_begin_phase(run, PHASE_WRITE));
-    TRY(round_write(&work->buffers, round, product));
-    run_record(run, (struct job_event){.kind = EVENT_ROUND_DONE, .round = round});
-    return map_next_round(work->map);
+    return round_end(work, round, product);
 }
 
 agdmm_status tiles_compute(struct round_work *work, bool is_resumable, struct store *product)

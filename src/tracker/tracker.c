@@ -57,6 +57,13 @@ static agdmm_status borrow_operands(struct run *run, const struct matrix *a, con
     return AGDMM_OK;
 }
 
+static void adopt_plan(struct run *run, struct plan plan)
+{
+    plan_free(&run->plan);
+    run->plan = plan;
+    run->share_shape = share_shape(run->field, plan.code->split, plan.rounds.each);
+}
+
 /* A single round's peak counts A and B, which may be the caller's. A table stays beside rounds. */
 static agdmm_status make_plan(struct tracker *tracker, struct shape shape)
 {
@@ -69,8 +76,8 @@ static agdmm_status make_plan(struct tracker *tracker, struct shape shape)
     cluster.round_bytes =
         run->budget.round_bytes - (tracker->files ? operands_held_bytes(tracker->files) : 0);
     TRY(plan_job(run->field, shape, &run->spec->code, &cluster, &ranking));
-    run->plan = ranking.plans[0];
-    run->share_shape = share_shape(run->field, run->plan.code->split, run->plan.rounds.each);
+    run->cluster = cluster;
+    adopt_plan(run, ranking.plans[0]);
     return injections_check(&run->spec->injections, run->plan.code->shares,
                             run->plan.local_workers);
 }
@@ -113,11 +120,7 @@ static agdmm_status tracker_init(struct tracker *tracker, const struct tracker_r
                         shape.cols, &tracker->output));
     TRY(check_disks(tracker, request->resumed_directory));
 
-    work->run = run;
-    work->buffers = (struct round_buffers){
-        .rounds = run->plan.rounds, .operands = run->operands, .threads = run_threads(run)};
-    saver_init(&work->saver, run);
-    TRY(results_init(&work->results, run->plan.code->shares));
+    TRY(round_work_init(work, run));
     return map_new(run, &work->results, &work->saver, &work->map);
 }
 
@@ -146,10 +149,7 @@ static void release_rounds(struct tracker *tracker)
 {
     map_free(tracker->work.map);
     tracker->work.map = NULL;
-    results_free(&tracker->work.results);
-    round_buffers_free(&tracker->work.buffers);
-    encoder_free(tracker->run.encoder);
-    tracker->run.encoder = NULL;
+    round_work_free(&tracker->work);
 }
 
 static void release_operands(struct tracker *tracker)
@@ -168,8 +168,18 @@ void tracker_free(struct tracker *tracker)
     output_close(tracker->output);
     operands_close(tracker->files);
     plan_free(&tracker->run.plan);
+    plan_free(&tracker->run.next_plan);
     field_release(tracker->run.field);
     free(tracker);
+}
+
+static json_t *layout_to_json(const struct layout *layout)
+{
+    return json_from_members((struct json_member[]){
+        {"stripes", json_integer(layout_stripes(layout))},
+        {"windows", json_integer(layout_windows(layout))},
+        {0},
+    });
 }
 
 static agdmm_status record_plan(struct tracker *tracker)
@@ -197,6 +207,8 @@ static agdmm_status record_plan(struct tracker *tracker)
     });
     if (run->spec->output)
         detail = json_with_member(detail, "output", json_from_text(run->spec->output));
+    if (run_has_peers(run))
+        detail = json_with_member(detail, "exchange", layout_to_json(&run->plan.layout));
     if (!detail)
         return FAIL(AGDMM_NO_MEMORY, "out of memory while logging the plan");
     run_record(run, (struct job_event){.kind = EVENT_PLAN, .detail = detail});
@@ -216,6 +228,9 @@ static agdmm_status take_operands(struct tracker *tracker)
     const struct job_spec *spec = run->spec;
 
     pass_on(run, tracker->disk_note);
+    if (spec->exchange == EXCHANGE_PEERS && !spec->listen)
+        pass_on(run,
+                "--exchange peers is for remote workers; these local ones share memory instead");
     if (spec->output)
         pass_on(run, format_output_note(spec->output, spec->format, usual_format(tracker)));
     TRY(run_begin_phase(run, PHASE_READ));
@@ -233,13 +248,13 @@ static agdmm_status compute_in_one_round(struct tracker *tracker)
     struct round_work *work = &tracker->work;
 
     TRY(round_begin(work, 0));
-    if (checkpoint_exists(journal_path(tracker->run.journal))) {
+    if (!tracker->run.plan.rounds.streamed &&
+        checkpoint_exists(journal_path(tracker->run.journal))) {
         TRY(saver_resume(&work->saver));
         TRY(map_restore(work->map));
     }
     TRY(round_compute(work, 0));
-    tracker->product = store_adopt(&work->buffers.sum);
-    round_buffers_free(&work->buffers);
+    tracker->product = round_take_product(work);
     return AGDMM_OK;
 }
 
@@ -267,6 +282,39 @@ static agdmm_status write_output(struct tracker *tracker)
                                budget_buffer_bytes(run->budget.memory_bytes));
 }
 
+/* No work has been done under the old plan, and the operands stay where they are. */
+static agdmm_status change_plan(struct tracker *tracker)
+{
+    struct run *run = &tracker->run;
+    struct disk_needs needs = product_file_needs(run->field, run->next_plan.rounds);
+
+    map_forget_plan(tracker->work.map);
+    round_work_free(&tracker->work);
+    store_close(&tracker->product);
+    if (journal_path(run->journal))
+        checkpoint_discard_all(journal_path(run->journal));
+    adopt_plan(run, run->next_plan);
+    run->next_plan = (struct plan){0};
+
+    TRY(disk_check_room(run->budget.scratch.text, &needs));
+    TRY(record_plan(tracker));
+    TRY(round_work_init(&tracker->work, run));
+    return map_adopt_plan(tracker->work.map);
+}
+
+static agdmm_status compute(struct tracker *tracker)
+{
+    struct run *run = &tracker->run;
+
+    for (;;) {
+        const agdmm_status status =
+            run_has_rounds(run) ? compute_in_rounds(tracker) : compute_in_one_round(tracker);
+        if (!run->next_plan.code)
+            return status;
+        TRY(change_plan(tracker));
+    }
+}
+
 static agdmm_status run_phases(struct tracker *tracker)
 {
     struct run *run = &tracker->run;
@@ -274,7 +322,7 @@ static agdmm_status run_phases(struct tracker *tracker)
     TRY(record_plan(tracker));
     TRY(background_new(&run->disk));
     TRY(take_operands(tracker));
-    TRY(run_has_rounds(run) ? compute_in_rounds(tracker) : compute_in_one_round(tracker));
+    TRY(compute(tracker));
     return write_output(tracker);
 }
 

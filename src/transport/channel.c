@@ -7,7 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/sizes.h"
 #include "base/text.h"
+#include "matrix/compact.h"
 #include "transport/bulk/chunk.h"
 #include "transport/headroom.h"
 
@@ -25,11 +27,14 @@ enum {
     GIVE_UP_MILLISECONDS = 120 * 1000
 };
 
-agdmm_status context_new(void **context)
+agdmm_status context_new(uint32_t io_threads, void **context)
 {
-    TRY(headroom_for_context());
+    TRY(headroom_for_context(io_threads));
     *context = zmq_ctx_new();
-    return *context ? AGDMM_OK : FAIL_ERRNO(AGDMM_FAILED, "cannot start ZeroMQ");
+    if (!*context)
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot start ZeroMQ");
+    zmq_ctx_set(*context, ZMQ_IO_THREADS, (int)io_threads);
+    return AGDMM_OK;
 }
 
 void context_free(void *context)
@@ -53,7 +58,7 @@ agdmm_status socket_new(void *context, int type, void **socket)
     return AGDMM_OK;
 }
 
-static agdmm_status start_monitor(struct channel *channel, void *context)
+static agdmm_status start_monitor(struct channel *channel, void *context, int events)
 {
     struct random random;
     char name[48];
@@ -65,13 +70,13 @@ static agdmm_status start_monitor(struct channel *channel, void *context)
 
     /* A full queue would block the I/O thread. */
     socket_set(channel->monitor, ZMQ_RCVHWM, 0);
-    if (zmq_socket_monitor(channel->socket, name, WATCHED_EVENTS) != 0 ||
+    if (zmq_socket_monitor(channel->socket, name, events) != 0 ||
         zmq_connect(channel->monitor, name) != 0)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot monitor a ZeroMQ socket");
     return AGDMM_OK;
 }
 
-agdmm_status channel_open(struct channel *channel, void *context, int type)
+agdmm_status channel_open(struct channel *channel, void *context, int type, int more_events)
 {
     const int64_t longest_frame = WIRE_MAX_CHUNK + WIRE_MAX_HEAD;
 
@@ -83,7 +88,18 @@ agdmm_status channel_open(struct channel *channel, void *context, int type)
     socket_set(channel->socket, ZMQ_TCP_KEEPALIVE_IDLE, KEEPALIVE_SECONDS);
     socket_set(channel->socket, ZMQ_TCP_KEEPALIVE_INTVL, KEEPALIVE_SECONDS);
     socket_set(channel->socket, ZMQ_TCP_MAXRT, GIVE_UP_MILLISECONDS);
-    return start_monitor(channel, context);
+    return start_monitor(channel, context, WATCHED_EVENTS | more_events);
+}
+
+agdmm_status channel_present_key(struct channel *channel, const struct key *key)
+{
+    void *socket = channel->socket;
+
+    if (zmq_setsockopt(socket, ZMQ_CURVE_SERVERKEY, key->tracker.public_key, KEY_BYTES) != 0 ||
+        zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, key->worker.public_key, KEY_BYTES) != 0 ||
+        zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, key->worker.secret_key, KEY_BYTES) != 0)
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot set up CURVE");
+    return AGDMM_OK;
 }
 
 void channel_close(struct channel *channel, int linger_milliseconds)
@@ -114,12 +130,33 @@ static bool send_route(struct channel *channel, const struct route *route)
     return !route || send_bytes(channel->socket, route->bytes, route->length, ZMQ_SNDMORE);
 }
 
+/* Closes the frame. */
+static bool send_frame(struct channel *channel, const struct route *route, zmq_msg_t *frame)
+{
+    bool sent = send_route(channel, route);
+
+    while (sent && zmq_msg_send(frame, channel->socket, ZMQ_DONTWAIT) < 0)
+        sent = errno == EINTR;
+
+    const int cause = errno;
+    zmq_msg_close(frame);
+    errno = cause;
+    return sent;
+}
+
 bool channel_send(struct channel *channel, const struct route *route, const struct message *message)
 {
     uint8_t head[WIRE_MAX_HEAD];
     const size_t length = wire_encode(message, head);
+    const size_t list_bytes = message->entries ? message->entry_bytes : 0;
+    zmq_msg_t frame;
 
-    return send_route(channel, route) && send_bytes(channel->socket, head, length, 0);
+    if (zmq_msg_init_size(&frame, length + list_bytes) != 0)
+        return false;
+    memcpy(zmq_msg_data(&frame), head, length);
+    if (list_bytes > 0)
+        memcpy((uint8_t *)zmq_msg_data(&frame) + length, message->entries, list_bytes);
+    return send_frame(channel, route, &frame);
 }
 
 agdmm_status outgoing_chunk_new(const struct field *field, const struct message *message,
@@ -128,19 +165,31 @@ agdmm_status outgoing_chunk_new(const struct field *field, const struct message 
     const struct window window = message->window;
     uint8_t head[WIRE_MAX_HEAD];
 
-    chunk->length = WIRE_CHUNK_HEAD + window_bytes(field, window);
-    chunk->bytes = malloc(chunk->length);
+    *chunk = (struct outgoing_chunk){.length = WIRE_CHUNK_HEAD + chunk_entry_bytes(field, message)};
+    chunk->bytes = malloc(chunk->length + COMPACT_SLACK_BYTES);
     if (!chunk->bytes)
         return FAIL_ERRNO(AGDMM_NO_MEMORY, "cannot allocate a chunk of %s",
                           text_bytes(chunk->length).text);
 
     memcpy(chunk->bytes, head, wire_encode(message, head));
     chunk->entries = matrix_over(field, window.rows, window.cols, chunk->bytes + WIRE_CHUNK_HEAD);
-    return AGDMM_OK;
+    if (chunk_is_canonical(field, message) ||
+        matrix_new(field, window.rows, window.cols, &chunk->entries) == AGDMM_OK)
+        return AGDMM_OK;
+    outgoing_chunk_drop(chunk);
+    return AGDMM_NO_MEMORY;
+}
+
+void outgoing_chunk_seal(struct outgoing_chunk *chunk)
+{
+    if (chunk->entries.owned_bytes > 0)
+        matrix_compact(&chunk->entries, chunk->bytes + WIRE_CHUNK_HEAD);
+    matrix_free(&chunk->entries);
 }
 
 void outgoing_chunk_drop(struct outgoing_chunk *chunk)
 {
+    matrix_free(&chunk->entries);
     free(chunk->bytes);
     chunk->bytes = NULL;
 }
@@ -157,17 +206,13 @@ bool channel_send_chunk(struct channel *channel, const struct route *route,
 {
     zmq_msg_t frame;
 
+    outgoing_chunk_seal(chunk);
     if (zmq_msg_init_data(&frame, chunk->bytes, chunk->length, release_bytes, NULL) != 0) {
         outgoing_chunk_drop(chunk);
         return false;
     }
     chunk->bytes = NULL;
-
-    bool sent = send_route(channel, route);
-    while (sent && zmq_msg_send(&frame, channel->socket, ZMQ_DONTWAIT) < 0)
-        sent = errno == EINTR;
-    zmq_msg_close(&frame);
-    return sent;
+    return send_frame(channel, route, &frame);
 }
 
 bool socket_receive(void *socket, zmq_msg_t *frame)
@@ -231,7 +276,10 @@ bool channel_next_event(struct channel *channel, struct connection_event *event)
     const uint8_t *bytes = zmq_msg_data(&frame);
     memcpy(&event->kind, bytes, sizeof event->kind);
     memcpy(&event->value, bytes + sizeof event->kind, sizeof event->value);
-    discard_other_frames(channel->monitor, &frame);
+    event->endpoint = (struct endpoint_text){0};
+    if (zmq_msg_more(&frame) && socket_receive(channel->monitor, &frame))
+        memcpy(event->endpoint.text, zmq_msg_data(&frame),
+               size_min(zmq_msg_size(&frame), sizeof event->endpoint.text - 1));
     zmq_msg_close(&frame);
     return true;
 }

@@ -8,9 +8,10 @@
 #include <sys/resource.h>
 
 #include "base/sizes.h"
+#include "plan/buffers.h"
 
 enum {
-    CONTEXT_THREADS = 2, /* one for I/O, and one that reaps closed sockets */
+    MOST_THREADS = BUFFER_MOST_IO_THREADS + 1, /* one more reaps closed sockets */
     CONTEXT_FILES = 16,
     CONTEXT_BYTES = 16 << 20
 };
@@ -65,17 +66,17 @@ static agdmm_status headroom_for_memory(void)
 }
 
 /* No single limit says whether a thread can start: cgroups and the address space have a say too. */
-agdmm_status headroom_for_context(void)
+agdmm_status headroom_for_context(size_t io_threads)
 {
     pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    pthread_t threads[CONTEXT_THREADS];
+    pthread_t threads[MOST_THREADS];
     size_t started = 0;
     int code = 0;
 
-    TRY(headroom_for_files(CONTEXT_FILES));
+    TRY(headroom_for_files(CONTEXT_FILES + 2 * (io_threads - 1)));
 
     pthread_mutex_lock(&lock);
-    while (started < CONTEXT_THREADS && code == 0) {
+    while (started < size_min(io_threads + 1, MOST_THREADS) && code == 0) {
         code = pthread_create(&threads[started], NULL, wait_for_lock, &lock);
         started += code == 0;
     }

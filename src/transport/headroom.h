@@ -13,7 +13,7 @@
 agdmm_status headroom_for_files(size_t count);
 
 /* Fails unless a ZeroMQ context could start its threads and a few sockets. */
-agdmm_status headroom_for_context(void);
+agdmm_status headroom_for_context(size_t io_threads);
 
 /* Explains the code that pthread_create returned. */
 agdmm_status headroom_no_thread(int code);

@@ -1,16 +1,38 @@
 #include "transport/link.h"
 
+#include <string.h>
+
 #include "transport/endpoint.h"
 
+#define LINK_ROUTE_TAG "AGDM"
+
 enum {
+    LINK_ROUTE_BYTES = 16,
     LINGER_MILLISECONDS = 200 /* for a worker's last word */
 };
 
-static bool present_key(void *socket, const struct key *key)
+/* HELLO is always of version 1, for the sake of old trackers. The routing id tells the rest. */
+static agdmm_status announce_version(void *socket, uint32_t version)
 {
-    return zmq_setsockopt(socket, ZMQ_CURVE_SERVERKEY, key->tracker.public_key, KEY_BYTES) == 0 &&
-           zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, key->worker.public_key, KEY_BYTES) == 0 &&
-           zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, key->worker.secret_key, KEY_BYTES) == 0;
+    struct route route = {.length = LINK_ROUTE_BYTES, .bytes = LINK_ROUTE_TAG};
+    struct random random;
+
+    TRY(random_fresh(&random));
+    route.bytes[strlen(LINK_ROUTE_TAG)] = (uint8_t)version;
+    for (size_t i = strlen(LINK_ROUTE_TAG) + 1; i < route.length; i++)
+        route.bytes[i] = (uint8_t)random_next(&random);
+    if (zmq_setsockopt(socket, ZMQ_ROUTING_ID, route.bytes, route.length) != 0)
+        return FAIL_ERRNO(AGDMM_FAILED, "cannot set a routing id");
+    return AGDMM_OK;
+}
+
+uint32_t link_announced_version(const struct route *route)
+{
+    const size_t tag = strlen(LINK_ROUTE_TAG);
+
+    if (route->length != LINK_ROUTE_BYTES || memcmp(route->bytes, LINK_ROUTE_TAG, tag) != 0)
+        return 1;
+    return route->bytes[tag] > 1 ? route->bytes[tag] : 1;
 }
 
 /* A local worker's endpoint is not one of TCP, and needs no choice of an address. */
@@ -29,18 +51,20 @@ static bool connect_to(void *socket, const char *text)
 }
 
 agdmm_status link_open(struct link *link, void *context, const char *endpoint,
-                       const struct key *key, double retry_seconds)
+                       const struct key *key, uint32_t version, double retry_seconds)
 {
     *link = (struct link){.keyed = key != NULL};
-    TRY(channel_open(&link->channel, context, ZMQ_DEALER));
+    TRY(channel_open(&link->channel, context, ZMQ_DEALER, 0));
 
     void *socket = link->channel.socket;
     socket_set(socket, ZMQ_RECONNECT_IVL, (int)(1000 * retry_seconds));
 
     /* A tracker that is busy answers late, and a timeout would look like a wrong key. */
     socket_set(socket, ZMQ_HANDSHAKE_IVL, 0);
-    if (key && !present_key(socket, key))
-        return FAIL_ERRNO(AGDMM_FAILED, "cannot set up CURVE");
+    if (key)
+        TRY(channel_present_key(&link->channel, key));
+    if (version > 1)
+        TRY(announce_version(socket, version));
     if (!connect_to(socket, endpoint))
         return FAIL_ERRNO(AGDMM_BAD_INPUT, "cannot connect to %s", endpoint);
     return AGDMM_OK;
@@ -93,13 +117,14 @@ bool link_has_room(struct link *link)
     return !link->full;
 }
 
-void link_wait(struct link *link, int descriptor, double seconds)
+void link_wait(struct link *link, const zmq_pollitem_t *others, size_t count, double seconds)
 {
-    zmq_pollitem_t items[] = {
+    zmq_pollitem_t items[2 + LINK_MOST_OTHERS] = {
         {.socket = link->channel.socket, .events = link->full ? ZMQ_POLLOUT : ZMQ_POLLIN},
         {.socket = link->channel.monitor, .events = ZMQ_POLLIN},
-        {.fd = descriptor, .events = ZMQ_POLLIN},
     };
 
-    channel_poll(items, descriptor < 0 ? 2 : 3, seconds);
+    for (size_t i = 0; i < count; i++)
+        items[2 + i] = others[i];
+    channel_poll(items, 2 + count, seconds);
 }

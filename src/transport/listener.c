@@ -6,6 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "code/code.h"
+#include "transport/wire_list.h"
+
 /* The frames of a request, from the ZeroMQ Authentication Protocol (RFC 27). */
 enum {
     ZAP_VERSION,
@@ -19,15 +22,18 @@ enum {
 };
 
 enum {
+    LONGEST_REQUEST = WIRE_MAX_HEAD + CODE_MAX_SHARES * WIRE_NUMBER_BYTES,
+    QUEUED_FOR_A_PEER = 4 * BUFFER_REQUESTS_PER_PEER, /* libzmq counts free room in halves */
     BACKLOG = 4096,                     /* a launcher starts its workers all at once */
     HANDSHAKE_MILLISECONDS = 300 * 1000 /* nobody is admitted while the tracker decodes */
 };
 
 static const char DOMAIN[] = "agdmm";
+static const char ZAP_ENDPOINT[] = "inproc://zeromq.zap.01";
 
 static agdmm_status open_router(struct listener *listener, void *context)
 {
-    TRY(channel_open(&listener->channel, context, ZMQ_ROUTER));
+    TRY(channel_open(&listener->channel, context, ZMQ_ROUTER, 0));
     socket_set(listener->channel.socket, ZMQ_ROUTER_MANDATORY, 1);
     socket_set(listener->channel.socket, ZMQ_BACKLOG, BACKLOG);
     socket_set(listener->channel.socket, ZMQ_HANDSHAKE_IVL, HANDSHAKE_MILLISECONDS);
@@ -58,7 +64,7 @@ static agdmm_status demand_key(struct listener *listener, void *context, const s
     memcpy(listener->worker_key, key->worker.public_key, KEY_BYTES);
     TRY(socket_new(context, ZMQ_REP, &listener->zap_handler));
     socket_set(socket, ZMQ_CURVE_SERVER, 1);
-    if (zmq_bind(listener->zap_handler, "inproc://zeromq.zap.01") != 0 ||
+    if (zmq_bind(listener->zap_handler, ZAP_ENDPOINT) != 0 ||
         zmq_setsockopt(socket, ZMQ_ZAP_DOMAIN, DOMAIN, strlen(DOMAIN)) != 0 ||
         zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, key->tracker.secret_key, KEY_BYTES) != 0)
         return FAIL_ERRNO(AGDMM_FAILED, "cannot set up CURVE");
@@ -100,6 +106,20 @@ static agdmm_status learn_endpoint(struct listener *listener)
     return AGDMM_OK;
 }
 
+static agdmm_status bind_to(struct listener *listener, void *context,
+                            const struct endpoint *endpoint, const char *listen,
+                            const struct key *key)
+{
+    const struct endpoint_text address = endpoint_text(endpoint);
+
+    socket_set(listener->channel.socket, ZMQ_IPV6, endpoint->ipv6);
+    if (key)
+        TRY(demand_key(listener, context, key));
+    if (zmq_bind(listener->channel.socket, address.text) != 0)
+        return cannot_listen(listen);
+    return learn_endpoint(listener);
+}
+
 agdmm_status listener_open_remote(struct listener *listener, void *context, const char *listen,
                                   const struct key *key)
 {
@@ -109,21 +129,29 @@ agdmm_status listener_open_remote(struct listener *listener, void *context, cons
     if (endpoint_for_listening(&endpoint) != AGDMM_OK)
         return FAIL_WITHIN(AGDMM_BAD_INPUT, "cannot listen on %s", listen);
     TRY(open_router(listener, context));
-    socket_set(listener->channel.socket, ZMQ_IPV6, endpoint.ipv6);
-    if (key)
-        TRY(demand_key(listener, context, key));
+    return bind_to(listener, context, &endpoint, listen, key);
+}
 
-    const struct endpoint_text address = endpoint_text(&endpoint);
-    if (zmq_bind(listener->channel.socket, address.text) != 0)
-        return cannot_listen(listen);
-    return learn_endpoint(listener);
+agdmm_status listener_open_for_peers(struct listener *listener, void *context,
+                                     const struct endpoint *endpoint, const struct key *key)
+{
+    const int64_t longest_frame = LONGEST_REQUEST;
+
+    TRY(open_router(listener, context));
+    zmq_setsockopt(listener->channel.socket, ZMQ_MAXMSGSIZE, &longest_frame, sizeof longest_frame);
+    socket_set(listener->channel.socket, ZMQ_SNDHWM, QUEUED_FOR_A_PEER);
+    socket_set(listener->channel.socket, ZMQ_RCVHWM, QUEUED_FOR_A_PEER);
+    return bind_to(listener, context, endpoint, endpoint->host, key);
 }
 
 void listener_close(struct listener *listener, int linger_milliseconds)
 {
     channel_close(&listener->channel, linger_milliseconds);
-    if (listener->zap_handler)
+    if (listener->zap_handler) {
+        /* Closing alone would free the name too late for a worker's next job. */
+        zmq_unbind(listener->zap_handler, ZAP_ENDPOINT);
         zmq_close(listener->zap_handler);
+    }
     listener->zap_handler = NULL;
 }
 

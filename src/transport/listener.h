@@ -1,6 +1,6 @@
 /*
  * A socket that workers connect to. The local listener admits only this user's processes; the
- * remote one, given a key, only peers that prove to have it.
+ * others, given a key, only peers that prove to have it.
  */
 #ifndef TRANSPORT_LISTENER_H
 #define TRANSPORT_LISTENER_H
@@ -21,6 +21,10 @@ struct listener {
 agdmm_status listener_open_local(struct listener *listener, void *context);
 agdmm_status listener_open_remote(struct listener *listener, void *context, const char *listen,
                                   const struct key *key);
+
+/* A worker's. It takes only short messages, and queues only a few for each peer. */
+agdmm_status listener_open_for_peers(struct listener *listener, void *context,
+                                     const struct endpoint *endpoint, const struct key *key);
 void listener_close(struct listener *listener, int linger_milliseconds);
 
 /* Answers one request for admission, if there is one. */

@@ -54,12 +54,11 @@ static void code_u64(struct codec *codec, uint64_t *value)
     *value = code_number(codec, *value, 8);
 }
 
-/* The bound leaves room to add sizes and to turn entries into bits. */
 static void code_size(struct codec *codec, size_t *size)
 {
     const uint64_t value = code_number(codec, *size, 8);
 
-    if (value > SIZE_MAX >> 8)
+    if (value > WIRE_MAX_SIZE)
         codec->malformed = true;
     *size = (size_t)value;
 }
@@ -86,9 +85,8 @@ static void code_window(struct codec *codec, struct message *message)
     code_size(codec, &message->window.cols);
 }
 
-static void code_chunk(struct codec *codec, struct message *message)
+static void code_rest(struct codec *codec, struct message *message)
 {
-    code_window(codec, message);
     if (codec->target)
         return;
 
@@ -96,6 +94,12 @@ static void code_chunk(struct codec *codec, struct message *message)
     message->entry_bytes = codec->length - codec->position;
     codec->malformed |= message->entry_bytes > WIRE_MAX_CHUNK;
     codec->position = codec->length;
+}
+
+static void code_chunk(struct codec *codec, struct message *message)
+{
+    code_window(codec, message);
+    code_rest(codec, message);
 }
 
 static void code_hello(struct codec *codec, struct message *message)
@@ -116,6 +120,80 @@ static void code_job(struct codec *codec, struct message *message)
     code_size(codec, &message->shape.inner);
     code_size(codec, &message->shape.cols);
     code_u32(codec, &message->slots);
+}
+
+static void code_layout(struct codec *codec, struct message *message)
+{
+    struct layout *layout = &message->layout;
+
+    layout->share = message->shape;
+    code_u32(codec, &layout->workers);
+    code_u32(codec, &layout->results);
+    code_size(codec, &layout->step);
+    for (enum part part = PART_A; part < PART_COUNT; part++) {
+        code_u32(codec, &layout->blocks[part]);
+        code_size(codec, &layout->pieces[part].rows);
+        code_size(codec, &layout->pieces[part].cols);
+    }
+}
+
+/* Version 2 has all of version 1, and adds members at the ends of three messages. */
+static void code_additions(struct codec *codec, struct message *message)
+{
+    if (message->type == MESSAGE_JOB) {
+        code_layout(codec, message);
+    } else if (message->type == MESSAGE_READY) {
+        message->port = (uint32_t)code_number(codec, message->port, 2);
+        code_u32(codec, &message->stripes);
+        code_u32(codec, &message->results);
+    } else if (message->type == MESSAGE_TASK) {
+        code_u32(codec, &message->role);
+        code_u32(codec, &message->item);
+        code_rest(codec, message);
+        codec->malformed |= message->role > ROLE_REDUCE;
+    }
+}
+
+static void code_request(struct codec *codec, struct message *message)
+{
+    code_u32(codec, &message->task);
+    code_u32(codec, &message->round);
+    code_u32(codec, &message->item);
+    if (message->type == MESSAGE_ASK_STRIPE)
+        code_rest(codec, message);
+    else
+        code_u32(codec, &message->number);
+}
+
+static void code_body_of_version_2(struct codec *codec, struct message *message)
+{
+    codec->malformed |= message->version < 2;
+    switch (message->type) {
+    case MESSAGE_TOO_SMALL:
+        code_size(codec, &message->memory);
+        code_text(codec, message->text);
+        return;
+    case MESSAGE_WAITING:
+    case MESSAGE_HOLDERS:
+        code_rest(codec, message);
+        return;
+    case MESSAGE_ROUND:
+        code_u32(codec, &message->round);
+        code_u32(codec, &message->number);
+        return;
+    case MESSAGE_ASK_STRIPE:
+    case MESSAGE_ASK_RESULT:
+        code_request(codec, message);
+        return;
+    case MESSAGE_PIECE:
+        code_chunk(codec, message);
+        return;
+    case MESSAGE_LACK:
+        code_u32(codec, &message->task);
+        return;
+    default:
+        codec->malformed = true;
+    }
 }
 
 static void code_body(struct codec *codec, struct message *message)
@@ -171,8 +249,9 @@ static void code_body(struct codec *codec, struct message *message)
         code_text(codec, message->text);
         codec->malformed |= message->ending > ENDING_REFUSED;
         return;
+    default:
+        code_body_of_version_2(codec, message);
     }
-    codec->malformed = true;
 }
 
 static void code_message(struct codec *codec, struct message *message)
@@ -180,6 +259,8 @@ static void code_message(struct codec *codec, struct message *message)
     message->type = (enum message_type)code_number(codec, message->type, 2);
     code_u64(codec, &message->job);
     code_body(codec, message);
+    if (message->version >= 2)
+        code_additions(codec, message);
 }
 
 void message_set_text(struct message *message, const char *text)
@@ -193,7 +274,7 @@ size_t wire_encode(const struct message *message, uint8_t *head)
     struct message copy = *message;
 
     code_number(&codec, TAG, 4);
-    code_number(&codec, WIRE_VERSION, 2);
+    code_number(&codec, message->version > 0 ? message->version : 1, 2);
     code_message(&codec, &copy);
     return codec.position;
 }
@@ -204,14 +285,14 @@ agdmm_status wire_decode(const uint8_t *bytes, size_t length, struct message *me
 
     *message = (struct message){0};
     const uint64_t tag = code_number(&codec, 0, 4);
-    const unsigned version = (unsigned)code_number(&codec, 0, 2);
+    message->version = (uint32_t)code_number(&codec, 0, 2);
     if (codec.malformed || tag != TAG)
         return FAIL(AGDMM_BAD_INPUT, "a message that is not of agdmm's protocol");
-    if (version != WIRE_VERSION)
+    if (message->version == 0 || message->version > WIRE_VERSION)
         return FAIL(AGDMM_BAD_INPUT,
-                    "a message of protocol version %u, where version %d is spoken; install the "
-                    "same release of agdmm on every host",
-                    version, WIRE_VERSION);
+                    "a message of protocol version %u, where versions 1 to %d are spoken; install "
+                    "the same release of agdmm on every host",
+                    (unsigned)message->version, WIRE_VERSION);
 
     code_message(&codec, message);
     if (codec.malformed || codec.position != length)

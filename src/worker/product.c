@@ -7,12 +7,19 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "base/sizes.h"
+#include "matrix/combine.h"
 #include "matrix/multiply/multiply.h"
 #include "transport/headroom.h"
+
+enum {
+    NICENESS = 10
+};
 
 /* How often a product that waits out an injected delay shows progress. */
 static const double DELAY_STEP_SECONDS = 0.1;
@@ -24,7 +31,8 @@ struct product {
     int end_descriptor; /* an eventfd */
     atomic_bool cancel;
     pthread_mutex_t lock;
-    pthread_cond_t cancel_asked;
+    pthread_cond_t changed; /* `cancel` or `steps_supplied` */
+    uint32_t steps_supplied;
     atomic_bool ended;
     _Atomic uint64_t progress;
 
@@ -40,7 +48,7 @@ agdmm_status product_new(struct product **product)
         return AGDMM_NO_MEMORY;
 
     made->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    errno = clock_condition_init(&made->cancel_asked);
+    errno = clock_condition_init(&made->changed);
     if (errno) {
         free(made);
         return FAIL_ERRNO(AGDMM_FAILED, "cannot make a condition variable");
@@ -63,7 +71,7 @@ void product_free(struct product *product)
     product_cancel(product);
     if (product->running)
         pthread_join(product->thread, NULL);
-    pthread_cond_destroy(&product->cancel_asked);
+    pthread_cond_destroy(&product->changed);
     if (product->end_descriptor >= 0)
         close(product->end_descriptor);
     free(product);
@@ -73,7 +81,7 @@ static void sleep_unless_cancelled(struct product *product, double seconds)
 {
     pthread_mutex_lock(&product->lock);
     if (!product->cancel)
-        clock_condition_wait(&product->cancel_asked, &product->lock, seconds);
+        clock_condition_wait(&product->changed, &product->lock, seconds);
     pthread_mutex_unlock(&product->lock);
 }
 
@@ -96,6 +104,44 @@ static void corrupt(struct matrix *result)
         matrix_set(result, 0, 0, field_add(result->field, matrix_get(result, 0, 0), 1));
 }
 
+/* Peers wait for this worker's pieces, so its other threads come first. Linux nices each alone. */
+static void yield_to_transfers(void)
+{
+    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS);
+}
+
+static agdmm_status wait_for_step(struct product *product, size_t step)
+{
+    pthread_mutex_lock(&product->lock);
+    while (!product->cancel && product->steps_supplied <= step)
+        pthread_cond_wait(&product->changed, &product->lock);
+    pthread_mutex_unlock(&product->lock);
+    return product->cancel ? AGDMM_CANCELLED : AGDMM_OK;
+}
+
+static agdmm_status multiply_in_steps(struct product *product,
+                                      const struct multiply_options *options)
+{
+    struct product_request *request = &product->request;
+    struct arena_slot *whole = &request->matrices;
+    const size_t steps = divide_up(whole->a.cols, request->step);
+
+    yield_to_transfers();
+    for (size_t step = 0; step < steps; step++) {
+        const size_t first = step * request->step;
+        const struct matrix a = matrix_view(&whole->a, 0, first, SIZE_MAX, request->step);
+        const struct matrix b = matrix_view(&whole->b, first, 0, request->step, SIZE_MAX);
+
+        TRY(wait_for_step(product, step));
+        const double deadline = clock_seconds() + request->least_seconds / (double)steps;
+        TRY(matrix_multiply(step == 0 ? &whole->result : &request->term, &a, &b, options));
+        if (step > 0)
+            matrix_add(&whole->result, &request->term);
+        TRY(idle_until(product, deadline, true));
+    }
+    return AGDMM_OK;
+}
+
 static agdmm_status carry_out(struct product *product, double start)
 {
     const struct product_request *request = &product->request;
@@ -107,6 +153,8 @@ static agdmm_status carry_out(struct product *product, double start)
     struct matrix a = request->matrices.a;
     struct matrix result = request->matrices.result;
 
+    if (request->step > 0)
+        return multiply_in_steps(product, &options);
     if (request->fault == INJECT_STALL)
         return idle_until(product, INFINITY, false);
     if (request->fault == INJECT_CRASH) {
@@ -141,6 +189,7 @@ agdmm_status product_start(struct product *product, const struct product_request
 {
     product->request = *request;
     product->cancel = false;
+    product->steps_supplied = 1;
 
     const int code = pthread_create(&product->thread, NULL, run, product);
     product->running = code == 0;
@@ -151,7 +200,17 @@ void product_cancel(struct product *product)
 {
     pthread_mutex_lock(&product->lock);
     product->cancel = true;
-    pthread_cond_signal(&product->cancel_asked);
+    pthread_cond_signal(&product->changed);
+    pthread_mutex_unlock(&product->lock);
+}
+
+void product_supply(struct product *product, uint32_t steps)
+{
+    if (steps == product->steps_supplied)
+        return;
+    pthread_mutex_lock(&product->lock);
+    product->steps_supplied = steps;
+    pthread_cond_signal(&product->changed);
     pthread_mutex_unlock(&product->lock);
 }
 

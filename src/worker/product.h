@@ -14,6 +14,10 @@ struct product_request {
     uint32_t threads;
     enum injected_fault fault;
     double least_seconds; /* an injected delay: the product ends no sooner */
+
+    /* Unless `step` is 0, so much of the inner dimension is multiplied at a time, as it comes. */
+    size_t step;
+    struct matrix term; /* of the result's shape, if there are several steps */
 };
 
 agdmm_status product_new(struct product **product);
@@ -24,6 +28,9 @@ void product_free(struct product *product);
 /* The matrices are the product's until product_finish. */
 agdmm_status product_start(struct product *product, const struct product_request *request);
 void product_cancel(struct product *product);
+
+/* So many steps are in the matrices now. A product starts with one. */
+void product_supply(struct product *product, uint32_t steps);
 
 /* Readable from a product's end until product_finish. */
 int product_descriptor(const struct product *product);

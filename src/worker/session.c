@@ -1,7 +1,6 @@
-#include "worker/session.h"
-
+#include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/clock.h"
 #include "base/host/limits.h"
@@ -10,50 +9,18 @@
 #include "base/text.h"
 #include "matrix/multiply/multiply.h"
 #include "plan/footprint.h"
-#include "transport/bulk/chunk.h"
 #include "worker/local.h"
-#include "worker/product.h"
+#include "worker/state.h"
 
 static const double HEARTBEAT_SECONDS = 0.25;
 
-enum task_state {
-    TASK_NONE,
-    TASK_WAITING, /* for its share, or for its turn */
-    TASK_RUNNING,
-    TASK_DONE /* the tracker has yet to fetch the result */
-};
-
-struct session_task {
-    enum task_state state;
-    uint32_t number;
-    uint64_t turn;
-    struct product_request request; /* a remote worker owns the matrices, and reuses them */
-    struct cursor received[2];      /* by side */
-};
-
-struct session {
-    struct link *link;
-    uint64_t job;
-    const struct field *field;
-    const char *kernel; /* until it has been announced */
-    struct shape share_shape;
-    uint32_t slots;
-    uint32_t threads;
-    size_t memory_bytes; /* 0 for no limit but the host's */
-    struct arena *arena; /* NULL in a remote worker */
-    struct product *product;
-    struct session_task tasks[WIRE_MAX_TASKS];
-    uint64_t turns;
-    double heartbeat_at;
-};
-
-static agdmm_status check_memory(const struct session *session)
+size_t session_memory(const struct worker_options *options)
 {
-    const size_t limit = session->memory_bytes ? session->memory_bytes : SIZE_MAX;
-    const size_t available = size_min(limit, memory_available());
-    const size_t bytes = footprint_of_remote_worker(session->field, session->share_shape,
-                                                    WIRE_MAX_TASKS, session->threads);
+    return size_min(options->memory_bytes ? options->memory_bytes : SIZE_MAX, memory_available());
+}
 
+static agdmm_status check_memory(size_t bytes, size_t available)
+{
     if (bytes <= available && bytes != SIZE_MAX)
         return AGDMM_OK;
     return FAIL(AGDMM_NO_MEMORY,
@@ -67,7 +34,6 @@ static agdmm_status allocate_matrices(struct session *session)
 {
     const struct shape share = session->share_shape;
 
-    TRY(check_memory(session));
     for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
         struct arena_slot *matrices = &session->tasks[i].request.matrices;
         TRY(matrix_new(session->field, share.rows, share.inner, &matrices->a));
@@ -77,34 +43,69 @@ static agdmm_status allocate_matrices(struct session *session)
     return AGDMM_OK;
 }
 
-static agdmm_status prepare(struct session *session, const struct message *job, bool local)
+/* A worker that cannot listen still takes the job, and the tracker serves it. */
+static agdmm_status join_exchange(struct session *session, const struct session_setting *setting,
+                                  size_t memory)
+{
+    const struct shape share = session->share_shape;
+    const struct peer_job job = {session->field, &session->layout, session->job, setting->context,
+                                 setting->options->key};
+
+    TRY(layout_check(session->field, &session->layout));
+
+    const struct peer_memory needs =
+        footprint_of_peer(session->field, &session->layout, session->threads);
+    TRY(check_memory(size_add(needs.fixed_bytes, needs.room_bytes), memory));
+    if (layout_steps(&session->layout) > 1)
+        TRY(matrix_new(session->field, share.rows, share.cols, &session->term));
+    if (peer_new(&job, setting->descriptor, &session->peer) != AGDMM_OK) {
+        snprintf(session->refusal, sizeof session->refusal, "%.500s", error_message());
+        return AGDMM_OK;
+    }
+
+    const double times = (double)(memory - needs.fixed_bytes) / (double)needs.room_bytes;
+    session->stripe_room = (uint32_t)fmin(needs.stripes * times, UINT32_MAX);
+    session->result_room = (uint32_t)fmin(needs.results * times, UINT32_MAX);
+    return AGDMM_OK;
+}
+
+static agdmm_status prepare(struct session *session, const struct session_setting *setting,
+                            const struct message *job)
 {
     TRY(field_new(job->order, job->modulus, &session->field));
     TRY(multiply_kernel_name(session->field, &session->kernel));
     TRY(product_new(&session->product));
-    if (!local)
-        return allocate_matrices(session);
-    return arena_attach(LOCAL_WORKER_ARENA_DESCRIPTOR, session->field, session->share_shape,
-                        session->slots, &session->arena);
+    if (setting->local)
+        return arena_attach(LOCAL_WORKER_ARENA_DESCRIPTOR, session->field, session->share_shape,
+                            session->slots, &session->arena);
+
+    const size_t memory = session_memory(setting->options);
+    TRY(check_memory(
+        footprint_of_remote_worker(session->field, session->share_shape, session->threads),
+        memory));
+    if (layout_exists(&session->layout))
+        TRY(join_exchange(session, setting, memory));
+    return allocate_matrices(session);
 }
 
-agdmm_status session_new(struct link *link, const struct message *job,
-                         const struct worker_options *options, bool local, struct session **session)
+agdmm_status session_new(const struct session_setting *setting, const struct message *job,
+                         struct session **session)
 {
     struct session *made = memory_array(1, sizeof *made);
     if (!made)
         return AGDMM_NO_MEMORY;
 
     *made = (struct session){
-        .link = link,
+        .link = setting->link,
+        .version = job->version,
         .job = job->job,
         .share_shape = job->shape,
         .slots = job->slots,
-        .threads = options->threads,
-        .memory_bytes = options->memory_bytes,
+        .threads = setting->options->threads,
         .heartbeat_at = clock_seconds() + HEARTBEAT_SECONDS,
+        .layout = job->layout,
     };
-    const agdmm_status status = prepare(made, job, local);
+    const agdmm_status status = prepare(made, setting, job);
     if (status == AGDMM_OK)
         *session = made;
     else
@@ -118,12 +119,16 @@ void session_free(struct session *session)
         return;
 
     product_free(session->product);
-    for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
+    for (size_t i = 0; i < WIRE_MAX_HELD; i++) {
         struct arena_slot *matrices = &session->tasks[i].request.matrices;
+
+        gather_free(session->tasks[i].gather);
         matrix_free(&matrices->a);
         matrix_free(&matrices->b);
         matrix_free(&matrices->result);
     }
+    peer_free(session->peer);
+    matrix_free(&session->term);
     arena_free(session->arena);
     if (session->field)
         field_release(session->field);
@@ -135,214 +140,79 @@ const struct field *session_field(const struct session *session)
     return session->field;
 }
 
-static void send_message(struct session *session, struct message message, const char *text)
+const char *session_exchange_refusal(const struct session *session)
 {
+    return session->refusal[0] ? session->refusal : NULL;
+}
+
+void session_send(struct session *session, struct message message, const char *text)
+{
+    message.version = session->version;
     message.job = session->job;
-    message_set_text(&message, text);
+    message_set_text(&message, text ? text : "");
     channel_send(&session->link->channel, NULL, &message);
 }
 
-static void give_up(struct session *session, struct session_task *task, const char *reason)
+static void send_ready(struct session *session)
 {
-    task->state = TASK_NONE;
-    send_message(session, (struct message){.type = MESSAGE_GAVE_UP, .task = task->number}, reason);
+    session_send(session,
+                 (struct message){.type = MESSAGE_READY,
+                                  .port = session->peer ? peer_port(session->peer) : 0,
+                                  .stripes = session->stripe_room,
+                                  .results = session->result_room},
+                 session->kernel);
+    session->kernel = NULL;
 }
 
-static struct session_task *task_by_number(struct session *session, uint32_t number)
+/* Waiting for peers is no fault of this worker's, so it counts as progress. */
+static void send_heartbeat(struct session *session)
 {
-    for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
-        if (session->tasks[i].state != TASK_NONE && session->tasks[i].number == number)
-            return &session->tasks[i];
-    }
-    return NULL;
-}
-
-static struct session_task *oldest_task(struct session *session, enum task_state state)
-{
-    struct session_task *oldest = NULL;
-
-    for (size_t i = 0; i < WIRE_MAX_TASKS; i++) {
-        struct session_task *task = &session->tasks[i];
-        if (task->state == state && (!oldest || task->turn < oldest->turn))
-            oldest = task;
-    }
-    return oldest;
-}
-
-static agdmm_status on_task(struct session *session, const struct message *message)
-{
-    struct session_task *task = oldest_task(session, TASK_NONE);
-
-    if (!task || task_by_number(session, message->task))
-        return FAIL(AGDMM_BAD_INPUT, "too many tasks, or the same task twice");
-    if (session->arena && (message->slot >= session->slots || message->fault > INJECT_CORRUPT))
-        return FAIL(AGDMM_BAD_INPUT, "a task with an unknown slot or injected fault");
-
-    task->state = TASK_WAITING;
-    task->number = message->task;
-    task->turn = session->turns++;
-    task->request.threads = session->threads;
-    task->request.least_seconds = (double)message->microseconds * 1e-6;
-    if (session->arena) {
-        task->request.matrices = arena_slot(session->arena, message->slot);
-        task->request.arena = session->arena;
-        task->request.slot = message->slot;
-        task->request.fault = (enum injected_fault)message->fault;
-    } else {
-        task->received[SIDE_A] =
-            cursor_at_start(session->share_shape.rows, session->share_shape.inner);
-        task->received[SIDE_B] =
-            cursor_at_start(session->share_shape.inner, session->share_shape.cols);
-    }
-    return AGDMM_OK;
-}
-
-static agdmm_status on_share(struct session *session, const struct message *chunk, enum side side)
-{
-    struct session_task *task = task_by_number(session, chunk->task);
-
-    if (!task || task->state != TASK_WAITING || session->arena)
-        return FAIL(AGDMM_BAD_INPUT, "a chunk that no task needs");
-
-    struct arena_slot *matrices = &task->request.matrices;
-    TRY(chunk_store(chunk, side == SIDE_A ? &matrices->a : &matrices->b, &task->received[side]));
-    send_message(session,
-                 (struct message){.type = MESSAGE_CREDIT, .bytes = (uint32_t)chunk->entry_bytes},
-                 "");
-    return AGDMM_OK;
-}
-
-static agdmm_status on_fetch(struct session *session, const struct message *request)
-{
-    const struct session_task *task = task_by_number(session, request->task);
-    const struct window window = request->window;
-    struct message reply = *request;
-    struct outgoing_chunk chunk;
-
-    if (!task || task->state != TASK_DONE)
-        return FAIL(AGDMM_BAD_INPUT, "a request for a result that this worker does not hold");
-    TRY(window_check(&task->request.matrices.result, window));
-
-    reply.type = MESSAGE_RESULT;
-    TRY(outgoing_chunk_new(session->field, &reply, &chunk));
-    const struct matrix part = matrix_view(&task->request.matrices.result, window.row, window.col,
-                                           window.rows, window.cols);
-    matrix_copy(&chunk.entries, &part);
-    channel_send_chunk(&session->link->channel, NULL, &chunk);
-    return AGDMM_OK;
-}
-
-static agdmm_status on_release(struct session *session, const struct message *message)
-{
-    struct session_task *task = task_by_number(session, message->task);
-
-    if (!task || task->state != TASK_DONE)
-        return FAIL(AGDMM_BAD_INPUT, "a release of a result that this worker does not hold");
-    task->state = TASK_NONE;
-    return AGDMM_OK;
-}
-
-/* The task may have ended while the message was under way. */
-static void on_cancel(struct session *session, const struct message *message)
-{
-    struct session_task *task = task_by_number(session, message->task);
-
-    if (!task || task->request.fault == INJECT_STALL)
-        return;
-    if (task->state == TASK_RUNNING)
-        product_cancel(session->product);
-    else
-        give_up(session, task, "cancelled");
-}
-
-agdmm_status session_handle(struct session *session, const struct message *message)
-{
-    if (message->job != session->job)
-        return FAIL(AGDMM_BAD_INPUT, "a message of another job");
-
-    switch (message->type) {
-    case MESSAGE_TASK:
-        return on_task(session, message);
-    case MESSAGE_SHARE_A:
-        return on_share(session, message, SIDE_A);
-    case MESSAGE_SHARE_B:
-        return on_share(session, message, SIDE_B);
-    case MESSAGE_FETCH:
-        return on_fetch(session, message);
-    case MESSAGE_RELEASE:
-        return on_release(session, message);
-    case MESSAGE_CANCEL:
-        on_cancel(session, message);
-        return AGDMM_OK;
-    case MESSAGE_PROBE:
-        return AGDMM_OK;
-    default:
-        return FAIL(AGDMM_BAD_INPUT, "a message out of turn (type %u)", (unsigned)message->type);
-    }
-}
-
-static void finish_task(struct session *session, struct session_task *task)
-{
-    struct message done = {.type = MESSAGE_DONE, .task = task->number};
-    double seconds;
-
-    if (product_finish(session->product, &seconds) != AGDMM_OK) {
-        give_up(session, task, error_message());
-        return;
-    }
-    task->state = session->arena ? TASK_NONE : TASK_DONE;
-    done.microseconds = wire_microseconds(seconds);
-    send_message(session, done, "");
-}
-
-static bool start_task(struct session *session)
-{
-    struct session_task *task = oldest_task(session, TASK_WAITING);
-
-    if (!task || !cursor_at_end(&task->received[SIDE_A]) || !cursor_at_end(&task->received[SIDE_B]))
-        return false;
-
-    if (product_start(session->product, &task->request) == AGDMM_OK) {
-        task->state = TASK_RUNNING;
-        send_message(session, (struct message){.type = MESSAGE_BEGAN, .task = task->number}, "");
-    } else {
-        give_up(session, task, error_message());
-    }
-    return true;
-}
-
-static bool send_heartbeat(struct session *session)
-{
-    const double now = clock_seconds();
-
-    if (now < session->heartbeat_at)
-        return false;
-    session->heartbeat_at = now + HEARTBEAT_SECONDS;
-    send_message(
+    for (size_t i = 0; i < WIRE_MAX_TASKS; i++)
+        session->waiting_beats +=
+            session->tasks[i].gather && !gather_is_complete(session->tasks[i].gather);
+    session->heartbeat_at = clock_seconds() + HEARTBEAT_SECONDS;
+    session->complaints_are_due = session->peer != NULL;
+    session_send(
         session,
-        (struct message){.type = MESSAGE_ALIVE, .progress = product_progress(session->product)},
-        "");
-    return true;
+        (struct message){.type = MESSAGE_ALIVE,
+                         .progress = product_progress(session->product) + session->waiting_beats},
+        NULL);
+}
+
+static void send_complaints(struct session *session)
+{
+    uint8_t list[WIRE_MAX_COMPLAINTS * WIRE_COMPLAINT_BYTES];
+    const size_t count = peer_complaints(session->peer, list, WIRE_MAX_COMPLAINTS);
+
+    session->complaints_are_due = false;
+    if (count > 0)
+        session_send(session,
+                     (struct message){.type = MESSAGE_WAITING,
+                                      .entries = list,
+                                      .entry_bytes = count * WIRE_COMPLAINT_BYTES},
+                     NULL);
 }
 
 bool session_advance(struct session *session)
 {
-    struct session_task *running = oldest_task(session, TASK_RUNNING);
+    const bool exchanged = session->peer && peer_advance(session->peer);
 
-    if (session->kernel) {
-        send_message(session, (struct message){.type = MESSAGE_READY}, session->kernel);
-        session->kernel = NULL;
-        return true;
-    }
-    if (running && product_has_ended(session->product)) {
-        finish_task(session, running);
-        return true;
-    }
-    return (!running && start_task(session)) || send_heartbeat(session);
+    if (session->kernel)
+        send_ready(session);
+    else if (session->complaints_are_due)
+        send_complaints(session);
+    else if (clock_seconds() >= session->heartbeat_at)
+        send_heartbeat(session);
+    else
+        return tasks_advance(session) || exchanged;
+    return true;
 }
 
 void session_wait(struct session *session)
 {
-    link_wait(session->link, product_descriptor(session->product),
-              session->heartbeat_at - clock_seconds());
+    zmq_pollitem_t items[1 + PEER_SOCKETS] = {
+        {.fd = product_descriptor(session->product), .events = ZMQ_POLLIN}};
+    const size_t count = 1 + (session->peer ? peer_sockets(session->peer, items + 1) : 0);
+
+    link_wait(session->link, items, count, session->heartbeat_at - clock_seconds());
 }

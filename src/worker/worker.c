@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/sizes.h"
 #include "base/text.h"
 #include "transport/endpoint.h"
 #include "worker/local.h"
@@ -51,6 +52,7 @@ struct worker {
     struct link link;
     struct session *session;
     uint64_t job;
+    uint32_t version;
 };
 
 /* A worker that retries says the same thing only once. */
@@ -85,7 +87,7 @@ static void send_hello(struct worker *worker)
 /* Tells the tracker the error that makes the worker leave. */
 static enum connection_outcome leave_job(struct worker *worker)
 {
-    struct message leave = {.type = MESSAGE_LEAVE, .job = worker->job};
+    struct message leave = {.type = MESSAGE_LEAVE, .version = worker->version, .job = worker->job};
 
     message_set_text(&leave, error_message());
     channel_send(&worker->link.channel, NULL, &leave);
@@ -98,19 +100,41 @@ static enum connection_outcome leave_over_protocol_error(struct worker *worker)
     return leave_job(worker);
 }
 
-static enum connection_outcome on_job(struct worker *worker, const struct message *job)
+/* The tracker answers by turning the worker away, or by a plan with smaller rounds. */
+static enum connection_outcome ask_for_smaller_job(struct worker *worker)
+{
+    struct message too_small = {.type = MESSAGE_TOO_SMALL,
+                                .version = worker->version,
+                                .job = worker->job,
+                                .memory = size_min(session_memory(worker->options), WIRE_MAX_SIZE)};
+
+    message_set_text(&too_small, error_message());
+    channel_send(&worker->link.channel, NULL, &too_small);
+    return CONNECTION_OPEN;
+}
+
+static enum connection_outcome on_job(struct worker *worker, const struct message *job,
+                                      int descriptor)
 {
     const struct shape share = job->shape;
+    const struct session_setting setting = {worker->options, worker->context, &worker->link,
+                                            descriptor, worker->number != WIRE_NO_NUMBER};
 
     worker->job = job->job;
-    if (session_new(&worker->link, job, worker->options, worker->number != WIRE_NO_NUMBER,
-                    &worker->session) != AGDMM_OK) {
+    worker->version = job->version;
+
+    const agdmm_status status = session_new(&setting, job, &worker->session);
+    if (status != AGDMM_OK) {
         error_prepend("cannot take the job");
-        return leave_job(worker);
+        return status == AGDMM_NO_MEMORY && job->version >= 2 ? ask_for_smaller_job(worker)
+                                                              : leave_job(worker);
     }
     note(worker, "joined a job at %s: shares of %zu x %zu by %zu x %zu over %s",
          worker->options->endpoint, share.rows, share.inner, share.inner, share.cols,
          session_field(worker->session)->name);
+    if (session_exchange_refusal(worker->session))
+        note(worker, "cannot exchange with other workers: %s",
+             session_exchange_refusal(worker->session));
     return CONNECTION_OPEN;
 }
 
@@ -132,7 +156,9 @@ static enum connection_outcome on_message(struct worker *worker, struct incoming
     if (message.type == MESSAGE_END)
         return on_end(&message);
     if (!worker->session && message.type == MESSAGE_JOB)
-        return on_job(worker, &message);
+        return on_job(worker, &message, zmq_msg_get(&incoming->frame, ZMQ_SRCFD));
+    if (!worker->session && message.type == MESSAGE_PROBE)
+        return CONNECTION_OPEN;
     if (!worker->session) {
         error_set("work before any job");
         return leave_over_protocol_error(worker);
@@ -179,7 +205,7 @@ static enum connection_outcome wait_for_job(struct worker *worker, double slow_d
 
     if (clock_seconds() >= until)
         return CONNECTION_UNANSWERED;
-    link_wait(&worker->link, -1, until - clock_seconds());
+    link_wait(&worker->link, NULL, 0, until - clock_seconds());
     return CONNECTION_OPEN;
 }
 
@@ -193,10 +219,10 @@ static enum connection_outcome exchange_messages(struct worker *worker, double s
         if (worker->link.state > LINK_UP)
             return on_break(worker);
 
+        const bool advanced =
+            worker->session && link_has_room(&worker->link) && session_advance(worker->session);
         const bool has_room = link_has_room(&worker->link);
-        if (has_room && worker->session && session_advance(worker->session))
-            continue;
-        if (has_room && receive(worker, &outcome))
+        if ((has_room && receive(worker, &outcome)) || advanced)
             continue;
 
         if (!worker->session)
@@ -204,7 +230,7 @@ static enum connection_outcome exchange_messages(struct worker *worker, double s
         else if (has_room)
             session_wait(worker->session);
         else
-            link_wait(&worker->link, -1, INFINITY);
+            link_wait(&worker->link, NULL, 0, INFINITY);
     }
     return outcome;
 }
@@ -216,8 +242,9 @@ static agdmm_status run_connection(struct worker *worker, enum connection_outcom
     const double slow_down_at = worker->idle_since + FAST_RETRIES_FOR_SECONDS;
     const bool fast = clock_seconds() < slow_down_at;
 
+    worker->version = 1;
     const agdmm_status status =
-        link_open(&worker->link, worker->context, options->endpoint, options->key,
+        link_open(&worker->link, worker->context, options->endpoint, options->key, WIRE_VERSION,
                   fast ? FAST_RETRY_SECONDS : SLOW_RETRY_SECONDS);
     if (status == AGDMM_OK)
         *outcome = exchange_messages(worker, fast ? slow_down_at : INFINITY);
@@ -284,7 +311,7 @@ static agdmm_status start(struct worker *worker, const struct worker_options *op
     worker->deadline = worker->idle_since + options->wait_seconds;
     TRY(random_fresh(&random));
     worker->instance = random_next(&random);
-    return context_new(&worker->context);
+    return context_new(1, &worker->context);
 }
 
 agdmm_status worker_run(const struct worker_options *options)

@@ -185,3 +185,27 @@ Test(product, replicas_survive_what_they_promise_and_no_more)
         code_free(code);
     }
 }
+
+Test(product, a_mixture_survives_any_one_loss_and_nearly_any_order)
+{
+    static const uint32_t orders[] = {2, 3, 16};
+
+    for (size_t i = 0; i < COUNT_OF(orders); i++) {
+        struct code *small = test_code(
+            orders[i], (struct code_request){.scheme = "mixture", .split = {3, 1, 2}, .shares = 7});
+        struct code *large =
+            test_code(orders[i],
+                      (struct code_request){.scheme = "mixture", .split = {8, 1, 8}, .shares = 96});
+        struct trial trial = trial_new(small, full_shape(small), i);
+        double results;
+
+        cr_assert(small->threshold == 6 && large->threshold == 95);
+        trial_every_subset(&trial);
+        assert_ok(code_typical_results(large, &results));
+        cr_assert_lt(results, 64 + (orders[i] == 2 ? 4 : 1.5), "%g over GF(%u)", results,
+                     orders[i]);
+        trial_free(&trial);
+        code_free(small);
+        code_free(large);
+    }
+}

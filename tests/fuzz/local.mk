@@ -46,5 +46,9 @@ check_PROGRAMS += tests/fuzz/wire
 tests_fuzz_wire_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_wire_LDADD = $(FUZZ_LDADD)
 
+check_PROGRAMS += tests/fuzz/session
+tests_fuzz_session_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_session_LDADD = $(FUZZ_LDADD)
+
 include tests/fuzz/binary.mk
 include tests/fuzz/text.mk

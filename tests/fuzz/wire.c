@@ -1,4 +1,5 @@
-/* The message decoder, and what a receiver then does with a job's field and with a chunk. */
+/* The message decoder, and what a receiver then does with a job's field and layout, and with a
+ * chunk. */
 #include <string.h>
 
 #include "base/sizes.h"
@@ -29,12 +30,35 @@ static void store_chunk(const struct message *chunk)
     FUZZ_REQUIRE(field_new(orders[chunk->task % COUNT_OF(orders)], NULL, &field) == AGDMM_OK);
     FUZZ_REQUIRE(matrix_new(field, 3, 70, &matrix) == AGDMM_OK);
 
+    const struct store store = store_of_matrix(&matrix);
     struct cursor cursor = {matrix.rows, matrix.cols, chunk->window.row, chunk->window.col};
-    if (chunk_store(chunk, &matrix, &cursor) == AGDMM_OK)
+    if (chunk_store(chunk, &store, &cursor) == AGDMM_OK)
         FUZZ_REQUIRE(matrix_is_valid(&matrix) && cursor.row <= matrix.rows &&
                      cursor.col < matrix.cols);
     matrix_free(&matrix);
     field_release(field);
+}
+
+static bool lies_within(struct window piece, size_t rows, size_t cols)
+{
+    return piece.rows > 0 && piece.cols > 0 && piece.row + piece.rows <= rows &&
+           piece.col + piece.cols <= cols;
+}
+
+static void check_layout(const struct field *field, const struct layout *layout)
+{
+    const struct shape share = layout->share;
+
+    if (layout_check(field, layout) != AGDMM_OK)
+        return;
+    for (uint32_t left = layout_stripes(layout); left > 0; left /= 2) {
+        const struct stripe stripe = layout_stripe(layout, left - 1);
+        FUZZ_REQUIRE(stripe.step < layout_steps(layout));
+        FUZZ_REQUIRE(stripe.side == SIDE_A ? lies_within(stripe.piece, share.rows, share.inner)
+                                           : lies_within(stripe.piece, share.inner, share.cols));
+    }
+    for (uint32_t left = layout_windows(layout); left > 0; left /= 2)
+        FUZZ_REQUIRE(lies_within(layout_window(layout, left - 1), share.rows, share.cols));
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -49,7 +73,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (message.entries)
         store_chunk(&message);
     if (message.type == MESSAGE_JOB &&
-        field_new(message.order, message.modulus, &field) == AGDMM_OK)
+        field_new(message.order, message.modulus, &field) == AGDMM_OK) {
+        check_layout(field, &message.layout);
         field_release(field);
+    }
     return 0;
 }

@@ -333,8 +333,7 @@ Test(planner, runners_up_have_other_schemes_or_other_splits)
         struct ranking ranking = {.most = 4};
         const struct plan *plans = ranking.plans;
 
-        assert_ok(
-            plan_rank(field, (struct rounds){LARGE, LARGE}, &requests[index], &cluster, &ranking));
+        assert_ok(plan_rank(field, rounds_of(LARGE, LARGE), &requests[index], &cluster, &ranking));
         cr_assert_eq(ranking.count, 4);
         cr_assert(plans[0].seconds == only.seconds && plans[0].code->scheme == only.code->scheme);
         for (size_t i = 0; i < ranking.count; i++)

@@ -2,6 +2,7 @@ python_tests += tests/programs/test_cluster.py
 python_tests += tests/programs/test_codes.py
 python_tests += tests/programs/test_completion.py
 python_tests += tests/programs/test_design.py
+python_tests += tests/programs/test_exchange.py
 python_tests += tests/programs/test_faults.py
 python_tests += tests/programs/test_host_limits.py
 python_tests += tests/programs/test_job_control.py

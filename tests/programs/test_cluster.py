@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 
 from support.cluster import (PATH, SANITIZED, Cable, Cluster, Job, Relay, as_host, free_port,
-                             has_namespaces, is_running, lacks, need_programs, signal_all)
+                             has_namespaces, is_running, lacks, need_programs, peak_bytes,
+                             signal_all)
 from support.jobs import wait_until
 from support.programs import BIN_DIR, SOURCE_DIR, TIME_LIMIT, run
 
@@ -100,11 +101,6 @@ def test_a_throttled_link_does_not_get_its_worker_evicted(cluster):
     assert len(job.events("join")) == 1 and not job.events("lost")
 
 
-def peak_bytes(pid):
-    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
-    return next(1024 * int(line.split()[1]) for line in lines if line.startswith("VmHWM"))
-
-
 def test_256_workers_do_not_grow_the_tracker(cluster):
     """The shares come to 256 MiB. The operands are 16 MiB, and all credit together 64 MiB."""
     job = Job("job", 251, 128, 1 << 16, 128)
@@ -125,16 +121,17 @@ def test_256_workers_do_not_grow_the_tracker(cluster):
     job.wait_for(freeze_those_that_joined, "all workers to join")
     signal_all(workers, signal.SIGCONT)
     job.wait_for(lambda: len({event["share"] for event in job.events("begin")}) > 200, "shares")
-    peak = peak_bytes(job.tracker.pid)
+    peak = peak_bytes(job.tracker)
     job.finish()
-    assert peak < 128 << 20 or SANITIZED
+    assert 0 < peak < 128 << 20 or SANITIZED
 
 
 def lose_two_launched_workers(cluster, launcher, env):
     """By default Open MPI 5 may bear one failure in four, but ends healthy workers after two."""
     job = Job("job", 16, 300, 100, 500)
     job.tracker = cluster.start([*launcher, *job.arguments, "--scheme", "polynomial",
-                                 "--split", "3x1x4", "--shares", 16, "--inject", "delay=0.6"], env)
+                                 "--split", "3x1x4", "--shares", 16, "--inject", "delay=0.6",
+                                 "--exchange", "peers"], env)
     job.wait_for(lambda: len(set(job.pids_with("begin"))) == 4, "four workers to multiply")
     pids = job.pids_with("join")
     for pid in pids:
@@ -145,6 +142,7 @@ def lose_two_launched_workers(cluster, launcher, env):
 
     job.tracker.finish()
     job.check()
+    assert job.events("window") and not job.events("serve")
     assert lost == set(job.pids_with("leave")) and len(job.events("join")) == 4
     wait_until(lambda: not any(map(is_running, pids)), "the workers to end")
     return job

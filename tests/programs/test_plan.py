@@ -116,3 +116,19 @@ def test_a_job_that_cannot_fit_is_planned_but_not_run():
 
     refusal = run("agdmm-job", "submit", job, "-o", "-", status=2).stderr
     assert re.search(r"needs 76\d\.\d TiB of disk", refusal)
+
+
+def test_a_code_on_a_curve_is_the_default_exactly_where_it_is_within_five_percent():
+    outcomes = set()
+    for q, workers in [(2, 24), (3, 64), (4, 24), (16, 12), (16, 64), (251, 32)]:
+        job = ["plan", "--field", q, "--shape", "65536x65536x65536", "--memory", "1T", "--workers",
+               0, "--remote-workers", workers, "--exchange", "peers"]
+        chosen = run_json("agdmm-job", *job)
+        on_curve, *others = (run_json("agdmm-job", *job, "--scheme", scheme)["score"]
+                             for scheme in ("polynomial", "product", "mixture", "replicated"))
+        if chosen["code"]["curve"]:
+            assert chosen["score"] <= 1.05 * min(others)
+        else:
+            assert on_curve > 1.05 * chosen["score"]
+        outcomes.add(bool(chosen["code"]["curve"]))
+    assert outcomes == {False, True}

@@ -213,18 +213,18 @@ def test_remote_workers_serve_every_round_and_may_die_in_one():
     assert len(summary["workers"]["members"]) <= 3
 
 
-def test_a_worker_refuses_a_job_beyond_its_memory():
+def test_a_worker_refuses_a_job_beyond_its_memory_that_another_can_do():
     Path("job.json").write_text(json.dumps({
         "field": 251, "output": "C.agdmm", "a": {"random": {"rows": 3000, "cols": 3000}},
         "b": {"random": {"rows": 3000, "cols": 8}}}))
     with Cluster() as cluster:
         tracker = cluster.start(command("agdmm-job", "submit", "job.json", "--workers", 0,
                                         "--split", "1x1x1", "--listen", "tcp://127.0.0.1:*",
-                                        "--insecure"))
+                                        "--insecure", "--inject", "delay=2"))
         endpoint = tracker.wait_for_words(r"--connect (\S+) ")[1]
+        cluster.worker(endpoint, "--insecure", "--once", "--memory", "64M").wait_for_words("joined")
         worker = cluster.worker(endpoint, "--insecure", "--once", "--memory", "32M")
         worker.wait_for_words("has only 32.0 MiB")
-        cluster.worker(endpoint, "--insecure", "--once", "--memory", "64M")
         tracker.finish()
 
 

@@ -79,22 +79,31 @@ def test_too_many_losses_fail_with_the_reason():
     assert product.output.read_text() == "precious"
 
 
-def test_the_demo_leaves_its_stalled_workers_behind():
+def test_the_demo_names_its_stalled_workers_and_says_why_it_needed_few_results():
     segments = named_segments()
     product = Product()
-    with Tracker("submit", SOURCE_DIR / "jobs/demo.json", *product.flags) as tracker:
-        summary = tracker.finish()
+    text = run("agdmm-job", "submit", SOURCE_DIR / "jobs/demo.json", *product.flags).stdout
     product.check()
-    assert summary["code"]["curve"] == "hermitian" and summary["code"]["shares"] > 16
-    assert summary["results"]["received"] <= summary["code"]["threshold"]
+    assert "hermitian" in text and re.search(r"stalled +workers 0, 3, 5, 8, 11, 14\n", text)
+    assert re.search(r"any 28 results are certain to do; these (1[6-9]|2[0-7]) ", text)
     wait_until(lambda: named_segments() <= segments, "shared memory to go")
+
+
+def test_every_worker_is_accounted_for_and_only_the_stalled_are_called_so():
+    summary = Product().submit("--workers", 12, "--inject", "stall=3,5", "--inject",
+                               "delay=task:0.3,exp:1", "--scheme", "product", "--split", "2x1x3",
+                               "--shares", 12)
+    workers = summary["workers"]
+    assert workers["stalled"] == [3, 5]
+    answered = [member["worker"] for member in workers["members"] if member["results"]]
+    assert {*answered, *workers["not_needed"]} == set(range(12)) - {3, 5}
 
 
 def test_the_closing_summary_is_for_people():
     product = Product()
     text = run("agdmm-job", "submit", *product.flags, *FOUR_OF_SIX, "--workers", 2,
                "--inject", "stall=1", "--inject", "delay=0.05").stdout
-    for words in ("GF(16)", "x^4+x+1", "rational", "2x1x2", "left behind", "C.npy"):
+    for words in ("GF(16)", "x^4+x+1", "rational", "2x1x2", "stalled", "C.npy"):
         assert words in text
 
 

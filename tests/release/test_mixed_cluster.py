@@ -75,3 +75,17 @@ def test_local_workers_share_memory_with_the_tracker(tracker, worker):
                            env={"AGDMM_WORKER": str(worker.program("worker"))})
     product.check()
     assert summary["results"]["rejected"] == 0
+
+
+def test_released_workers_are_served_beside_peers(cluster):
+    job = Job("job", 9, 200, 300, 400)
+    key = new_key(OLD)
+    start_tracker(cluster, NEW, job, *key, "--exchange", "peers", "--remote-workers", 3,
+                  "--scheme", "uncoded", "--split", "3x1x3", "--inject", "delay=0.5")
+    start_worker(cluster, OLD, job, *key)
+    job.wait_for(lambda: job.events("result"), "a result of the released worker")
+    for _ in range(2):
+        start_worker(cluster, NEW, job, *key)
+    summary = job.finish()
+    assert summary["exchange"] == "peers" and summary["workers"]["served"] == [0]
+    assert "protocol 1" in summary["notes"][-1]

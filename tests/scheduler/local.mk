@@ -6,3 +6,6 @@ tests_scheduler_unit_SOURCES += tests/scheduler/referee.c tests/scheduler/refere
 tests_scheduler_unit_SOURCES += tests/scheduler/reports.c
 tests_scheduler_unit_SOURCES += tests/scheduler/schedules.c
 tests_scheduler_unit_SOURCES += tests/scheduler/world.c tests/scheduler/world.h
+tests_scheduler_unit_SOURCES += tests/scheduler/exchange/referee.c tests/scheduler/exchange/referee.h
+tests_scheduler_unit_SOURCES += tests/scheduler/exchange/schedules.c
+tests_scheduler_unit_SOURCES += tests/scheduler/exchange/world.c tests/scheduler/exchange/world.h

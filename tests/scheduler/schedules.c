@@ -214,14 +214,22 @@ static void report_nonsense(uint64_t seed)
     bool sane = true;
 
     draw_scenario(seed, &scenario);
+    if (seed % 2)
+        scenario.options.exchange =
+            (struct exchange_options){.stripes = 3, .windows = 2, .peers = 2};
     assert_ok(scheduler_new(&scenario.options, &scheduler));
     for (uint32_t step = 0; step < 600; step++) {
-        struct scheduler_report report = {.kind = random_below(&random, REPORT_REJECTED + 1)};
+        struct scheduler_report report = {.kind = random_below(&random, REPORT_WAITS + 1)};
         report.worker = chance(&random, 0.5) ? action.worker : small_or_wild(&random, 6);
         report.task = chance(&random, 0.5) ? action.task : small_or_wild(&random, step / 8 + 1);
         report.share = small_or_wild(&random, scenario.options.code->shares + 1);
         report.slot = small_or_wild(&random, 3);
         report.local = chance(&random, 0.5);
+        report.source = small_or_wild(&random, 6);
+        report.room = (struct peer_room){small_or_wild(&random, 9), small_or_wild(&random, 9)};
+        report.with_peers = chance(&random, 0.8);
+        report.for_result = chance(&random, 0.5);
+        report.unreachable = chance(&random, 0.5);
         now += between(&random, 0.001, 50) - 1;
         sane &= scheduler_report(scheduler, now, report) == AGDMM_OK;
 

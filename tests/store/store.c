@@ -117,7 +117,7 @@ Test(store, rounds_add_up_to_the_product)
 
 Test(store, a_product_file_knows_which_tiles_are_whole)
 {
-    const struct rounds rounds = {{200, 64, 1500}, {128, 64, 512}};
+    const struct rounds rounds = {.whole = {200, 64, 1500}, .each = {128, 64, 512}};
     struct matrix zeros = test_constant_matrix(test_field(3), 128, 512, 0);
     struct store product;
 
@@ -137,8 +137,8 @@ Test(store, a_product_file_knows_which_tiles_are_whole)
     store_close(&product);
 
     /* A tile of the file would now lie in two rounds. */
-    assert_ok(product_file_open("tiles", zeros.field, (struct rounds){rounds.whole, {128, 64, 192}},
-                                &product));
+    assert_ok(product_file_open("tiles", zeros.field,
+                                rounds_of(rounds.whole, (struct shape){128, 64, 192}), &product));
     cr_assert_not(product_file_has(&product, rounds_tile(rounds, 1)));
     store_close(&product);
     release(&zeros);

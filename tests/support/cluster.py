@@ -58,6 +58,15 @@ def is_running(pid):
     return status is not None and status[0] != "Z"
 
 
+def peak_bytes(process):
+    """0 once it has ended."""
+    try:
+        lines = Path(f"/proc/{process.pid}/status").read_text().splitlines()
+    except OSError:
+        return 0
+    return next((1024 * int(line.split()[1]) for line in lines if line.startswith("VmHWM")), 0)
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
@@ -124,9 +133,9 @@ class Job(Product):
 class Cluster(contextlib.ExitStack):
     """Starts processes, and in the end kills those that are left."""
 
-    def __init__(self):
+    def __init__(self, lifetime=3 * TIME_LIMIT):
         super().__init__()
-        self.started = 0
+        self.started, self.lifetime = 0, lifetime
 
     def start(self, arguments, env=None):
         self.started += 1
@@ -150,7 +159,7 @@ class Cluster(contextlib.ExitStack):
             pytest.skip("namespaces are unavailable")
         user = [] if within else AS_ROOT
         holder = self.start([*within, "unshare", *user, *flags, "sh", "-c",
-                             f"ip link set lo up && echo up >&2 && exec sleep {3 * TIME_LIMIT}"])
+                             f"ip link set lo up && echo up >&2 && exec sleep {self.lifetime}"])
         holder.wait_for_words(r"(?m)^up$")
         user = ["--user", "--preserve-credentials"] if os.geteuid() != 0 else []
         return ["nsenter", "--target", holder.pid, *user, *flags, f"--wd={Path.cwd()}"], holder
@@ -160,7 +169,7 @@ class Cluster(contextlib.ExitStack):
 
 
 class Relay:
-    """A link to a port on loopback that can be slow, silent or broken, and is overheard."""
+    """A link to a port on loopback that can be slow, silent, broken or faulty, and is overheard."""
 
     within = ()
 
@@ -170,6 +179,7 @@ class Relay:
         self.endpoint = f"tcp://127.0.0.1:{self.listener.getsockname()[1]}"
         self.overheard = bytearray()
         self.silent = self.breaking = self.closing = False
+        self.tamper = bytes
         self.other_end = {}
         self.thread = threading.Thread(target=self.run)
         self.thread.start()
@@ -203,7 +213,7 @@ class Relay:
     def forward(self, end):
         try:
             data = end.recv(8192)
-            self.other_end[end].sendall(data)
+            self.other_end[end].sendall(self.tamper(data))
         except OSError:
             data = b""
         if not data:

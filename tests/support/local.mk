@@ -16,3 +16,4 @@ EXTRA_DIST += tests/support/jobs.py
 EXTRA_DIST += tests/support/operands.py
 EXTRA_DIST += tests/support/terminal.py
 EXTRA_DIST += tests/support/usage.py
+EXTRA_DIST += tests/support/lan.py

@@ -119,8 +119,8 @@ Test(hub, a_result_of_an_earlier_job_is_not_taken)
     puppet_answer(&puppet, request, 2);
 
     struct hub_event event = stage_expect(&stage, HUB_RESULT);
-    cr_assert_eq(naive_get(&event.result, 0, 0), 2);
-    matrix_free(&event.result);
+    cr_assert_eq(naive_get(&event.result.resident, 0, 0), 2);
+    store_close(&event.result);
     link_close(&puppet.link);
     stage_expect(&stage, HUB_LEFT);
 
@@ -163,9 +163,9 @@ static bool upload_whole_result(struct puppet *puppet, struct message request)
     /* Nothing from before a restart may be left in the result. */
     struct hub_event event = stage_expect(&stage, HUB_RESULT);
     cr_assert_eq(event.worker, puppet->number);
-    cr_assert_eq(naive_get(&event.result, 0, 0), restarted ? 5 : 1);
-    cr_assert_eq(naive_get(&event.result, 4095, 8191), restarted ? 5 : 1);
-    matrix_free(&event.result);
+    cr_assert_eq(naive_get(&event.result.resident, 0, 0), restarted ? 5 : 1);
+    cr_assert_eq(naive_get(&event.result.resident, 4095, 8191), restarted ? 5 : 1);
+    store_close(&event.result);
     return restarted;
 }
 
@@ -294,7 +294,7 @@ Test(hub, the_local_gate_takes_only_expected_workers)
     struct puppet puppet = {.stage = &stage};
 
     stage_open(&stage, test_field(7), SMALL, NULL, NULL);
-    assert_ok(link_open(&puppet.link, stage.context, hub_local_endpoint(stage.hub), NULL, 60));
+    assert_ok(link_open(&puppet.link, stage.context, hub_local_endpoint(stage.hub), NULL, 1, 60));
     puppet_send(&puppet, (struct message){.type = MESSAGE_HELLO, .number = 0});
     stage_expect_words(&stage, HUB_REFUSED, "tracker's own workers");
     link_close(&puppet.link);

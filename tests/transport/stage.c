@@ -37,6 +37,7 @@ void stage_open(struct stage *stage, const struct field *field, struct shape sha
         .slots = 1,
         .listen = listen ? listen : "tcp://127.0.0.1:*",
         .key = key,
+        .budget_bytes = 64 << 20,
     };
     struct random random = random_seeded(field->order + share.rows);
 
@@ -46,7 +47,7 @@ void stage_open(struct stage *stage, const struct field *field, struct shape sha
         stage->sides[i][SIDE_B] = test_random_matrix(&random, field, share.inner, share.cols);
     }
     assert_ok(hub_new(&options, &stage->hub));
-    assert_ok(context_new(&stage->context));
+    assert_ok(context_new(1, &stage->context));
 }
 
 void stage_close(struct stage *stage)
@@ -54,7 +55,7 @@ void stage_close(struct stage *stage)
     hub_free(stage->hub);
     context_free(stage->context);
     for (size_t i = 0; i < stage->unread_count; i++)
-        matrix_free(&stage->unread[i].result);
+        store_close(&stage->unread[i].result);
     for (size_t i = 0; i < STAGE_SHARES; i++) {
         matrix_free(&stage->sides[i][SIDE_A]);
         matrix_free(&stage->sides[i][SIDE_B]);
@@ -120,8 +121,8 @@ void stage_check_result(struct stage *stage, struct hub_event *event)
 {
     const struct matrix *sides = stage->sides[event->task % STAGE_SHARES];
 
-    assert_product(&event->result, &sides[SIDE_A], &sides[SIDE_B]);
-    matrix_free(&event->result);
+    assert_product(&event->result.resident, &sides[SIDE_A], &sides[SIDE_B]);
+    store_close(&event->result);
 }
 
 void stage_run_task(struct stage *stage, uint32_t worker, uint32_t task)
@@ -167,7 +168,8 @@ agdmm_status actor_finish(struct actor *actor)
 void puppet_connect(struct puppet *puppet, struct stage *stage, const struct key *key)
 {
     *puppet = (struct puppet){.stage = stage};
-    assert_ok(link_open(&puppet->link, stage->context, hub_remote_endpoint(stage->hub), key, 60));
+    assert_ok(
+        link_open(&puppet->link, stage->context, hub_remote_endpoint(stage->hub), key, 1, 60));
 }
 
 void puppet_join(struct puppet *puppet, struct stage *stage, uint64_t instance)

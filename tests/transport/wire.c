@@ -6,6 +6,8 @@
 #include "support/naive.h"
 #include "transport/bulk/chunk.h"
 #include "transport/bulk/flow.h"
+#include "transport/channel.h"
+#include "transport/wire_list.h"
 
 TestSuite(wire, .timeout = SUITE_SECONDS);
 
@@ -44,12 +46,51 @@ Test(wire, version_1_keeps_its_bytes)
     cr_assert(message.entries == RESULT + WIRE_CHUNK_HEAD && message.entry_bytes == 8);
 }
 
-Test(wire, every_type_needs_exactly_its_length)
+/* Five entries of GF(3) take ten bits: 2, 1, 0, 1, 2 from the lowest on. */
+static const uint8_t PIECE[] = "AGDM\2\0\102\0"
+                               "\52\0\0\0\0\0\0\0"
+                               "\3\0\0\0\0\0\0\0"
+                               "\0\0\0\0\0\0\0\0"
+                               "\0\0\0\0\0\0\0\0"
+                               "\1\0\0\0\0\0\0\0"
+                               "\5\0\0\0\0\0\0\0"
+                               "\106\2";
+static const uint8_t HOLDERS[] = "AGDM\2\0\52\0"
+                                 "\52\0\0\0\0\0\0\0"
+                                 "\7\0\0\0\11\0\0\0"
+                                 "\0\0\0\0\0\0\0\0\0\0\377\377\300\0\2\1"
+                                 "\263\25";
+
+Test(wire, version_2_keeps_its_bytes)
+{
+    const struct field *field = test_field(3);
+    struct matrix row = test_constant_matrix(field, 1, 5, 0);
+    struct message message;
+
+    assert_ok(wire_decode(PIECE, sizeof PIECE - 1, &message));
+    cr_assert(message.type == MESSAGE_PIECE && message.job == 42 && message.task == 3);
+    assert_ok(chunk_read(&message, &row));
+    for (size_t col = 0; col < 5; col++)
+        cr_assert_eq(naive_get(&row, 0, col), ((uint32_t[]){2, 1, 0, 1, 2})[col]);
+    message.entries = (const uint8_t *)"\107\2";
+    assert_fails(chunk_read(&message, &row), AGDMM_BAD_INPUT, "not of GF(3)");
+
+    assert_ok(wire_decode(HOLDERS, sizeof HOLDERS - 1, &message));
+    const struct source holder = wire_source_at(message.entries, 0);
+    const struct endpoint endpoint = peer_address_endpoint(&holder.address);
+    const struct endpoint_text text = endpoint_text(&endpoint);
+    cr_assert(message.entry_bytes == WIRE_SOURCE_BYTES && holder.item == 7 && holder.worker == 9);
+    cr_assert_str_eq(text.text, "tcp://192.0.2.1:5555");
+    matrix_free(&row);
+    field_release(field);
+}
+
+static unsigned count_types_of_exact_length(uint32_t version)
 {
     unsigned known_types = 0;
 
     for (unsigned type = 0; type < 256; type++) {
-        struct message message = {.type = type, .text = "words"};
+        struct message message = {.type = type, .version = version, .text = "words"};
         uint8_t head[WIRE_MAX_HEAD] = {0};
         const size_t length = wire_encode(&message, head);
         if (wire_decode(head, length, &message) != AGDMM_OK)
@@ -61,15 +102,21 @@ Test(wire, every_type_needs_exactly_its_length)
             cr_assert_eq(wire_decode(head, shorter, &message), AGDMM_BAD_INPUT);
         cr_assert_eq(wire_decode(head, length + 1, &message) == AGDMM_OK, is_chunk);
     }
-    cr_assert_eq(known_types, 18);
+    return known_types;
+}
+
+Test(wire, every_type_needs_exactly_its_length)
+{
+    cr_assert_eq(count_types_of_exact_length(1), 18);
+    cr_assert_eq(count_types_of_exact_length(2), 26);
 }
 
 Test(wire, another_version_is_named)
 {
     struct message message;
 
-    assert_fails(wire_decode((const uint8_t *)"AGDM\2\0", 6, &message), AGDMM_BAD_INPUT,
-                 "version 2");
+    assert_fails(wire_decode((const uint8_t *)"AGDM\3\0", 6, &message), AGDMM_BAD_INPUT,
+                 "version 3");
     assert_fails(wire_decode((const uint8_t *)"GET / HTTP", 10, &message), AGDMM_BAD_INPUT,
                  "not of agdmm's protocol");
 }
@@ -90,22 +137,25 @@ static void send_in_chunks(const struct matrix *from, struct matrix *to, struct 
 {
     struct cursor sent = cursor_at_start(from->rows, from->cols);
     struct cursor stored = sent;
-    uint64_t buffer[128];
+    const struct store target = store_of_matrix(to);
+    const uint32_t version = 1 + random_below(random, WIRE_VERSION);
 
     while (!cursor_at_end(&sent)) {
         const size_t least = matrix_bytes(from->field, 1, 1);
-        const size_t bytes = least + random_below(random, (uint32_t)(sizeof buffer - least));
+        const size_t bytes = least + random_below(random, (uint32_t)(1024 - least));
         const struct window window = cursor_advance(&sent, from->field, bytes);
         const struct matrix part =
             matrix_view(from, window.row, window.col, window.rows, window.cols);
-        struct matrix packed = matrix_over(from->field, window.rows, window.cols, buffer);
-        const struct message chunk = {.window = window,
-                                      .entries = (const uint8_t *)buffer,
-                                      .entry_bytes = window_bytes(from->field, window)};
+        struct message chunk = {.type = MESSAGE_RESULT, .version = version, .window = window};
+        struct outgoing_chunk packed;
 
+        assert_ok(outgoing_chunk_new(from->field, &chunk, &packed));
+        matrix_copy(&packed.entries, &part);
+        outgoing_chunk_seal(&packed);
+        assert_ok(wire_decode(packed.bytes, packed.length, &chunk));
         cr_assert_leq(chunk.entry_bytes, bytes);
-        matrix_copy(&packed, &part);
-        assert_ok(chunk_store(&chunk, to, &stored));
+        assert_ok(chunk_store(&chunk, &target, &stored));
+        outgoing_chunk_drop(&packed);
     }
     cr_assert(cursor_at_end(&stored));
 }
@@ -145,6 +195,7 @@ Test(wire, a_bad_chunk_is_refused)
     };
     const struct field *field = test_field(7);
     struct matrix matrix = test_constant_matrix(field, 4, 12, 0);
+    const struct store store = store_of_matrix(&matrix);
 
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct cursor cursor = cursor_at_start(matrix.rows, matrix.cols);
@@ -152,7 +203,7 @@ Test(wire, a_bad_chunk_is_refused)
         memset(entries, cases[i].entry, sizeof entries);
         const struct message chunk = {
             .window = cases[i].window, .entries = entries, .entry_bytes = cases[i].bytes};
-        assert_fails(chunk_store(&chunk, &matrix, &cursor), AGDMM_BAD_INPUT, cases[i].words);
+        assert_fails(chunk_store(&chunk, &store, &cursor), AGDMM_BAD_INPUT, cases[i].words);
     }
     matrix_free(&matrix);
     field_release(field);

@@ -106,7 +106,7 @@ Test(worker, a_task_can_be_cancelled_at_any_moment)
         while (event.kind == HUB_BEGAN);
         cr_assert(event.kind == HUB_GAVE_UP || event.kind == HUB_RESULT, "%s", event.text);
         cr_assert_eq(event.task, task);
-        matrix_free(&event.result);
+        store_close(&event.result);
     }
     stage_run_task(&stage, worker, 1000000);
     close_stage();
@@ -170,7 +170,7 @@ static void expect_to_leave(const struct message *script, const char *words)
     struct route route;
     void *context;
 
-    assert_ok(context_new(&context));
+    assert_ok(context_new(1, &context));
     assert_ok(listener_open_remote(&listener, context, "tcp://127.0.0.1:*", NULL));
     actor_start(&actor, listener.endpoint.text, NULL);
     cr_assert_eq(receive_at(&listener, &route).type, MESSAGE_HELLO);

@@ -18,6 +18,11 @@ const struct cli_option jobs_dir_option[] = {
     {0},
 };
 
+const struct cli_option shape_option[] = {
+    {"shape", 0, "RxSxT", "an R x S by S x T product, in place of operands"},
+    {0},
+};
+
 static bool is_spec_option(const struct cli_option *option)
 {
     for (size_t i = 0; i < COUNT_OF(job_spec_options); i++)
@@ -50,6 +55,22 @@ static agdmm_status load_manifest(struct job_spec *spec, const char *path)
     return status;
 }
 
+static agdmm_status take_shape(const struct cli_arguments *arguments, struct job_spec *spec)
+{
+    struct shape shape;
+
+    if (cli_has(arguments, "a") || cli_has(arguments, "b"))
+        return FAIL(AGDMM_BAD_INPUT, "--shape stands in place of -a and -b; give one or the other");
+    if (!spec->field)
+        return FAIL(AGDMM_BAD_INPUT, "--shape needs the field; give --field");
+    TRY(round_shape_parse("--shape", cli_value(arguments, "shape"), &shape));
+    TRY(job_spec_set(spec, "a.random.seed", "0"));
+    TRY(job_spec_set(spec, "b.random.seed", "0"));
+    spec->operands[SIDE_A] = (struct operand){.rows = shape.rows, .cols = shape.inner};
+    spec->operands[SIDE_B] = (struct operand){.rows = shape.inner, .cols = shape.cols};
+    return AGDMM_OK;
+}
+
 static agdmm_status fill(const struct cli_arguments *arguments, struct job_spec *spec)
 {
     if (arguments->operand_count > 0)
@@ -61,6 +82,8 @@ static agdmm_status fill(const struct cli_arguments *arguments, struct job_spec 
         if (is_spec_option(setting->option))
             TRY(job_spec_set(spec, setting->option->name, setting->value));
     }
+    if (cli_has(arguments, "shape"))
+        TRY(take_shape(arguments, spec));
     return job_spec_check_settings(spec);
 }
 

@@ -51,20 +51,14 @@ static bool fits(const struct planning *planning)
            planning->fits_disk;
 }
 
-/* A job that cannot run on this host still gets its plan: it may be meant for another. */
 static agdmm_status make_plans(struct planning *planning, const struct code_request *request)
 {
-    struct cluster cluster = planning->cluster;
-    const agdmm_status status =
-        plan_job(planning->field, planning->shape, request, &cluster, &planning->ranking);
-    if (planning->ranking.least_bytes == 0)
-        return status;
-
     char refusal[ERROR_MESSAGE_SIZE];
-    snprintf(refusal, sizeof refusal, "%s", error_message());
-    cluster.memory_bytes = cluster.round_bytes = SIZE_MAX;
-    TRY(plan_job(planning->field, planning->shape, request, &cluster, &planning->ranking));
-    print_message("submit would be refused here: %s", refusal);
+
+    TRY(plan_job_for_any_host(planning->field, planning->shape, request, &planning->cluster,
+                              &planning->ranking, refusal));
+    if (refusal[0])
+        print_message("submit would be refused here: %s", refusal);
     return AGDMM_OK;
 }
 
@@ -92,7 +86,7 @@ static agdmm_status count_results(struct planning *planning, enum finish finish)
 {
     const struct code *code = planning->ranking.plans[0].code;
     const struct rounds rounds = planning->ranking.plans[0].rounds;
-    const struct costs costs = plan_costs(code, rounds.each, &planning->cluster);
+    const struct costs costs = plan_costs(code, rounds, &planning->cluster);
     uint32_t least = code->threshold;
     double typical = code->threshold;
 
@@ -131,6 +125,7 @@ static json_t *plan_to_json(const struct plan *plan)
     return json_from_members((struct json_member[]){
         {"code", code_to_json(plan->code)},
         {"rounds", rounds_to_json(plan->rounds)},
+        {"exchange", json_string(plan_exchange_name(plan))},
         {"tolerance", json_integer(plan->code->shares - plan->code->threshold)},
         {"workers", json_integer(plan->local_workers)},
         {"slots", json_integer(plan->slots)},
@@ -206,8 +201,18 @@ static void print_choice(const struct planning *planning)
     else
         printf("any %" PRIu32 " of the shares may be lost\n", code->shares - code->threshold);
     printf("workers    %" PRIu32 " local", plan->local_workers);
+    if (layout_exists(&plan->layout) && !planning->cluster.has_local_workers &&
+        plan->local_workers > 0)
+        printf(" in reserve");
     if (planning->cluster.remote_workers > 0)
         printf(", %" PRIu32 " remote", planning->cluster.remote_workers);
+    if (layout_exists(&plan->layout))
+        printf("\nexchange   peers: %" PRIu32 " stripe%s out, %" PRIu32 " window%s back%s",
+               layout_stripes(&plan->layout), text_plural(layout_stripes(&plan->layout)),
+               layout_windows(&plan->layout), text_plural(layout_windows(&plan->layout)),
+               plan->rounds.streamed ? ", from and to disk" : "");
+    else if (planning->cluster.remote_workers > 0)
+        printf("\nexchange   tracker");
     printf("\ntime       about %s, without %s\n", text_seconds(plan->seconds).text,
            rounds_count(plan->rounds) > 1 ? "the first reading and the last check and writing"
                                           : "reading, checking and writing");
@@ -314,6 +319,6 @@ const struct cli_command job_plan_command = {
     .operands = "[MANIFEST]",
     .most_operands = 1,
     .summary = "Show the code that a job would get and what it would cost, without running it",
-    .options = {job_spec_options, cli_json_option},
+    .options = {shape_option, job_spec_options, cli_json_option},
     .run = run_plan,
 };

@@ -28,7 +28,7 @@ static const struct cli_option worker_options[] = {
     {"key", 0, "FILE", "the tracker's key, from agdmm-job keygen (default: $AGDMM_KEY)"},
     {"insecure", 0, NULL, "use no key: no encryption, and no proof of who the tracker is"},
     {"threads", 0, "T", "threads that multiply (default: one for each processor)"},
-    {"memory", 0, "SIZE", "refuse a job that needs more than this, as 512M or 8G"},
+    {"memory", 0, "SIZE", "the most that it holds, as 512M or 8G"},
     {"once", 0, NULL, "leave after one job"},
     {"wait", 0, "SECONDS", "leave after this long without a job (default: never)"},
     {"quiet", 'q', NULL, "print only the error that ends the worker, if any"},
@@ -106,6 +106,7 @@ static agdmm_status run_remote(const struct cli_arguments *arguments, const char
     options.key = key;
     signal(SIGTERM, leave);
     tuning_keep_chunk_memory();
+    tuning_allow_many_connections();
 
     const agdmm_status status = worker_run(&options);
     key_free(key);

@@ -14,6 +14,8 @@ agdmm_status replicated_outline(struct code *code, const struct code_request *re
 agdmm_status replicated_fill(struct code *code);
 agdmm_status product_outline(struct code *code, const struct code_request *request);
 agdmm_status product_fill(struct code *code);
+agdmm_status mixture_outline(struct code *code, const struct code_request *request);
+agdmm_status mixture_fill(struct code *code);
 
 /* The length of the shortest product code that survives `tolerate` losses. */
 agdmm_status product_least_shares(const struct field *field, struct split split, uint32_t tolerate,

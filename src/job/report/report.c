@@ -49,6 +49,7 @@ static const char style[] =
     ".idle { fill: var(--idle) } .transfer { fill: #a9c8ee } .used { fill: var(--used) }\n"
     ".spare { fill: #9bd6c6 } .late { fill: #f0b23e } .lost { fill: var(--bad) }\n"
     ".rejected { fill: #7d2fb3 } .behind { fill: url(#hatch) }\n"
+    ".stalled { fill: url(#alarm) } .stripe { fill: #24498a } .window { fill: #d98a3d }\n"
     ".read { fill: #6b7788 } .map { fill: #3568b8 } .encode { fill: #6f9bdb }\n"
     ".decode { fill: #b25f14 } .verify { fill: #a8447f } .write { fill: #5c7a2a }\n"
     ".timeline rect:hover { stroke: var(--ink) }\n"
@@ -60,10 +61,13 @@ static const char hatching[] =
     "<svg width='0' height='0' style='position: absolute' aria-hidden='true'>"
     "<pattern id='hatch' width='6' height='6' patternUnits='userSpaceOnUse' "
     "patternTransform='rotate(45)'><rect width='6' height='6' fill='#c3c9d3'/>"
-    "<rect width='2' height='6' fill='#929cab'/></pattern></svg>\n";
+    "<rect width='2' height='6' fill='#929cab'/></pattern>"
+    "<pattern id='alarm' width='6' height='6' patternUnits='userSpaceOnUse' "
+    "patternTransform='rotate(-45)'><rect width='6' height='6' fill='#cf3a2e'/>"
+    "<rect width='2' height='6' fill='#7d1d15'/></pattern></svg>\n";
 
 static const char *const standings[] = {
-    [WORKER_IDLE] = "",     [WORKER_BUSY] = "busy",   [WORKER_BEHIND] = "left behind",
+    [WORKER_IDLE] = "",     [WORKER_BUSY] = "busy",   [WORKER_BEHIND] = "not needed",
     [WORKER_LOST] = "lost", [WORKER_WRONG] = "wrong",
 };
 
@@ -121,7 +125,9 @@ static void write_work_counter(const struct job_summary *run, FILE *page)
 static void write_worker_counter(const struct job_summary *run, FILE *page)
 {
     fprintf(page, "<div><dt>Workers<dd>%zu<small>%zu %s", run->worker_count,
-            job_summary_workers(run, WORKER_BEHIND), standings[WORKER_BEHIND]);
+            job_summary_count_workers(run, worker_was_not_needed), standings[WORKER_BEHIND]);
+    if (job_summary_count_workers(run, worker_is_stalled) > 0)
+        fprintf(page, ", %zu stalled", job_summary_count_workers(run, worker_is_stalled));
     for (enum worker_standing standing = WORKER_LOST; standing <= WORKER_WRONG; standing++)
         if (job_summary_workers(run, standing) > 0)
             fprintf(page, ", %zu %s", job_summary_workers(run, standing), standings[standing]);
@@ -141,9 +147,12 @@ static void write_counters(const struct job_summary *run, FILE *page)
             run->received, run->task_count, text_plural(run->task_count), run->restored);
     write_worker_counter(run, page);
     write_work_counter(run, page);
-    fprintf(page, "<div><dt>Bytes moved<dd>%s<small>%s out, %s back</small></div>\n</dl>\n",
+    fprintf(page, "<div><dt>Bytes moved<dd>%s<small>%s out, %s back",
             text_bytes(run->bytes_sent + run->bytes_received).text,
             text_bytes(run->bytes_sent).text, text_bytes(run->bytes_received).text);
+    if (run->exchange.bytes > 0)
+        fprintf(page, "; also %s between workers", text_bytes(run->exchange.bytes).text);
+    fputs("</small></div>\n</dl>\n", page);
 }
 
 /* The whole run as one bar, since the timeline may show the workers' part alone. */
@@ -171,6 +180,10 @@ static void write_phases(const struct job_summary *run, FILE *page)
     for (enum job_phase phase = PHASE_READ; phase <= PHASE_WRITE; phase++) {
         timeline_write_key(page, job_phase_name(phase), job_phase_name(phase));
         fprintf(page, " <b>%s</b>", text_seconds(seconds[phase]).text);
+    }
+    if (run->exchange.stripes > 0) {
+        timeline_write_key(page, "stripe", "scatter, during map");
+        fprintf(page, " <b>%s</b>", text_seconds(run->exchange.scatter_seconds).text);
     }
     timeline_write_key(page, "encode", "encode, during map");
     fprintf(page, " <b>%s</b></ul></section>\n",
@@ -204,7 +217,8 @@ static void write_workers(const struct job_summary *run, FILE *page)
     if (run->worker_count == 0)
         return;
     fputs("<section><details><summary>Each worker</summary><table>\n"
-          "<tr><th>Worker<th>Host<th>Kernel<th>Results<th>Standing<th>Why it left\n",
+          "<tr><th>Worker<th>Host<th>Kernel<th>Results<th>Stripes<th>Windows<th>Standing"
+          "<th>Why it left, or was served\n",
           page);
     for (size_t i = 0; i < run->worker_count; i++) {
         const struct worker_record *worker = &run->workers[i];
@@ -212,8 +226,11 @@ static void write_workers(const struct job_summary *run, FILE *page)
         fprintf(page, "<tr><td>%" PRIu32, worker->number);
         write_cell(page, worker->local ? "local" : worker->host);
         write_cell(page, worker->kernel);
-        fprintf(page, "<td>%" PRIu32 "<td>%s", worker->results, standings[worker->standing]);
-        write_cell(page, worker->reason);
+        fprintf(page, "<td>%" PRIu32 "<td>%" PRIu32 "<td>%" PRIu32 "<td>%s", worker->results,
+                worker->stripes, worker->windows,
+                worker->stalled && worker->standing < WORKER_LOST ? "stalled"
+                                                                  : standings[worker->standing]);
+        write_cell(page, worker->reason ? worker->reason : worker->served);
         putc('\n', page);
     }
     fputs("</table></details></section>\n", page);

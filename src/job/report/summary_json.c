@@ -32,6 +32,16 @@ static json_t *numbers_of(const struct job_summary *summary, enum worker_standin
     return list;
 }
 
+static json_t *numbers_passing(const struct job_summary *summary, worker_test *test)
+{
+    json_t *list = json_array();
+
+    for (size_t i = 0; i < summary->worker_count; i++)
+        if (test(&summary->workers[i]))
+            list = json_list_add(list, json_integer(summary->workers[i].number));
+    return list;
+}
+
 static json_t *worker_json(const struct worker_record *worker)
 {
     return json_from_members((struct json_member[]){
@@ -40,6 +50,9 @@ static json_t *worker_json(const struct worker_record *worker)
         {"local", json_boolean(worker->local)},
         {"kernel", json_from_text(worker->kernel)},
         {"results", json_integer(worker->results)},
+        {"stripes", json_integer(worker->stripes)},
+        {"windows", json_integer(worker->windows)},
+        {"served", json_from_text(worker->served)},
         {"left", json_from_text(worker->reason)},
         {0},
     });
@@ -66,6 +79,9 @@ static json_t *workers_json(const struct job_summary *summary)
         {"left_behind", numbers_of(summary, WORKER_BEHIND)},
         {"lost", numbers_of(summary, WORKER_LOST)},
         {"wrong", numbers_of(summary, WORKER_WRONG)},
+        {"stalled", numbers_passing(summary, worker_is_stalled)},
+        {"not_needed", numbers_passing(summary, worker_was_not_needed)},
+        {"served", numbers_passing(summary, worker_is_served)},
         {"members", all_workers_json(summary)},
         {0},
     });
@@ -104,11 +120,28 @@ static json_t *rounds_json(const struct job_summary *summary)
     });
 }
 
+static json_t *stages_json(const struct job_summary *summary)
+{
+    const struct job_progress progress = job_summary_progress(summary);
+
+    if (progress.stripes == 0)
+        return json_null();
+    return json_from_members((struct json_member[]){
+        {"stripes", json_integer(progress.stripes)},
+        {"stripes_sent", json_integer((json_int_t)summary->exchange.stripes)},
+        {"windows", json_integer(progress.windows)},
+        {"windows_received", json_integer((json_int_t)summary->exchange.windows)},
+        {"rounds_redone", json_integer(summary->exchange.redone)},
+        {0},
+    });
+}
+
 static json_t *bytes_json(const struct job_summary *summary)
 {
     return json_from_members((struct json_member[]){
         {"sent", json_integer((json_int_t)summary->bytes_sent)},
         {"received", json_integer((json_int_t)summary->bytes_received)},
+        {"between_workers", json_integer((json_int_t)summary->exchange.bytes)},
         {0},
     });
 }
@@ -123,6 +156,7 @@ static json_t *seconds_json(const struct job_summary *summary)
     return json_from_members((struct json_member[]){
         {"read", phase_json(summary, PHASE_READ)},
         {"encode", json_from_seconds(job_summary_encode_seconds(summary))},
+        {"scatter", json_from_seconds(summary->exchange.scatter_seconds)},
         {"map", phase_json(summary, PHASE_MAP)},
         {"decode", phase_json(summary, PHASE_DECODE)},
         {"verify", phase_json(summary, PHASE_VERIFY)},
@@ -150,6 +184,8 @@ json_t *job_summary_json(const struct job_summary *summary)
         {"shape", detail_or_null(summary, "shape")},
         {"kernel", detail_or_null(summary, "kernel")},
         {"code", detail_or_null(summary, "code")},
+        {"exchange", json_string(job_summary_has_peers(summary) ? "peers" : "tracker")},
+        {"peers", stages_json(summary)},
         {"rounds", rounds_json(summary)},
         {"results", results_json(summary)},
         {"seconds", seconds_json(summary)},

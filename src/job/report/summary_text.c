@@ -121,6 +121,38 @@ static void describe_results(const struct job_summary *summary, struct line *lin
     add_count(line, job_summary_tasks(summary, TASK_LOST), "lost");
 }
 
+/* Users who read "threshold 28" beside "16 used" should not have to wonder. */
+static void describe_threshold(const struct job_summary *summary, struct line *line)
+{
+    const json_t *code = job_summary_detail(summary, "code");
+    const int64_t threshold = json_integer_value(json_object_get(code, "threshold"));
+
+    if (summary->determined >= 0 && summary->rank < threshold)
+        add(line,
+            "any %" PRId64 " results are certain to do; these %" PRIu32
+            " were independent, which is enough",
+            threshold, summary->rank);
+}
+
+static void describe_exchange(const struct job_summary *summary, struct line *line)
+{
+    const struct job_progress progress = job_summary_progress(summary);
+
+    if (progress.stripes == 0)
+        return;
+    if (!job_summary_has_peers(summary))
+        add(line, "tracker, although peers were planned");
+    else if (summary->state == JOB_DONE)
+        add(line, "peers: %s out, %s back, %s between workers",
+            text_bytes(summary->bytes_sent).text, text_bytes(summary->bytes_received).text,
+            text_bytes(summary->exchange.bytes).text);
+    else
+        add(line,
+            "peers: %" PRIu32 " of %" PRIu32 " stripes out, %" PRIu32 " of %" PRIu32
+            " windows back",
+            progress.stripes_sent, progress.stripes, progress.windows_written, progress.windows);
+}
+
 static void describe_workers(const struct job_summary *summary, struct line *line)
 {
     const size_t planned = (size_t)json_integer_value(json_object_get(summary->plan, "workers"));
@@ -149,29 +181,29 @@ static const char *remote_host(const struct worker_record *worker)
     return worker->local || !worker->host ? "" : worker->host;
 }
 
-static bool continues_group(const struct worker_record *last, const struct worker_record *next)
+static bool continues_group(const struct worker_record *last, const struct worker_record *next,
+                            worker_test *test)
 {
-    return next->number == last->number + 1 && next->standing == last->standing &&
+    return next->number == last->number + 1 && test(next) &&
            strcmp(remote_host(next), remote_host(last)) == 0;
 }
 
 /* "workers 0-3, 7, 12 on node4" */
-static void list_workers(const struct job_summary *summary, enum worker_standing standing,
-                         struct line *line)
+static void list_workers(const struct job_summary *summary, worker_test *test, struct line *line)
 {
     const struct worker_record *workers = summary->workers;
-    size_t unlisted = job_summary_workers(summary, standing);
+    size_t unlisted = job_summary_count_workers(summary, test);
 
     if (unlisted == 0)
         return;
     add(line, "worker%s", text_plural(unlisted));
 
     for (size_t i = 0, groups = 0; unlisted > 0 && groups < MOST_GROUPS; i++) {
-        if (workers[i].standing != standing)
+        if (!test(&workers[i]))
             continue;
 
         const size_t first = i;
-        while (i + 1 < summary->worker_count && continues_group(&workers[i], &workers[i + 1]))
+        while (i + 1 < summary->worker_count && continues_group(&workers[i], &workers[i + 1], test))
             i++;
         add(line, "%s %" PRIu32, groups++ > 0 ? "," : "", workers[first].number);
         if (i > first)
@@ -184,31 +216,31 @@ static void list_workers(const struct job_summary *summary, enum worker_standing
         add(line, " and %zu more", unlisted);
 }
 
+static bool is_busy(const struct worker_record *worker)
+{
+    return worker->standing == WORKER_BUSY && !worker->stalled;
+}
+
+static bool is_lost(const struct worker_record *worker)
+{
+    return worker->standing == WORKER_LOST;
+}
+
+static bool is_wrong(const struct worker_record *worker)
+{
+    return worker->standing == WORKER_WRONG;
+}
+
 static void describe_awaited(const struct job_summary *summary, struct line *line)
 {
     if (summary->state == JOB_RUNNING)
-        list_workers(summary, WORKER_BUSY, line);
+        list_workers(summary, is_busy, line);
 }
 
 static void describe_unfinished(const struct job_summary *summary, struct line *line)
 {
     if (summary->state != JOB_RUNNING)
-        list_workers(summary, WORKER_BUSY, line);
-}
-
-static void describe_behind(const struct job_summary *summary, struct line *line)
-{
-    list_workers(summary, WORKER_BEHIND, line);
-}
-
-static void describe_lost(const struct job_summary *summary, struct line *line)
-{
-    list_workers(summary, WORKER_LOST, line);
-}
-
-static void describe_wrong(const struct job_summary *summary, struct line *line)
-{
-    list_workers(summary, WORKER_WRONG, line);
+        list_workers(summary, is_busy, line);
 }
 
 static void describe_time(const struct job_summary *summary, struct line *line)
@@ -221,6 +253,8 @@ static void describe_time(const struct job_summary *summary, struct line *line)
         if (seconds <= 0)
             continue;
         add(line, "%s %s %s", separator, job_phase_name(phase), text_seconds(seconds).text);
+        if (phase == PHASE_MAP && summary->exchange.stripes > 0)
+            add(line, " (scatter %s)", text_seconds(summary->exchange.scatter_seconds).text);
         separator = ",";
     }
 }
@@ -234,30 +268,39 @@ static void describe_output(const struct job_summary *summary, struct line *line
 
 void job_summary_facts(const struct job_summary *summary, job_fact_visitor *visit, void *context)
 {
+    /* Each line has a function that describes it, or is a list of workers. */
     static const struct {
         const char *label;
         void (*describe)(const struct job_summary *summary, struct line *line);
+        worker_test *lists;
     } facts[] = {
-        {"field", describe_field},
-        {"product", describe_shapes},
-        {"code", describe_code},
-        {"kernel", describe_kernel},
-        {"rounds", describe_rounds},
-        {"results", describe_results},
-        {"workers", describe_workers},
-        {"waiting for", describe_awaited},
-        {"unfinished", describe_unfinished},
-        {"left behind", describe_behind},
-        {"lost", describe_lost},
-        {"wrong", describe_wrong},
-        {"time", describe_time},
-        {"output", describe_output},
+        {"field", .describe = describe_field},
+        {"product", .describe = describe_shapes},
+        {"code", .describe = describe_code},
+        {"kernel", .describe = describe_kernel},
+        {"rounds", .describe = describe_rounds},
+        {"exchange", .describe = describe_exchange},
+        {"results", .describe = describe_results},
+        {"threshold", .describe = describe_threshold},
+        {"workers", .describe = describe_workers},
+        {"served", .lists = worker_is_served},
+        {"waiting for", .describe = describe_awaited},
+        {"unfinished", .describe = describe_unfinished},
+        {"stalled", .lists = worker_is_stalled},
+        {"not needed", .lists = worker_was_not_needed},
+        {"lost", .lists = is_lost},
+        {"wrong", .lists = is_wrong},
+        {"time", .describe = describe_time},
+        {"output", .describe = describe_output},
     };
 
     for (size_t i = 0; i < COUNT_OF(facts); i++) {
         struct line line = {0};
 
-        facts[i].describe(summary, &line);
+        if (facts[i].lists)
+            list_workers(summary, facts[i].lists, &line);
+        else
+            facts[i].describe(summary, &line);
         text_make_printable(line.text);
         if (line.length > 0)
             visit(context, facts[i].label, line.text);

@@ -38,9 +38,11 @@ static const struct look {
     [TASK_LOST] = {"lost", "lost", false},
     [TASK_REJECTED] = {"rejected", "rejected", false},
     [TASK_CANCELLED] = {"behind", "cancelled", true},
-    [TASK_BEHIND] = {"behind", "left behind", true},
+    [TASK_BEHIND] = {"behind", "not needed", true},
     [TASK_OPEN] = {"behind", "unfinished", true},
 };
+
+static const struct look stalled_look = {"stalled", "stalled", false};
 
 struct chart {
     const struct job_summary *run;
@@ -81,7 +83,8 @@ static void choose_axis(struct chart *chart)
     const double first = chart->run->task_count > 0 ? chart->run->tasks[0].assigned : INFINITY;
 
     for (size_t i = 0; i < phases->count; i++)
-        if (phases->spans[i].phase == PHASE_MAP)
+        if (phases->spans[i].phase == PHASE_MAP ||
+            (phases->spans[i].phase == PHASE_DECODE && chart->run->transfers.count > 0))
             chart->map_end = span_end(chart, &phases->spans[i]);
 
     const double work = chart->map_end - first;
@@ -210,12 +213,13 @@ static void write_tracker(const struct chart *chart)
                     (left + right) / 2, TRACKER_TOP + 14, name);
     }
 
-    write_label(chart, "", ENCODER_TOP + ENCODER_HEIGHT / 2.0, "encode");
+    write_label(chart, "", ENCODER_TOP + ENCODER_HEIGHT / 2.0,
+                run->transfers.count > 0 ? "its link" : "encode");
     for (size_t i = 0; i < run->encodings.count; i++) {
         const struct time_span *span = &run->encodings.spans[i];
 
         open_bar(chart, "encode", span->start, span->end, ENCODER_TOP, ENCODER_HEIGHT);
-        fprintf(chart->page, "encoding share %" PRIu32, span->share);
+        fprintf(chart->page, "encoding share %" PRIu32, span->item);
         close_bar(chart, span->start, span->end);
     }
 }
@@ -267,6 +271,24 @@ static void write_lane(const struct chart *chart, size_t index)
         write_label(chart, "", y + bar_height(chart) / 2, label.text);
 }
 
+/* On the tracker's link, and in the lane of its worker. A stripe leaves room there for a task. */
+static void write_stripe_or_window(const struct chart *chart, const struct time_span *span)
+{
+    const bool is_stripe = span->phase == PHASE_MAP;
+    const size_t index = job_summary_worker_index(chart->run, span->worker);
+    const double tops[] = {ENCODER_TOP, lane_top(chart, index)};
+    const double heights[] = {ENCODER_HEIGHT, bar_height(chart) / (is_stripe ? 2 : 1)};
+
+    for (size_t i = 0; i < COUNT_OF(tops); i++) {
+        open_bar(chart, is_stripe ? "stripe" : "window", span->start, span->end, tops[i],
+                 heights[i]);
+        fprintf(chart->page, is_stripe ? "stripe %" PRIu32 " to " : "window %" PRIu32 " from ",
+                span->item);
+        name_worker(chart, &chart->run->workers[index]);
+        close_bar(chart, span->start, span->end);
+    }
+}
+
 static bool has_begun(const struct job_summary *run, const struct task_record *task)
 {
     return task->began >= 0 && task->began <= task_end(run, task);
@@ -292,7 +314,9 @@ static void write_transfer(const struct chart *chart, const struct task_record *
 static void write_task(const struct chart *chart, const struct task_record *task)
 {
     const size_t index = job_summary_worker_index(chart->run, task->worker);
-    const struct look look = look_of(chart->run, task->outcome);
+    const struct look look = job_summary_task_stalled(chart->run, task)
+                                 ? stalled_look
+                                 : look_of(chart->run, task->outcome);
     const double y = lane_top(chart, index);
     const double height = bar_height(chart);
     const double end = task_end(chart->run, task);
@@ -361,22 +385,38 @@ void timeline_write_key(FILE *page, const char *style, const char *words)
             style, words);
 }
 
+static void write_counted_key(FILE *page, const char *style, const char *words, uint64_t count)
+{
+    if (count == 0)
+        return;
+    timeline_write_key(page, style, words);
+    fprintf(page, " <b>%" PRIu64 "</b>", count);
+}
+
 static void write_legend(const struct job_summary *run, FILE *page)
 {
     static const enum task_outcome order[] = {TASK_USED, TASK_SPARE,    TASK_LATE,
                                               TASK_LOST, TASK_REJECTED, TASK_BEHIND,
                                               TASK_OPEN, TASK_CANCELLED};
+    uint64_t stalled = 0;
 
     fputs("<ul class='legend'>", page);
     for (size_t i = 0; i < COUNT_OF(order); i++) {
         const struct look look = look_of(run, order[i]);
-        const uint32_t count = job_summary_tasks(run, order[i]);
+        uint64_t count = job_summary_tasks(run, order[i]);
 
-        if (count == 0)
-            continue;
-        timeline_write_key(page, look.style, look.words);
-        fprintf(page, " <b>%" PRIu32 "</b>", count);
+        for (const struct task_record *task = run->tasks; task < run->tasks + run->task_count;
+             task++) {
+            const bool is_stalled =
+                task->outcome == order[i] && job_summary_task_stalled(run, task);
+            count -= is_stalled;
+            stalled += is_stalled;
+        }
+        write_counted_key(page, look.style, look.words, count);
     }
+    write_counted_key(page, stalled_look.style, stalled_look.words, stalled);
+    write_counted_key(page, "stripe", "stripes received", run->exchange.stripes);
+    write_counted_key(page, "window", "windows decoded", run->exchange.windows);
     timeline_write_key(page, "transfer", "assigned, not begun");
     timeline_write_key(page, "idle", "idle");
     if (job_summary_workers(run, WORKER_LOST) > 0)
@@ -410,6 +450,8 @@ void timeline_write(const struct job_summary *run, FILE *page)
     for (size_t i = 0; i < run->worker_count; i++)
         write_lane(&chart, i);
     write_tasks(&chart);
+    for (size_t i = 0; i < run->transfers.count; i++)
+        write_stripe_or_window(&chart, &run->transfers.spans[i]);
     for (size_t i = 0; i < run->worker_count; i++)
         write_loss(&chart, i);
     write_determined(&chart);

@@ -1,6 +1,5 @@
 #include "job/spec/settings.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +11,7 @@
 #include "base/text.h"
 #include "base/threads/parallel.h"
 #include "job/spec/exact_text.h"
+#include "job/spec/rate.h"
 #include "plan/workload.h"
 
 enum {
@@ -236,6 +236,28 @@ static json_t *write_finish(const struct job_spec *spec, const void *member)
     return json_string(spec->finish == FINISH_RANK ? "rank" : "threshold");
 }
 
+static const char *const exchange_names[] = {"auto", "tracker", "peers"};
+
+static agdmm_status read_exchange(struct job_spec *spec, void *member, const char *what,
+                                  const char *text)
+{
+    (void)member;
+    for (enum exchange_mode mode = EXCHANGE_AUTO; mode <= EXCHANGE_PEERS; mode++) {
+        if (strcasecmp(text, exchange_names[mode]) == 0) {
+            spec->exchange = mode;
+            return AGDMM_OK;
+        }
+    }
+    return FAIL(AGDMM_BAD_INPUT, "%s: \"%s\" is none of auto, peers and tracker", what, text);
+}
+
+static json_t *write_exchange(const struct job_spec *spec, const void *member)
+{
+    (void)member;
+    return spec->exchange == EXCHANGE_AUTO ? json_null()
+                                           : json_string(exchange_names[spec->exchange]);
+}
+
 static agdmm_status read_seconds(struct job_spec *spec, void *member, const char *what,
                                  const char *text)
 {
@@ -251,49 +273,11 @@ static json_t *write_real(const struct job_spec *spec, const void *member)
     return real > 0 ? json_real(real) : json_null();
 }
 
-/* The bytes in one "Gbit", "MB/s", "MiB" or "kbps"; 0 for what is no such unit. */
-static double unit_bytes(const char *unit)
-{
-    static const char prefixes[] = "kmgt";
-    static const struct {
-        const char *name;
-        double bytes;
-    } units[] = {{"bit", 0.125}, {"bit/s", 0.125}, {"b", 0.125}, {"b/s", 0.125},
-                 {"bps", 0.125}, {"B", 1},         {"B/s", 1}};
-    const char *prefix = strchr(prefixes, tolower((unsigned char)*unit));
-    double scale = 1;
-
-    if (!*unit)
-        return 1;
-    if (prefix) {
-        const bool binary = unit[1] == 'i';
-        for (const char *power = prefixes; power <= prefix; power++)
-            scale *= binary ? 1024 : 1000;
-        unit += 1 + binary;
-    }
-    for (size_t i = 0; i < COUNT_OF(units); i++)
-        if (strcmp(unit, units[i].name) == 0)
-            return scale * units[i].bytes;
-    return 0;
-}
-
 static agdmm_status read_rate(struct job_spec *spec, void *member, const char *what,
                               const char *text)
 {
-    const size_t length = strspn(text, "0123456789.eE+-");
-    const double unit = unit_bytes(text + length + strspn(text + length, " "));
-    char number[48];
-    double amount = 0;
-
     (void)spec;
-    snprintf(number, sizeof number, "%.*s", (int)size_min(length, sizeof number), text);
-    if (length >= sizeof number || text_to_real(what, number, 0, 1e18, &amount) != AGDMM_OK ||
-        amount * unit < 1 || amount * unit > 1e18)
-        return FAIL(AGDMM_BAD_INPUT,
-                    "%s: \"%s\" is not a speed; write 10Gbit, 125MB, or a number of bytes a second",
-                    what, text);
-    *(double *)member = amount * unit;
-    return AGDMM_OK;
+    return rate_parse(what, text, member);
 }
 
 static agdmm_status read_memory(struct job_spec *spec, void *member, const char *what,
@@ -382,6 +366,7 @@ static const struct setting_type
     seed_type = {"a whole number", TAKES_NUMBER, read_seed, write_seed},
     split_type = {"three whole numbers, as in [4, 1, 4]", TAKES_SPLIT, read_split, write_split},
     finish_type = {"\"rank\" or \"threshold\"", 0, read_finish, write_finish},
+    exchange_type = {"\"auto\", \"peers\" or \"tracker\"", 0, read_exchange, write_exchange},
     seconds_type = {"a number of seconds", TAKES_NUMBER, read_seconds, write_real},
     rate_type = {"a speed such as \"10Gbit\"", TAKES_NUMBER, read_rate, write_real},
     memory_type = {"a size such as \"8G\"", TAKES_NUMBER, read_memory, write_memory},

@@ -89,6 +89,15 @@ agdmm_status job_spec_check(const struct job_spec *spec)
     return check_somebody_works(spec);
 }
 
+/* Peers keep their results, so a job that is to save them from the start must do without. */
+static enum exchange_mode exchange_of(const struct job_spec *spec)
+{
+    if ((!spec->listen && spec->remote_workers == 0) ||
+        (spec->exchange == EXCHANGE_AUTO && spec->checkpoint == CHECKPOINT_ALWAYS))
+        return EXCHANGE_TRACKER;
+    return spec->exchange;
+}
+
 struct cluster job_spec_cluster(const struct job_spec *spec)
 {
     const double link = spec->link_bytes_per_second;
@@ -101,6 +110,10 @@ struct cluster job_spec_cluster(const struct job_spec *spec)
         .processors = parallel_processors(),
         .remote_workers = spec->remote_workers,
         .link_bytes_per_second = link > 0 ? link : default_link_bytes_per_second,
+        .carrier = spec->insecure ? CARRIER_PLAIN : CARRIER_ENCRYPTED,
+        .exchange = exchange_of(spec),
+        .prefers_curves = true,
+        .product_seconds = spec->injections.delay.product_seconds,
         .memory_bytes = budget.memory_bytes,
         .round_bytes = budget.round_bytes,
         .round = spec->round,

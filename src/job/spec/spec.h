@@ -41,6 +41,7 @@ struct job_spec {
     const char *launch;
     uint32_t remote_workers; /* how many to plan for */
     double link_bytes_per_second;
+    enum exchange_mode exchange;
 
     size_t memory_bytes; /* 0 for what the host has available */
     const char *scratch;

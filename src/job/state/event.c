@@ -18,6 +18,7 @@ enum {
     HAS_SECONDS = 1 << 8,
     HAS_ROUND = 1 << 9,
     HAS_ROUNDS = 1 << 10,
+    HAS_ITEM = 1 << 11,
     HAS_ASSIGNMENT = HAS_TASK | HAS_WORKER | HAS_SHARE
 };
 
@@ -45,6 +46,14 @@ static const struct {
     [EVENT_ROUND] = {"round", HAS_ROUND},
     [EVENT_ROUND_DONE] = {"round-done", HAS_ROUND},
     [EVENT_TILES] = {"tiles", HAS_ROUNDS},
+    [EVENT_STALL] = {"stall", HAS_WORKER},
+    [EVENT_RECOVER] = {"recover", HAS_WORKER},
+    [EVENT_STRIPE] = {"stripe", HAS_WORKER | HAS_ITEM | HAS_BYTES | HAS_SECONDS},
+    [EVENT_WINDOW] = {"window", HAS_WORKER | HAS_ITEM | HAS_BYTES | HAS_SECONDS},
+    [EVENT_SERVE] = {"serve", HAS_WORKER},
+    [EVENT_USE] = {"use", HAS_SHARE | HAS_RANK},
+    [EVENT_WITHDRAW] = {"withdraw", HAS_WORKER | HAS_SHARE | HAS_RANK},
+    [EVENT_REDO] = {"redo", 0},
     [EVENT_END] = {"end", HAS_STATE},
 };
 
@@ -95,6 +104,10 @@ json_t *job_event_to_json(const struct job_event *event)
         record = json_with_member(record, "worker", json_integer(event->worker));
     if (members & HAS_SHARE)
         record = json_with_member(record, "share", json_integer(event->share));
+    if (members & HAS_ITEM)
+        record = json_with_member(record, "item", json_integer(event->item));
+    if (event->with_peers)
+        record = json_with_member(record, "peers", json_true());
     if (members & HAS_RANK)
         record = json_with_member(record, "rank", json_integer(event->rank));
     if (members & HAS_USEFUL)
@@ -156,6 +169,8 @@ bool job_event_from_json(json_t *record, struct job_event *event)
                       ? (uint32_t)count_at(record, "worker", UINT32_MAX)
                       : JOB_NO_WORKER,
         .share = (uint32_t)count_at(record, "share", UINT32_MAX),
+        .item = (uint32_t)count_at(record, "item", UINT32_MAX),
+        .with_peers = json_is_true(json_object_get(record, "peers")),
         .rank = (uint32_t)count_at(record, "rank", UINT32_MAX),
         .useful = json_is_true(json_object_get(record, "useful")),
         .round = count_at(record, "round", INT64_MAX),

@@ -29,25 +29,34 @@ enum job_phase {
 
 /* Each kind, with the fields that it uses. */
 enum job_event_kind {
-    EVENT_START,  /* detail: a tracker took the job, for the first time or to resume it */
-    EVENT_PLAN,   /* detail: field, modulus, shape, code, kernel, workers, needed, output, rounds */
-    EVENT_PHASE,  /* phase: it begins, and the one before ends */
-    EVENT_NOTE,   /* text: for the user */
-    EVENT_JOIN,   /* worker, text (its host), detail: local, pid, kernel, threads */
-    EVENT_LEAVE,  /* worker, text (why) */
-    EVENT_ENCODE, /* share, seconds: the tracker's time on it, which ended now */
-    EVENT_ASSIGN, /* task, worker, share, bytes */
-    EVENT_BEGIN,  /* task, worker, share: the worker has the share and is multiplying */
-    EVENT_RESULT, /* task, worker, share, bytes, seconds, rank (with it), useful */
-    EVENT_LATE,   /* task, worker, share, bytes, seconds: a result that no longer counts */
-    EVENT_LOST,   /* task, worker, share, text (why) */
-    EVENT_CANCEL, /* task, worker, share */
-    EVENT_RESTORE,    /* share, rank: a result from the checkpoint */
+    EVENT_START,   /* detail: a tracker took the job, for the first time or to resume it */
+    EVENT_PLAN,    /* detail: field, modulus, shape, code, kernel, workers, needed, output, rounds,
+  exchange. After a second one, the run starts afresh */
+    EVENT_PHASE,   /* phase: it begins, and the one before ends */
+    EVENT_NOTE,    /* text: for the user */
+    EVENT_JOIN,    /* worker, text (its host), detail: local, pid, kernel, threads */
+    EVENT_LEAVE,   /* worker, text (why) */
+    EVENT_ENCODE,  /* share, seconds: the tracker's time on it, which ended now */
+    EVENT_ASSIGN,  /* task, worker, share, bytes, with_peers */
+    EVENT_BEGIN,   /* task, worker, share: the worker has the share and is multiplying */
+    EVENT_RESULT,  /* task, worker, share, bytes, seconds, rank (with it), useful, with_peers */
+    EVENT_LATE,    /* task, worker, share, bytes, seconds: a result that no longer counts */
+    EVENT_LOST,    /* task, worker, share, text (why) */
+    EVENT_CANCEL,  /* task, worker, share */
+    EVENT_RESTORE, /* share, rank: a result from the checkpoint */
     EVENT_DETERMINED, /* rank */
     EVENT_REJECT,     /* worker (JOB_NO_WORKER if restored), share, rank (without it) */
     EVENT_ROUND,      /* round: it begins, in a job that has several */
     EVENT_ROUND_DONE, /* round: its product has passed its check, and is in its tile */
     EVENT_TILES,      /* rounds: so many are spared by the tiles that an earlier run finished */
+    EVENT_STALL,      /* worker: it has stopped advancing, or answering */
+    EVENT_RECOVER,    /* worker: it is well again */
+    EVENT_STRIPE,     /* worker, item, bytes, seconds: it holds the stripe, which took so long */
+    EVENT_WINDOW,     /* worker, item, bytes, seconds: the window that it decoded has arrived */
+    EVENT_SERVE,      /* worker, text (why): the tracker serves it, not its peers */
+    EVENT_USE,        /* share, rank: its result is among those that decode after a withdrawal */
+    EVENT_WITHDRAW,   /* worker, share, rank (without it), text (why): a kept result is given up */
+    EVENT_REDO,       /* the peers' product was wrong, and the round starts again without them */
     EVENT_END         /* state, text (the error, if any). JOB_DONE implies a verified product */
 };
 
@@ -61,9 +70,11 @@ struct job_event {
     uint32_t task;
     uint32_t worker;
     uint32_t share;
+    uint32_t item; /* a stripe or a window */
     uint32_t rank;
-    bool useful; /* it raised the rank */
-    double time; /* seconds since the last EVENT_START; the log sets it */
+    bool with_peers; /* the share comes from peers, and the result stays with its worker */
+    bool useful;     /* it raised the rank */
+    double time;     /* seconds since the last EVENT_START; the log sets it */
     uint64_t round;
     uint64_t rounds;
     uint64_t bytes;

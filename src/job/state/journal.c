@@ -187,8 +187,10 @@ agdmm_status journal_save_plan(struct journal *journal, const struct job_spec *s
     planned.field = field->name;
     planned.modulus = field->degree > 1 ? field->modulus_text : NULL;
     planned.code = code_to_request(plan->code);
-    planned.has_workers = true;
+    planned.has_workers = spec->has_workers || !layout_exists(&plan->layout);
     planned.workers = plan->local_workers;
+    if (spec->listen)
+        planned.exchange = layout_exists(&plan->layout) ? EXCHANGE_PEERS : EXCHANGE_TRACKER;
     if (rounds_count(plan->rounds) > 1)
         planned.round = (struct shape){size_max(plan->rounds.each.rows, 1),
                                        size_max(plan->rounds.each.inner, 1),

@@ -1,12 +1,9 @@
-#include "job/state/summary.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
-
-#define NOT_YET (-1.0)
+#include "job/state/summary_records.h"
 
 enum {
     MOST_RECORDS = 4096 /* of earlier rounds */
@@ -46,20 +43,20 @@ void job_summary_free(struct job_summary *summary)
         free(summary->steps);
         free(summary->phases.spans);
         free(summary->encodings.spans);
+        free(summary->transfers.spans);
         free(summary);
         summary = earlier;
     }
 }
 
-/* A copy that lives as long as `list`. NULL for no text, and also if memory ran out. */
-static const char *keep_text(json_t *list, const char *text)
+const char *summary_keep_text(json_t *list, const char *text)
 {
     if (!text || json_array_append_new(list, json_from_text(text)) != 0)
         return NULL;
     return json_string_value(json_array_get(list, json_array_size(list) - 1));
 }
 
-static agdmm_status add_span(struct span_list *list, struct time_span span)
+agdmm_status summary_add_span(struct span_list *list, struct time_span span)
 {
     struct time_span *spans =
         memory_grow(list->spans, &list->capacity, list->count + 1, sizeof span);
@@ -83,10 +80,12 @@ static agdmm_status begin_phase(struct job_summary *summary, enum job_phase phas
 {
     end_phase(summary);
     summary->phase = phase;
-    return add_span(&summary->phases, (struct time_span){summary->time, NOT_YET, phase, 0});
+    return summary_add_span(
+        &summary->phases,
+        (struct time_span){.start = summary->time, .end = NOT_YET, .phase = phase});
 }
 
-static agdmm_status set_rank(struct job_summary *summary, uint32_t rank)
+agdmm_status summary_set_rank(struct job_summary *summary, uint32_t rank)
 {
     summary->rank = rank;
 
@@ -113,8 +112,7 @@ size_t job_summary_worker_index(const struct job_summary *summary, uint32_t numb
     return low;
 }
 
-/* Makes the record if there is none. NULL if memory ran out. */
-static struct worker_record *worker_numbered(struct job_summary *summary, uint32_t number)
+struct worker_record *summary_worker(struct job_summary *summary, uint32_t number)
 {
     const size_t index = job_summary_worker_index(summary, number);
     if (index < summary->worker_count && summary->workers[index].number == number)
@@ -163,37 +161,37 @@ static agdmm_status start_run(struct job_summary *summary, json_t *detail)
 
 static agdmm_status add_join(struct job_summary *summary, const struct job_event *event)
 {
-    struct worker_record *worker = worker_numbered(summary, event->worker);
+    struct worker_record *worker = summary_worker(summary, event->worker);
 
     if (!worker)
         return AGDMM_NO_MEMORY;
     worker->joined = summary->time;
     worker->left = NOT_YET;
     worker->local = json_is_true(json_object_get(event->detail, "local"));
-    worker->host = keep_text(summary->texts, event->text);
-    worker->kernel =
-        keep_text(summary->texts, json_string_value(json_object_get(event->detail, "kernel")));
+    worker->host = summary_keep_text(summary->texts, event->text);
+    worker->kernel = summary_keep_text(summary->texts,
+                                       json_string_value(json_object_get(event->detail, "kernel")));
     change_standing(worker, WORKER_LOST, WORKER_IDLE);
     return AGDMM_OK;
 }
 
 static agdmm_status add_leave(struct job_summary *summary, const struct job_event *event)
 {
-    struct worker_record *worker = worker_numbered(summary, event->worker);
+    struct worker_record *worker = summary_worker(summary, event->worker);
 
     if (!worker)
         return AGDMM_NO_MEMORY;
     worker->left = summary->time;
-    worker->reason = keep_text(summary->texts, event->text);
-    if (summary->determined < 0 && summary->state == JOB_RUNNING &&
-        worker->standing != WORKER_WRONG)
+    worker->reason = summary_keep_text(summary->texts, event->text);
+    if ((summary->determined < 0 || summary->phase == PHASE_DECODE) &&
+        summary->state == JOB_RUNNING && worker->standing != WORKER_WRONG)
         worker->standing = WORKER_LOST;
     return AGDMM_OK;
 }
 
 static agdmm_status add_assignment(struct job_summary *summary, const struct job_event *event)
 {
-    struct worker_record *worker = worker_numbered(summary, event->worker);
+    struct worker_record *worker = summary_worker(summary, event->worker);
     struct task_record *tasks = worker ? memory_grow(summary->tasks, &summary->task_capacity,
                                                      summary->task_count + 1, sizeof *tasks)
                                        : NULL;
@@ -209,16 +207,11 @@ static agdmm_status add_assignment(struct job_summary *summary, const struct job
         .began = NOT_YET,
         .ended = NOT_YET,
     };
-    summary->bytes_sent += event->bytes;
+    *(event->with_peers ? &summary->exchange.bytes : &summary->bytes_sent) += event->bytes;
     worker->open_tasks++;
     change_standing(worker, WORKER_IDLE, WORKER_BUSY);
     change_standing(worker, WORKER_BEHIND, WORKER_BUSY);
     return AGDMM_OK;
-}
-
-static bool is_in_hand(const struct task_record *task)
-{
-    return task->outcome == TASK_USED || task->outcome == TASK_SPARE;
 }
 
 static bool is_answered(const struct task_record *task)
@@ -237,6 +230,8 @@ static void settle(struct job_summary *summary, struct task_record *task, enum t
     worker->open_tasks -= task->outcome == TASK_OPEN;
     task->outcome = outcome;
     task->ended = summary->time;
+    if (is_answered(task))
+        worker->well_until = summary->time;
     if (worker->open_tasks > 0)
         return;
 
@@ -277,7 +272,7 @@ static void follow_task(struct job_summary *summary, const struct job_event *eve
         backdate(task, event->seconds);
     } else if (task->outcome == TASK_OPEN) {
         settle(summary, task, event->kind == EVENT_LOST ? TASK_LOST : TASK_CANCELLED);
-        task->reason = keep_text(summary->texts, event->text);
+        task->reason = summary_keep_text(summary->texts, event->text);
     }
 }
 
@@ -299,17 +294,17 @@ static agdmm_status add_rejection(struct job_summary *summary, const struct job_
 
     if (event->worker == JOB_NO_WORKER) {
         summary->restored -= summary->restored > 0;
-        return set_rank(summary, event->rank);
+        return summary_set_rank(summary, event->rank);
     }
 
-    struct worker_record *worker = worker_numbered(summary, event->worker);
+    struct worker_record *worker = summary_worker(summary, event->worker);
     if (!worker)
         return AGDMM_NO_MEMORY;
     worker->standing = WORKER_WRONG;
     for (size_t i = summary->rounds.first_task; i < summary->task_count; i++)
         if (summary->tasks[i].share == event->share && is_in_hand(&summary->tasks[i]))
             summary->tasks[i].outcome = TASK_REJECTED;
-    return set_rank(summary, event->rank);
+    return summary_set_rank(summary, event->rank);
 }
 
 static void fold_records(struct job_summary *summary)
@@ -323,7 +318,17 @@ static void fold_records(struct job_summary *summary)
     rounds->folded_encode_seconds = job_summary_encode_seconds(summary);
     rounds->folded_until = summary->time;
     summary->task_count = summary->step_count = 0;
-    summary->phases.count = summary->encodings.count = 0;
+    summary->phases.count = summary->encodings.count = summary->transfers.count = 0;
+}
+
+agdmm_status summary_forget_results(struct job_summary *summary)
+{
+    summary->rounds.first_task = summary->task_count;
+    summary->rounds.received_before = summary->received;
+    summary->exchange.stripes_before = summary->exchange.stripes;
+    summary->exchange.windows_before = summary->exchange.windows;
+    summary->determined = NOT_YET;
+    return summary_set_rank(summary, 0);
 }
 
 static agdmm_status begin_round(struct job_summary *summary)
@@ -331,14 +336,34 @@ static agdmm_status begin_round(struct job_summary *summary)
     struct round_records *rounds = &summary->rounds;
 
     end_phase(summary);
-    if (summary->task_count + summary->phases.count > MOST_RECORDS)
+    if (summary->task_count + summary->phases.count + summary->transfers.count > MOST_RECORDS)
         fold_records(summary);
     if (rounds->done == 0)
         rounds->first_began = summary->time;
-    rounds->first_task = summary->task_count;
-    rounds->received_before = summary->received;
-    summary->determined = NOT_YET;
-    return set_rank(summary, 0);
+    return summary_forget_results(summary);
+}
+
+/* A new plan dismisses every worker, and numbers workers and tasks from 0 again. */
+static void take_plan(struct job_summary *summary, json_t *detail)
+{
+    if (summary->plan) {
+        summary->task_count = summary->worker_count = summary->transfers.count = 0;
+        summary->rounds.first_task = 0;
+    }
+    json_decref(summary->plan);
+    summary->plan = json_incref(detail);
+}
+
+static agdmm_status set_stalled(struct job_summary *summary, uint32_t number, bool stalled)
+{
+    struct worker_record *worker = summary_worker(summary, number);
+
+    if (!worker)
+        return AGDMM_NO_MEMORY;
+    worker->stalled = stalled;
+    if (!stalled)
+        worker->well_until = summary->time;
+    return AGDMM_OK;
 }
 
 agdmm_status job_summary_add(struct job_summary *summary, const struct job_event *event)
@@ -349,37 +374,38 @@ agdmm_status job_summary_add(struct job_summary *summary, const struct job_event
 
     switch (event->kind) {
     case EVENT_PLAN:
-        json_decref(summary->plan);
-        summary->plan = json_incref(event->detail);
+        take_plan(summary, event->detail);
         return AGDMM_OK;
     case EVENT_PHASE:
         return begin_phase(summary, event->phase);
     case EVENT_NOTE:
-        keep_text(summary->notes, event->text);
+        summary_keep_text(summary->notes, event->text);
         return AGDMM_OK;
     case EVENT_JOIN:
         return add_join(summary, event);
     case EVENT_LEAVE:
         return add_leave(summary, event);
     case EVENT_ENCODE:
-        return add_span(&summary->encodings,
-                        (struct time_span){fmax(summary->time - event->seconds, 0), summary->time,
-                                           PHASE_MAP, event->share});
+        return summary_add_span(&summary->encodings,
+                                (struct time_span){.start = fmax(summary->time - event->seconds, 0),
+                                                   .end = summary->time,
+                                                   .phase = PHASE_MAP,
+                                                   .item = event->share});
     case EVENT_ASSIGN:
         return add_assignment(summary, event);
     case EVENT_RESULT:
         follow_task(summary, event);
-        summary->bytes_received += event->bytes;
+        summary->bytes_received += event->with_peers ? 0 : event->bytes;
         summary->received++;
-        return set_rank(summary, event->rank);
+        return summary_set_rank(summary, event->rank);
     case EVENT_LATE:
         follow_task(summary, event);
-        summary->bytes_received += event->bytes;
+        summary->bytes_received += event->with_peers ? 0 : event->bytes;
         return AGDMM_OK;
     case EVENT_RESTORE:
         summary->restored++;
         summary->received++;
-        return set_rank(summary, event->rank);
+        return summary_set_rank(summary, event->rank);
     case EVENT_DETERMINED:
         leave_behind(summary);
         return AGDMM_OK;
@@ -394,11 +420,21 @@ agdmm_status job_summary_add(struct job_summary *summary, const struct job_event
     case EVENT_TILES:
         summary->rounds.restored = event->rounds;
         return AGDMM_OK;
+    case EVENT_STALL:
+    case EVENT_RECOVER:
+        return set_stalled(summary, event->worker, event->kind == EVENT_STALL);
+    case EVENT_STRIPE:
+    case EVENT_WINDOW:
+    case EVENT_SERVE:
+    case EVENT_USE:
+    case EVENT_WITHDRAW:
+    case EVENT_REDO:
+        return summary_add_exchange(summary, event);
     case EVENT_END:
         end_phase(summary);
         summary->state = event->state;
         summary->error =
-            event->text && *event->text ? keep_text(summary->texts, event->text) : NULL;
+            event->text && *event->text ? summary_keep_text(summary->texts, event->text) : NULL;
         return AGDMM_OK;
     default:
         follow_task(summary, event);

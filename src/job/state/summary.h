@@ -38,7 +38,7 @@ enum worker_standing {
     WORKER_IDLE,   /* it answered its last task, or had none */
     WORKER_BUSY,   /* the job waits for it, or was waiting when it ended without a product */
     WORKER_BEHIND, /* the job went on without its last task: that was cancelled, or AB determined */
-    WORKER_LOST,   /* it left before AB became determined */
+    WORKER_LOST,   /* it left while the job still had use for it */
     WORKER_WRONG   /* a result of its was rejected */
 };
 
@@ -49,18 +49,25 @@ struct worker_record {
     const char *host;   /* NULL if it never joined */
     const char *kernel; /* or NULL */
     const char *reason; /* why it left, or NULL */
+    const char *served; /* why the tracker serves it in a job with peers, or NULL */
+    bool stalled;       /* when it was last looked at; whatever its standing */
+    double well_until;  /* its last result or recovery */
     uint32_t results;
+    uint32_t stripes;
+    uint32_t windows;
     uint32_t open_tasks;
     double joined;
     double left;
 };
 
-/* A stretch of the tracker's own time: a phase, or the encoding of one share. */
+/* A stretch of the tracker's own time: a phase, the encoding of a share, or a stripe or a window.
+ */
 struct time_span {
     double start;
     double end; /* negative while it lasts */
     enum job_phase phase;
-    uint32_t share;
+    uint32_t item; /* the share, stripe or window */
+    uint32_t worker;
 };
 
 struct rank_step {
@@ -81,6 +88,18 @@ struct round_records {
     uint32_t folded_tasks[TASK_OUTCOME_COUNT];
     double folded_seconds[PHASE_WRITE + 1];
     double folded_encode_seconds;
+};
+
+/* The exchange between peers. */
+struct exchange_records {
+    uint64_t stripes;
+    uint64_t windows;
+    uint64_t stripes_before; /* the round under way */
+    uint64_t windows_before;
+    uint64_t bytes;         /* of the shares and results that peers had to give each other */
+    double scatter_seconds; /* in which a stripe was on its way */
+    double scattered_until;
+    uint32_t redone; /* rounds */
 };
 
 /* One run of a job, from an EVENT_START on. It owns all that it points to. */
@@ -104,6 +123,7 @@ struct job_summary {
     uint64_t bytes_sent;
     uint64_t bytes_received;
     struct round_records rounds;
+    struct exchange_records exchange;
 
     struct task_record *tasks;
     size_t task_count;
@@ -118,7 +138,7 @@ struct job_summary {
         struct time_span *spans;
         size_t count;
         size_t capacity;
-    } phases, encodings;
+    } phases, encodings, transfers; /* stripes are of PHASE_MAP, and windows of PHASE_DECODE */
 };
 
 struct job_progress {
@@ -130,6 +150,10 @@ struct job_progress {
     uint32_t rank;
     uint32_t needed;  /* at best; 0 until the job is planned */
     uint32_t workers; /* that have joined and not left */
+    uint32_t stripes; /* of a round; 0 without the exchange */
+    uint32_t stripes_sent;
+    uint32_t windows;
+    uint32_t windows_written;
     double seconds;
 };
 
@@ -152,6 +176,17 @@ double job_summary_encode_seconds(const struct job_summary *summary);
 uint32_t job_summary_tasks(const struct job_summary *summary, enum task_outcome outcome);
 uint32_t job_summary_issued(const struct job_summary *summary);
 size_t job_summary_workers(const struct job_summary *summary, enum worker_standing standing);
+
+/* Groups of workers that cut across the standings. */
+typedef bool worker_test(const struct worker_record *worker);
+worker_test worker_is_stalled, worker_was_not_needed, worker_is_served;
+size_t job_summary_count_workers(const struct job_summary *summary, worker_test *test);
+
+/* Whether its worker stalled, and never answered it. */
+bool job_summary_task_stalled(const struct job_summary *summary, const struct task_record *task);
+
+/* Whether peers decode: as planned while the job runs, and afterwards if they did. */
+bool job_summary_has_peers(const struct job_summary *summary);
 
 /* In calendar seconds: when this run began, and when the first one did. */
 double job_summary_started(const struct job_summary *summary);

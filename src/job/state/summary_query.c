@@ -73,6 +73,53 @@ size_t job_summary_workers(const struct job_summary *summary, enum worker_standi
     return count;
 }
 
+bool worker_is_stalled(const struct worker_record *worker)
+{
+    return worker->stalled;
+}
+
+bool worker_was_not_needed(const struct worker_record *worker)
+{
+    return worker->standing == WORKER_BEHIND && !worker->stalled;
+}
+
+bool worker_is_served(const struct worker_record *worker)
+{
+    return worker->served != NULL;
+}
+
+size_t job_summary_count_workers(const struct job_summary *summary, worker_test *test)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < summary->worker_count; i++)
+        count += test(&summary->workers[i]);
+    return count;
+}
+
+bool job_summary_task_stalled(const struct job_summary *summary, const struct task_record *task)
+{
+    const struct worker_record *worker =
+        &summary->workers[job_summary_worker_index(summary, task->worker)];
+    const bool is_unanswered = task->outcome == TASK_OPEN || task->outcome == TASK_LOST ||
+                               task->outcome == TASK_CANCELLED || task->outcome == TASK_BEHIND;
+
+    return worker->stalled && is_unanswered &&
+           (task->ended < 0 || task->ended > worker->well_until);
+}
+
+static uint32_t planned_exchange(const struct job_summary *summary, const char *key)
+{
+    return (uint32_t)json_integer_value(
+        json_object_get(job_summary_detail(summary, "exchange"), key));
+}
+
+bool job_summary_has_peers(const struct job_summary *summary)
+{
+    return planned_exchange(summary, "stripes") > 0 &&
+           (summary->state != JOB_DONE || summary->exchange.windows > 0);
+}
+
 json_t *job_summary_detail(const struct job_summary *summary, const char *key)
 {
     json_t *value = json_object_get(summary->start, key);
@@ -126,8 +173,14 @@ struct job_progress job_summary_progress(const struct job_summary *summary)
         .rank = summary->rank,
         .needed = (uint32_t)json_integer_value(job_summary_detail(summary, "needed")),
         .seconds = job_summary_seconds(summary),
+        .stripes = planned_exchange(summary, "stripes"),
+        .windows = planned_exchange(summary, "windows"),
     };
 
+    progress.stripes_sent = (uint32_t)size_min(
+        summary->exchange.stripes - summary->exchange.stripes_before, progress.stripes);
+    progress.windows_written = (uint32_t)size_min(
+        summary->exchange.windows - summary->exchange.windows_before, progress.windows);
     progress.rounds_finished =
         summary->state == JOB_DONE
             ? progress.rounds

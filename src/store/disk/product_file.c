@@ -3,6 +3,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/sizes.h"
+#include "matrix/compact.h"
 #include "store/disk/tile_file.h"
 
 static bool suits(struct rounds rounds, size_t tile_cols)
@@ -21,8 +23,12 @@ struct disk_needs product_file_needs(const struct field *field, struct rounds ro
 {
     const struct tiling tiling = tiling_for(field, rounds, ROUND_WIDE_UNIT);
     const size_t bytes = rounds_count(rounds) > 1 ? tiling_file_bytes(&tiling) : 0;
+    const size_t streamed =
+        rounds.streamed ? compact_bytes(field, rounds.each.rows, rounds.each.cols) : 0;
 
-    return (struct disk_needs){.product_bytes = bytes, .largest_scratch_file = bytes};
+    return (struct disk_needs){
+        .product_bytes = size_add(bytes, size_multiply(streamed, rounds_steps(rounds) > 1 ? 2 : 1)),
+        .largest_scratch_file = size_max(bytes, streamed)};
 }
 
 agdmm_status product_file_temporary(const char *directory, const struct field *field,

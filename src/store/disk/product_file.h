@@ -8,7 +8,7 @@
 #include "store/disk/room.h"
 #include "store/rounds.h"
 
-/* Nothing for a single round, whose product stays in memory. */
+/* With the files of a streamed round. Nothing for a single round that stays in memory. */
 struct disk_needs product_file_needs(const struct field *field, struct rounds rounds);
 
 /* A file without a name, in this directory. */

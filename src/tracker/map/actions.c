@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "matrix/compact.h"
 #include "tracker/map/state.h"
 
 static agdmm_status start_local_worker(struct map *map, uint32_t *worker)
@@ -14,9 +15,12 @@ static agdmm_status start_local_worker(struct map *map, uint32_t *worker)
 
 static agdmm_status spawn(struct map *map)
 {
+    const struct run *run = map->run;
     const uint32_t present = map->present;
     uint32_t worker = 0;
 
+    if (!map->arena)
+        TRY(arena_new(run->field, run->share_shape, run->plan.slots, &map->arena));
     if (start_local_worker(map, &worker) == AGDMM_OK)
         return map_report(map, (struct scheduler_report){.kind = REPORT_SPAWNED, .worker = worker});
 
@@ -34,11 +38,12 @@ static agdmm_status spawn(struct map *map)
 static void add_injections(struct map *map, uint32_t worker, struct hub_task *task)
 {
     const struct injections *injections = &map->run->spec->injections;
-    const struct split split = map->run->plan.code->split;
+    const struct plan *plan = &map->run->plan;
+    const double fraction =
+        1.0 / (double)split_products(plan->code->split) / (double)rounds_count(plan->rounds);
 
-    task->least_seconds =
-        delay_seconds(&injections->delay, worker, map_planned_workers(map->run),
-                      map->workers[worker].tasks_given++, 1.0 / split.m / split.p / split.n);
+    task->least_seconds = delay_seconds(&injections->delay, worker, map_planned_workers(map->run),
+                                        map->workers[worker].tasks_given++, fraction);
 
     if (isinf(task->least_seconds) || number_list_has(&injections->stall, worker)) {
         task->fault = INJECT_STALL;
@@ -52,22 +57,48 @@ static void add_injections(struct map *map, uint32_t worker, struct hub_task *ta
 
 static struct job_event task_event(enum job_event_kind kind, const struct scheduler_action *action)
 {
-    return (struct job_event){
-        .kind = kind, .task = action->task, .worker = action->worker, .share = action->share};
+    return (struct job_event){.kind = kind,
+                              .task = action->task,
+                              .worker = action->worker,
+                              .share = action->share,
+                              .with_peers = action->with_peers};
+}
+
+/* What a matrix takes on its way to or from this worker. */
+static size_t bytes_for(const struct map *map, uint32_t worker, size_t rows, size_t cols)
+{
+    const bool is_compact = worker < map->worker_capacity && map->workers[worker].version >= 2;
+
+    return (is_compact ? compact_bytes : matrix_bytes)(map->run->field, rows, cols);
+}
+
+static agdmm_status make_result(void *results, struct store *store)
+{
+    return results_make_store(results, store);
 }
 
 static agdmm_status assign(struct map *map, const struct scheduler_action *action)
 {
     struct run *run = map->run;
+    const struct shape share = run->share_shape;
     struct hub_task task = {.task = action->task, .share = action->share, .slot = action->slot};
     struct job_event event = task_event(EVENT_ASSIGN, action);
 
+    if (map->exchange.is_reducing)
+        TRY(run_begin_phase(run, PHASE_MAP));
+    map->exchange.is_reducing = false;
+    add_injections(map, action->worker, &task);
+    event.bytes = bytes_for(map, action->worker, share.rows, share.inner) +
+                  bytes_for(map, action->worker, share.inner, share.cols);
+    run_record(run, event);
+    if (action->with_peers)
+        return exchange_assign(map, action->worker, &task);
+
     for (enum side side = SIDE_A; side <= SIDE_B; side++)
         task.factors[side] = encoder_share(run->encoder, action->share, side);
-    add_injections(map, action->worker, &task);
-    event.bytes = matrix_bytes(run->field, run->share_shape.rows, run->share_shape.inner) +
-                  matrix_bytes(run->field, run->share_shape.inner, run->share_shape.cols);
-    run_record(run, event);
+    task.reader = run->plan.rounds.streamed ? run->disk : NULL;
+    task.make_result = make_result;
+    task.context = map->results;
     return hub_assign(map->hub, action->worker, &task);
 }
 
@@ -77,7 +108,7 @@ static void record_result(struct map *map, const struct scheduler_action *verdic
     struct job_event event =
         task_event(verdict->kind == ACTION_ACCEPT ? EVENT_RESULT : EVENT_LATE, verdict);
 
-    event.bytes = matrix_bytes(run->field, run->share_shape.rows, run->share_shape.cols);
+    event.bytes = bytes_for(map, verdict->worker, run->share_shape.rows, run->share_shape.cols);
     event.seconds = seconds;
     event.rank = verdict->rank;
     event.useful = verdict->useful;
@@ -85,35 +116,32 @@ static void record_result(struct map *map, const struct scheduler_action *verdic
 }
 
 static agdmm_status accept_result(struct map *map, const struct scheduler_action *verdict,
-                                  struct matrix *uploaded)
+                                  struct store *uploaded)
 {
-    struct matrix in_slot = {0};
-    struct matrix *result = uploaded;
-
-    if (verdict->slot != SCHEDULER_NO_SLOT) {
-        in_slot = arena_slot(map->arena, verdict->slot).result;
-        result = &in_slot;
-    }
-    if (!verdict->useful)
+    if (verdict->with_peers)
+        map->exchange.keepers[verdict->share] =
+            hub_source(map->hub, verdict->worker, verdict->task);
+    if (verdict->with_peers || !verdict->useful)
         return AGDMM_OK;
-    TRY(results_keep(map->results, verdict->share, verdict->worker, result));
+
+    if (verdict->slot == SCHEDULER_NO_SLOT) {
+        results_keep(map->results, verdict->share, verdict->worker, uploaded);
+    } else {
+        const struct matrix in_slot = arena_slot(map->arena, verdict->slot).result;
+        TRY(results_keep_copy(map->results, verdict->share, verdict->worker, &in_slot));
+    }
     saver_add(map->saver, map->results, verdict->share);
     return AGDMM_OK;
 }
 
-agdmm_status map_take_result(struct map *map, uint32_t worker, uint32_t task, double seconds,
-                             struct matrix *uploaded)
+agdmm_status map_take_result(struct map *map, struct hub_event *event)
 {
-    const struct scheduler_report report = {.kind = REPORT_RESULT, .worker = worker, .task = task};
     struct scheduler_action verdict;
 
-    /* The scheduler's next action after this report is always ACTION_ACCEPT or ACTION_IGNORE. */
-    TRY(map_report(map, report));
-    if (!scheduler_next(map->scheduler, map->clock.seconds, &verdict))
-        return FAIL(AGDMM_FAILED, "the scheduler gave no verdict on task %" PRIu32, task);
+    TRY(map_report_with_verdict(map, REPORT_RESULT, event, &verdict));
     if (verdict.kind == ACTION_ACCEPT)
-        TRY(accept_result(map, &verdict, uploaded));
-    record_result(map, &verdict, seconds);
+        TRY(accept_result(map, &verdict, &event->result));
+    record_result(map, &verdict, event->seconds);
     map->stall_noted = false;
     return AGDMM_OK;
 }
@@ -133,6 +161,8 @@ static agdmm_status evict(struct map *map, const struct scheduler_action *action
 {
     struct phrase ending;
 
+    if (!action->ban)
+        attendance_mark_stalled(map, action->worker);
     map_kill_if_local(map, action->worker, &ending);
     return map_remove_worker(map, action->worker, action->reason, action->ban);
 }
@@ -148,11 +178,6 @@ static agdmm_status act(struct map *map, const struct scheduler_action *action)
         break;
     case ACTION_ASSIGN:
         return assign(map, action);
-    case ACTION_ACCEPT:
-    case ACTION_IGNORE: /* map_take_result has taken these */
-        return FAIL(AGDMM_FAILED,
-                    "the scheduler gave a verdict on task %" PRIu32 " without a result",
-                    action->task);
     case ACTION_LOSE:
         record_loss(map, action);
         break;
@@ -164,13 +189,17 @@ static agdmm_status act(struct map *map, const struct scheduler_action *action)
         return evict(map, action);
     case ACTION_FINISH:
         map->determined = true;
-        run_record(map->run, (struct job_event){.kind = EVENT_DETERMINED,
-                                                .rank = decoder_rank(map_decoder(map))});
+        map->decoded = action->with_peers;
+        if (!map->decoded)
+            run_record(map->run, (struct job_event){.kind = EVENT_DETERMINED,
+                                                    .rank = decoder_rank(map_decoder(map))});
         break;
     case ACTION_FAIL:
         if (map->trouble[0])
             return FAIL(AGDMM_FAILED, "%s (the last fault: %s)", action->reason, map->trouble);
         return FAIL(AGDMM_FAILED, "%s", action->reason);
+    default:
+        return exchange_act(map, action);
     }
     return AGDMM_OK;
 }

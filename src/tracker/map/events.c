@@ -11,6 +11,17 @@ agdmm_status map_report(struct map *map, struct scheduler_report what)
     return scheduler_report(map->scheduler, map->clock.seconds, what);
 }
 
+agdmm_status map_report_with_verdict(struct map *map, enum report_kind kind,
+                                     const struct hub_event *event,
+                                     struct scheduler_action *verdict)
+{
+    TRY(map_report(map, (struct scheduler_report){
+                            .kind = kind, .worker = event->worker, .task = event->task}));
+    if (!scheduler_next(map->scheduler, map->clock.seconds, verdict))
+        return FAIL(AGDMM_FAILED, "the scheduler gave no verdict on task %" PRIu32, event->task);
+    return AGDMM_OK;
+}
+
 agdmm_status map_add_worker(struct map *map, uint32_t worker, bool local)
 {
     struct map_worker *workers =
@@ -62,9 +73,13 @@ static agdmm_status on_joined(struct map *map, const struct hub_event *event)
                                             .detail = detail});
     json_decref(detail);
     TRY(map_add_worker(map, event->worker, event->local));
-    return map_report(map, (struct scheduler_report){.kind = REPORT_JOINED,
-                                                     .worker = event->worker,
-                                                     .local = event->local});
+    map->workers[event->worker].version = event->version;
+    exchange_welcome(map, event);
+    return map_report(map,
+                      (struct scheduler_report){.kind = REPORT_JOINED,
+                                                .worker = event->worker,
+                                                .room = {event->stripe_room, event->result_room},
+                                                .local = event->local});
 }
 
 /* How a process ended says more than that its connection did. */
@@ -93,6 +108,29 @@ static agdmm_status report_giving_up(struct map *map, const struct hub_event *ev
                                                      .reason = reason});
 }
 
+static agdmm_status on_result(struct map *map, struct hub_event *event)
+{
+    if (event->role > ROLE_GATHER)
+        return exchange_take(map, event);
+    if (number_list_has(&map->run->spec->injections.drop, event->share))
+        return report_giving_up(map, event, "dropped by --inject");
+    return map_take_result(map, event);
+}
+
+static agdmm_status on_waiting(struct map *map, const struct hub_event *event)
+{
+    for (size_t i = 0; i < event->complaint_count; i++) {
+        const struct wire_complaint complaint = event->complaints[i];
+
+        TRY(map_report(map, (struct scheduler_report){.kind = REPORT_WAITS,
+                                                      .worker = event->worker,
+                                                      .source = complaint.worker,
+                                                      .for_result = complaint.for_result,
+                                                      .unreachable = complaint.unreachable}));
+    }
+    return AGDMM_OK;
+}
+
 static agdmm_status translate(struct map *map, struct hub_event *event)
 {
     switch (event->kind) {
@@ -105,15 +143,16 @@ static agdmm_status translate(struct map *map, struct hub_event *event)
     case HUB_PROGRESS:
         return report_task(map, REPORT_PROGRESS, event);
     case HUB_BEGAN:
-        run_record(map->run, (struct job_event){.kind = EVENT_BEGIN,
-                                                .task = event->task,
-                                                .worker = event->worker,
-                                                .share = event->share});
+        if (event->role <= ROLE_GATHER)
+            run_record(map->run, (struct job_event){.kind = EVENT_BEGIN,
+                                                    .task = event->task,
+                                                    .worker = event->worker,
+                                                    .share = event->share});
         return report_task(map, REPORT_BEGAN, event);
     case HUB_RESULT:
-        if (number_list_has(&map->run->spec->injections.drop, event->share))
-            return report_giving_up(map, event, "dropped by --inject");
-        return map_take_result(map, event->worker, event->task, event->seconds, &event->result);
+        return on_result(map, event);
+    case HUB_WAITING:
+        return on_waiting(map, event);
     case HUB_GAVE_UP:
         return report_giving_up(map, event, event->text);
     case HUB_LEFT:
@@ -131,6 +170,6 @@ agdmm_status map_handle(struct map *map, struct hub_event *event)
 
     if (status == AGDMM_OK)
         status = map_act(map);
-    matrix_free(&event->result);
+    store_close(&event->result);
     return status;
 }

@@ -11,6 +11,9 @@
 /* How often the loop looks at what makes no event: processes, the launcher, a cancellation. */
 static const double REVIEW_SECONDS = 0.05;
 
+/* And at the disk thread, while that has windows to write. */
+static const double BACKLOG_SECONDS = 0.002;
+
 /* A longer turn of the loop means that the tracker was paused, which is no worker's fault. */
 static const double LONGEST_TURN_SECONDS = 0.5;
 
@@ -24,25 +27,27 @@ static uint32_t workers_at_once(const struct run *run)
     return (uint32_t)size_max(run->processors / size_max(run->spec->threads, 1), 1);
 }
 
-static agdmm_status map_init(struct map *map)
+static struct hub_options hub_options_of(const struct map *map)
 {
-    struct run *run = map->run;
-    const struct job_spec *spec = run->spec;
+    const struct run *run = map->run;
 
-    TRY(remote_find_key(&map->remote, spec));
-
-    const struct hub_options hub_options = {
+    return (struct hub_options){
         .field = run->field,
         .share_shape = run->share_shape,
         .slots = run->plan.slots,
-        .listen = spec->listen,
+        .listen = run->spec->listen,
         .key = map->remote.key,
+        .processors = run->processors,
+        .budget_bytes = budget_buffer_bytes(run->budget.memory_bytes),
+        .layout = run->plan.layout,
     };
-    TRY(hub_new(&hub_options, &map->hub));
-    if (run->plan.local_workers > 0)
-        TRY(processes_new(hub_local_endpoint(map->hub), spec->threads, &map->processes));
+}
 
-    const struct scheduler_options scheduler_options = {
+static agdmm_status start_scheduler(struct map *map)
+{
+    struct run *run = map->run;
+    const struct job_spec *spec = run->spec;
+    struct scheduler_options options = {
         .code = run->plan.code,
         .finish = spec->finish,
         .retries = spec->retries,
@@ -51,7 +56,49 @@ static agdmm_status map_init(struct map *map)
         .processors = workers_at_once(run),
         .listening = spec->listen != NULL,
     };
-    return scheduler_new(&scheduler_options, &map->scheduler);
+
+    if (run_has_peers(run))
+        options.exchange = (struct exchange_options){.stripes = layout_stripes(&run->plan.layout),
+                                                     .windows = layout_windows(&run->plan.layout),
+                                                     .peers = run->plan.layout.workers,
+                                                     .locals_wait = !spec->has_workers};
+    if (run->plan.local_workers > 0)
+        TRY(processes_new(hub_local_endpoint(map->hub), spec->threads, &map->processes));
+    return scheduler_new(&options, &map->scheduler);
+}
+
+static agdmm_status map_init(struct map *map)
+{
+    TRY(remote_find_key(&map->remote, map->run->spec));
+
+    const struct hub_options options = hub_options_of(map);
+    TRY(hub_new(&options, &map->hub));
+    return start_scheduler(map);
+}
+
+void map_forget_plan(struct map *map)
+{
+    processes_free(map->processes);
+    hub_dismiss_all(map->hub);
+    arena_free(map->arena);
+    scheduler_free(map->scheduler);
+    exchange_close(&map->exchange);
+    free(map->workers);
+    *map = (struct map){.run = map->run,
+                        .results = map->results,
+                        .saver = map->saver,
+                        .hub = map->hub,
+                        .remote = map->remote,
+                        .clock = map->clock,
+                        .has_run = map->has_run};
+}
+
+agdmm_status map_adopt_plan(struct map *map)
+{
+    const struct hub_options options = hub_options_of(map);
+
+    TRY(hub_change_job(map->hub, &options));
+    return start_scheduler(map);
 }
 
 agdmm_status map_new(struct run *run, struct results *results, struct saver *saver,
@@ -82,6 +129,7 @@ void map_free(struct map *map)
     remote_close(&map->remote);
     arena_free(map->arena);
     scheduler_free(map->scheduler);
+    exchange_close(&map->exchange);
     free(map->workers);
     free(map);
 }
@@ -130,24 +178,35 @@ static agdmm_status review(struct map *map)
         TRY(map_lose_worker(map, worker, ending.text));
     TRY(map_act(map));
     note_stall(map);
+    attendance_review(map);
+    TRY(sizing_review(map));
     saver_review(map->saver, map->results);
     return remote_review(&map->remote, map->run, map->present, map->clock.seconds);
+}
+
+agdmm_status map_wait(struct map *map, double seconds, enum hub_event_kind *kind)
+{
+    struct hub_event event = {0};
+
+    TRY(run_check(map->run));
+    TRY(exchange_review(map));
+    TRY(hub_wait(map->hub, map->exchange.backlog > 0 ? fmin(seconds, BACKLOG_SECONDS) : seconds,
+                 &event));
+    active_clock_advance(&map->clock, clock_seconds(), LONGEST_TURN_SECONDS);
+    *kind = event.kind;
+    return map_handle(map, &event);
 }
 
 static agdmm_status take_turn(struct map *map)
 {
     const double until_deadline = fmax(scheduler_deadline(map->scheduler) - map->clock.seconds, 0);
-    const double wait = map->preparation.under_way ? 0 : fmin(until_deadline, REVIEW_SECONDS);
-    struct hub_event event = {0};
+    enum hub_event_kind kind;
 
-    TRY(run_check(map->run));
-    TRY(hub_wait(map->hub, wait, &event));
-    active_clock_advance(&map->clock, clock_seconds(), LONGEST_TURN_SECONDS);
+    TRY(map_wait(map, map->preparation.under_way ? 0 : fmin(until_deadline, REVIEW_SECONDS),
+                 &kind));
 
-    TRY(map_handle(map, &event));
     /* Events come first: each is quick, and some free a worker or end the job. */
-    if (!map->determined && map->preparation.under_way && event.kind != HUB_PROGRESS &&
-        event.kind != HUB_ALIVE)
+    if (!map->determined && map->preparation.under_way && kind != HUB_PROGRESS && kind != HUB_ALIVE)
         TRY(prepare(map));
     if (!map->determined && map->clock.seconds - map->last_review >= REVIEW_SECONDS)
         TRY(review(map));
@@ -162,7 +221,7 @@ static void note_ineffective_delay(struct run *run)
         run_note(run, "%s", note.text);
 }
 
-static agdmm_status run_loop(struct map *map)
+static agdmm_status run_loop(struct map *map, bool last)
 {
     struct run *run = map->run;
 
@@ -175,10 +234,10 @@ static agdmm_status run_loop(struct map *map)
     while (!map->determined)
         TRY(take_turn(map));
     map->preparation.under_way = false;
-    return AGDMM_OK;
+    return last ? attendance_close(map) : AGDMM_OK;
 }
 
-agdmm_status map_run(struct map *map)
+agdmm_status map_run(struct map *map, bool last)
 {
     struct run *run = map->run;
 
@@ -186,14 +245,18 @@ agdmm_status map_run(struct map *map)
     if (!map->has_run)
         note_ineffective_delay(run);
     map->has_run = true;
-    if (run->plan.slots > 0 && !map->arena)
-        TRY(arena_new(run->field, run->share_shape, run->plan.slots, &map->arena));
+    TRY(exchange_open(map));
 
     run_begin_deferring(run);
-    const agdmm_status status = run_loop(map);
+    const agdmm_status status = run_loop(map, last);
     run_end_deferring(run);
     saver_note_trouble(map->saver);
-    return status;
+    return status == AGDMM_OK ? exchange_review(map) : status;
+}
+
+bool map_has_decoded(const struct map *map)
+{
+    return map->decoded;
 }
 
 void map_stop_local_workers(struct map *map)
@@ -205,10 +268,24 @@ void map_stop_local_workers(struct map *map)
     map->locals_stopped = true;
 }
 
-agdmm_status map_next_round(struct map *map)
+/* Only a job that goes on needs the scheduler to know that the local workers were stopped. */
+static agdmm_status report_stopped_locals(struct map *map)
 {
+    for (uint32_t worker = 0; map->locals_stopped && worker < map->worker_capacity; worker++)
+        if (map->workers[worker].presence == WORKER_LOCAL)
+            TRY(map_remove_worker(map, worker, "stopped for decoding", false));
+    map->locals_stopped = false;
+    return AGDMM_OK;
+}
+
+agdmm_status map_next_round(struct map *map, bool with_peers)
+{
+    TRY(report_stopped_locals(map));
     results_drop_all(map->results);
-    return map_report(map, (struct scheduler_report){.kind = REPORT_NEXT_ROUND});
+    exchange_forget_round(&map->exchange);
+    hub_next_round(map->hub);
+    return map_report(
+        map, (struct scheduler_report){.kind = REPORT_NEXT_ROUND, .with_peers = with_peers});
 }
 
 static agdmm_status restore_share(struct map *map, uint32_t share, struct matrix *result)
@@ -219,7 +296,11 @@ static agdmm_status restore_share(struct map *map, uint32_t share, struct matrix
 
     const uint32_t rank = decoder_rank(map_decoder(map));
     run_record(map->run, (struct job_event){.kind = EVENT_RESTORE, .share = share, .rank = rank});
-    return rank > old_rank ? results_keep(map->results, share, JOB_NO_WORKER, result) : AGDMM_OK;
+    if (rank > old_rank) {
+        struct store store = store_adopt(result);
+        results_keep(map->results, share, JOB_NO_WORKER, &store);
+    }
+    return AGDMM_OK;
 }
 
 agdmm_status map_restore(struct map *map)
@@ -237,12 +318,7 @@ agdmm_status map_restore(struct map *map)
 
 agdmm_status map_reject(struct map *map, uint32_t share)
 {
-    /* Only now does the scheduler need to know that the local workers were stopped. */
-    for (uint32_t worker = 0; map->locals_stopped && worker < map->worker_capacity; worker++)
-        if (map->workers[worker].presence == WORKER_LOCAL)
-            TRY(map_remove_worker(map, worker, "stopped for decoding", false));
-    map->locals_stopped = false;
-
+    TRY(report_stopped_locals(map));
     saver_discard(map->saver, share);
     results_drop(map->results, share);
     TRY(map_report(map, (struct scheduler_report){.kind = REPORT_REJECTED, .share = share}));

@@ -6,6 +6,7 @@
 #include "scheduler/scheduler.h"
 #include "tracker/launch/processes.h"
 #include "tracker/launch/remote.h"
+#include "tracker/map/exchange.h"
 #include "tracker/map/map.h"
 #include "tracker/map/preparation.h"
 #include "transport/hub/hub.h"
@@ -17,6 +18,14 @@ struct map_worker {
         WORKER_REMOTE
     } presence;
     uint32_t tasks_given;
+    uint32_t version; /* of the protocol */
+    bool stalled;     /* as the log has it */
+};
+
+/* The remote workers that have too little memory for the plan. */
+struct sizing {
+    size_t small_workers;
+    double changed; /* when their number last did */
 };
 
 struct map {
@@ -29,6 +38,8 @@ struct map {
     struct processes *processes;
     struct remote remote;
     struct preparation preparation;
+    struct map_exchange exchange;
+    struct sizing sizing;
 
     struct map_worker *workers; /* by number */
     size_t worker_capacity;
@@ -39,6 +50,7 @@ struct map {
     bool has_run;
     bool locals_stopped; /* and the scheduler does not know it yet */
     bool determined;
+    bool decoded;                     /* by peers */
     bool stall_noted;                 /* since the latest result */
     char trouble[ERROR_MESSAGE_SIZE]; /* the latest thing that went wrong with a worker */
 };
@@ -51,6 +63,11 @@ static inline uint32_t map_planned_workers(const struct run *run)
 /* events.c: what happened, on its way to the scheduler. */
 
 agdmm_status map_report(struct map *map, struct scheduler_report what);
+
+/* Reports a result or a window, to which the scheduler's next action is always the answer. */
+agdmm_status map_report_with_verdict(struct map *map, enum report_kind kind,
+                                     const struct hub_event *event,
+                                     struct scheduler_action *verdict);
 
 /* Reports an event, carries out the actions that follow, and frees its result. */
 agdmm_status map_handle(struct map *map, struct hub_event *event);
@@ -72,9 +89,29 @@ agdmm_status map_act(struct map *map);
 
 /*
  * Reports a finished task, and keeps or drops its result as the scheduler decides. A local
- * worker's result is in its slot. A remote worker's is in `uploaded`, which may be taken.
+ * worker's result is in its slot. A remote worker's is in the event, or stays with the worker.
  */
-agdmm_status map_take_result(struct map *map, uint32_t worker, uint32_t task, double seconds,
-                             struct matrix *uploaded);
+agdmm_status map_take_result(struct map *map, struct hub_event *event);
+
+/* attendance.c: who has stalled. */
+
+/* Logs each worker that has stalled or recovered. */
+void attendance_review(struct map *map);
+
+/* For a worker that is evicted for it. */
+void attendance_mark_stalled(struct map *map, uint32_t worker);
+
+/* After the last round: waits a moment for those who owe an answer. The others have stalled. */
+agdmm_status attendance_close(struct map *map);
+
+/* sizing.c */
+
+/* Turns away the workers that are too small, or fails for the sake of a plan that suits them. */
+agdmm_status sizing_review(struct map *map);
+
+/* map.c */
+
+/* Waits at most so long for one event, and handles it. */
+agdmm_status map_wait(struct map *map, double seconds, enum hub_event_kind *kind);
 
 #endif

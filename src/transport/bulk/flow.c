@@ -22,6 +22,11 @@ void flow_depart(struct flow *flow, size_t bytes, double now)
     flow->bytes_in_flight += bytes;
 }
 
+void flow_take_back(struct flow *flow, size_t bytes)
+{
+    flow->bytes_in_flight -= size_min(bytes, flow->bytes_in_flight);
+}
+
 bool flow_arrive(struct flow *flow, size_t bytes, double now)
 {
     if (bytes == 0 || bytes > flow->bytes_in_flight)

@@ -30,6 +30,9 @@ size_t flow_next_chunk(const struct flow *flow, size_t largest_chunk);
 
 void flow_depart(struct flow *flow, size_t bytes, double now);
 
+/* For a chunk that departed, and was then not sent after all. */
+void flow_take_back(struct flow *flow, size_t bytes);
+
 /* False if so much was not in flight. */
 bool flow_arrive(struct flow *flow, size_t bytes, double now);
 

@@ -8,4 +8,7 @@
  */
 void tuning_keep_chunk_memory(void);
 
+/* Raises the soft limit on open files to the hard one. A worker has two for each of its peers. */
+void tuning_allow_many_connections(void);
+
 #endif

@@ -4,21 +4,13 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/sizes.h"
 #include "base/text.h"
 #include "transport/headroom.h"
+#include "transport/link.h"
 
 /* Chunks may arrive far more often than progress needs to be reported. */
 static const double PROGRESS_SECONDS = 0.05;
-
-static void report(const struct hub_worker *worker, enum hub_event_kind kind,
-                   const struct assigned_task *held, struct hub_event *event)
-{
-    *event = (struct hub_event){.kind = kind, .worker = worker->number};
-    if (held) {
-        event->task = held->task;
-        event->share = held->share;
-    }
-}
 
 static const char *keep_text(struct hub *hub, const struct message *message)
 {
@@ -31,7 +23,7 @@ static void report_transfer(const struct hub *hub, struct hub_worker *worker,
     if (hub->clock.seconds - worker->progress_shown_at < PROGRESS_SECONDS)
         return;
     worker->progress_shown_at = hub->clock.seconds;
-    report(worker, HUB_PROGRESS, NULL, event);
+    *event = roster_event(worker, HUB_PROGRESS, NULL);
 }
 
 static agdmm_status out_of_turn(const struct message *message)
@@ -46,22 +38,59 @@ static void on_ready(struct hub *hub, struct hub_worker *worker, const struct me
     if (!roster_is_local(hub, worker))
         worker->number = hub->next_number++;
 
-    report(worker, HUB_JOINED, NULL, event);
+    *event = roster_event(worker, HUB_JOINED, NULL);
     event->local = roster_is_local(hub, worker);
     event->pid = worker->pid;
     event->threads = worker->threads;
     event->text = worker->host;
     event->kernel = keep_text(hub, message);
+    event->version = worker->version;
+
+    /* Peers are sent to the address that the tracker sees, so no worker can send them elsewhere. */
+    if (layout_exists(&hub->options.layout) && worker->has_address && message->port != 0) {
+        worker->address.port = (uint16_t)message->port;
+        event->stripe_room = message->stripes;
+        event->result_room = message->results;
+        directory_welcome(hub, worker);
+    }
+}
+
+static agdmm_status on_greeted(struct hub *hub, struct hub_worker *worker,
+                               const struct message *message, struct hub_event *event)
+{
+    if (message->type == MESSAGE_READY) {
+        on_ready(hub, worker, message, event);
+    } else if (message->type == MESSAGE_TOO_SMALL) {
+        worker->short_memory = size_max(message->memory, 1);
+        memcpy(worker->reason, message->text, sizeof worker->reason);
+    } else {
+        return out_of_turn(message);
+    }
+    return AGDMM_OK;
+}
+
+static agdmm_status on_waiting(struct hub *hub, const struct hub_worker *worker,
+                               const struct message *message, struct hub_event *event)
+{
+    size_t count;
+
+    TRY(wire_list_count(message, WIRE_COMPLAINT_BYTES, WIRE_MAX_COMPLAINTS, &count));
+    for (size_t i = 0; i < count; i++)
+        hub->event_complaints[i] = wire_complaint_at(message->entries, i);
+    *event = roster_event(worker, HUB_WAITING, NULL);
+    event->complaints = hub->event_complaints;
+    event->complaint_count = count;
+    return AGDMM_OK;
 }
 
 static void on_alive(struct hub_worker *worker, const struct message *message,
                      struct hub_event *event)
 {
-    const bool advanced = message->progress != worker->progress;
+    const bool advanced = message->progress != worker->progress ||
+                          download_waits_for_tracker(worker) || upload_waits_for_tracker(worker);
 
     worker->progress = message->progress;
-    report(worker, advanced || transfer_waits_for_tracker(worker) ? HUB_PROGRESS : HUB_ALIVE, 0,
-           event);
+    *event = roster_event(worker, advanced ? HUB_PROGRESS : HUB_ALIVE, NULL);
 }
 
 static agdmm_status on_credit(struct hub *hub, struct hub_worker *worker,
@@ -77,8 +106,10 @@ static agdmm_status on_result(struct hub *hub, struct hub_worker *worker,
                               const struct message *message, struct hub_event *event)
 {
     struct upload *upload = &worker->upload;
+    const size_t bytes = message->version >= 2 ? window_bytes(hub->options.field, message->window)
+                                               : message->entry_bytes;
 
-    if (!flow_arrive(&worker->results, message->entry_bytes, hub->clock.seconds))
+    if (!flow_arrive(&worker->results, bytes, hub->clock.seconds))
         return FAIL(AGDMM_BAD_INPUT, "a chunk that was not asked for");
 
     /* No upload starts while chunks of an abandoned one are under way. */
@@ -86,7 +117,7 @@ static agdmm_status on_result(struct hub *hub, struct hub_worker *worker,
         if (message->task != upload->task)
             return FAIL(AGDMM_BAD_INPUT, "a chunk of another task");
         TRY(chunk_store(message, &upload->result, &upload->stored));
-        transfers_deliver(hub, event);
+        uploads_deliver(hub, event);
     }
     if (event->kind == HUB_NOTHING)
         report_transfer(hub, worker, event);
@@ -98,10 +129,10 @@ static agdmm_status on_began(struct hub_worker *worker, const struct message *me
 {
     struct assigned_task *held = assigned_task_find(worker, message->task);
 
-    if (!held || held->began || !share_is_sent(held))
+    if (!held || held->began || !download_is_complete(held))
         return out_of_turn(message);
     held->began = true;
-    report(worker, HUB_BEGAN, held, event);
+    *event = roster_event(worker, HUB_BEGAN, held);
     return AGDMM_OK;
 }
 
@@ -110,13 +141,16 @@ static agdmm_status on_done(struct hub *hub, struct hub_worker *worker,
 {
     struct assigned_task *held = assigned_task_find(worker, message->task);
 
-    if (!held || !held->began || held->done)
+    if (!held || held->done ||
+        !(held->order.role == ROLE_HOLD ? download_is_complete(held) : held->began))
         return out_of_turn(message);
     held->done = true;
     held->seconds = (double)message->microseconds * 1e-6;
-    if (roster_is_local(hub, worker)) {
-        report(worker, HUB_RESULT, held, event);
-        event->seconds = held->seconds;
+
+    /* The others have a result for the hub to fetch. */
+    if (roster_is_local(hub, worker) || held->order.role == ROLE_GATHER ||
+        held->order.role == ROLE_HOLD) {
+        *event = roster_event(worker, HUB_RESULT, held);
         assigned_task_drop(worker, held);
     }
     return AGDMM_OK;
@@ -129,7 +163,7 @@ static agdmm_status on_gave_up(struct hub *hub, struct hub_worker *worker,
 
     if (!held)
         return out_of_turn(message);
-    report(worker, HUB_GAVE_UP, held, event);
+    *event = roster_event(worker, HUB_GAVE_UP, held);
     event->text = keep_text(hub, message);
     assigned_task_drop(worker, held);
     return AGDMM_OK;
@@ -146,12 +180,11 @@ static agdmm_status on_message(struct hub *hub, struct hub_worker *worker,
         roster_lose(hub, worker, message->text);
         return AGDMM_OK;
     }
-    if (worker->state == ROSTER_GREETED) {
-        if (message->type != MESSAGE_READY)
-            return out_of_turn(message);
-        on_ready(hub, worker, message, event);
-        return AGDMM_OK;
-    }
+    if (message->version != worker->version)
+        return FAIL(AGDMM_BAD_INPUT, "a message of protocol version %u in a job of version %u",
+                    (unsigned)message->version, (unsigned)worker->version);
+    if (worker->state == ROSTER_GREETED)
+        return on_greeted(hub, worker, message, event);
 
     switch (message->type) {
     case MESSAGE_ALIVE:
@@ -167,6 +200,8 @@ static agdmm_status on_message(struct hub *hub, struct hub_worker *worker,
         return on_result(hub, worker, message, event);
     case MESSAGE_GAVE_UP:
         return on_gave_up(hub, worker, message, event);
+    case MESSAGE_WAITING:
+        return on_waiting(hub, worker, message, event);
     default:
         return out_of_turn(message);
     }
@@ -180,6 +215,7 @@ static void send_job(struct hub *hub, struct hub_worker *worker)
         .order = field->order,
         .shape = hub->options.share_shape,
         .slots = roster_is_local(hub, worker) ? hub->options.slots : 0,
+        .layout = hub->options.layout,
     };
 
     memcpy(job.modulus, field->modulus, (field->degree + 1) * sizeof *job.modulus);
@@ -222,6 +258,15 @@ static void expel_for_protocol_error(struct hub *hub, struct hub_worker *worker)
     roster_expel(hub, worker, ENDING_REFUSED, error_message());
 }
 
+/* A result that cannot be stored is no fault of its worker's. */
+static void settle(struct hub *hub, struct hub_worker *worker, agdmm_status status)
+{
+    if (status == AGDMM_BAD_INPUT)
+        expel_for_protocol_error(hub, worker);
+    else if (status != AGDMM_OK)
+        snprintf(hub->failure, sizeof hub->failure, "%s", error_message());
+}
+
 /* `message` is NULL if it could not be decoded. */
 static void on_unknown_sender(struct hub *hub, struct listener *listener,
                               struct incoming_message *incoming, const struct message *message)
@@ -242,6 +287,11 @@ static void on_unknown_sender(struct hub *hub, struct listener *listener,
     worker->descriptor = zmq_msg_get(&incoming->frame, ZMQ_SRCFD);
     snprintf(worker->host, sizeof worker->host, "%s", address ? address : "an unknown address");
     text_make_printable(worker->host);
+    worker->has_address = address && peer_address_parse(address, 0, &worker->address);
+    worker->version =
+        listener == &hub->local
+            ? 1
+            : (uint32_t)size_min(link_announced_version(&incoming->route), WIRE_VERSION);
 
     if (hello)
         on_hello(hub, worker, message);
@@ -263,9 +313,8 @@ static bool receive_at(struct hub *hub, struct listener *listener, struct hub_ev
     const bool decoded = incoming_message_decode(&incoming, &message) == AGDMM_OK;
     if (!worker)
         on_unknown_sender(hub, listener, &incoming, decoded ? &message : NULL);
-    else if (worker->state != ROSTER_CLOSING &&
-             (!decoded || on_message(hub, worker, &message, event) != AGDMM_OK))
-        expel_for_protocol_error(hub, worker);
+    else if (worker->state != ROSTER_CLOSING)
+        settle(hub, worker, decoded ? on_message(hub, worker, &message, event) : AGDMM_BAD_INPUT);
     incoming_message_close(&incoming);
     return true;
 }

@@ -77,7 +77,7 @@ size_t roster_count(const struct hub *hub, const struct listener *listener, enum
 struct assigned_task *assigned_task_find(struct hub_worker *worker, uint32_t task)
 {
     for (size_t i = 0; i < worker->task_count; i++) {
-        if (worker->tasks[i].task == task)
+        if (worker->tasks[i].order.task == task)
             return &worker->tasks[i];
     }
     return NULL;
@@ -85,10 +85,26 @@ struct assigned_task *assigned_task_find(struct hub_worker *worker, uint32_t tas
 
 void assigned_task_drop(struct hub_worker *worker, struct assigned_task *held)
 {
-    if (worker->upload.task == held->task)
+    if (worker->upload.task == held->order.task)
         upload_abandon(worker);
     worker->task_count--;
     memmove(held, held + 1, (size_t)(&worker->tasks[worker->task_count] - held) * sizeof *held);
+}
+
+struct hub_event roster_event(const struct hub_worker *worker, enum hub_event_kind kind,
+                              const struct assigned_task *held)
+{
+    struct hub_event event = {.kind = kind, .worker = worker->number};
+
+    if (held) {
+        event.task = held->order.task;
+        event.role = held->order.role;
+        event.share = held->order.share;
+        event.item = held->order.item;
+        event.seconds = held->seconds;
+        event.seconds_held = clock_seconds() - held->assigned_at;
+    }
+    return event;
 }
 
 void roster_lose(struct hub *hub, struct hub_worker *worker, const char *reason)
@@ -108,6 +124,7 @@ void roster_lose(struct hub *hub, struct hub_worker *worker, const char *reason)
 bool roster_send(struct hub *hub, struct hub_worker *worker, struct message *message)
 {
     message->job = hub->job;
+    message->version = worker->version;
     if (channel_send(&worker->listener->channel, &worker->route, message))
         return true;
 

@@ -1,9 +1,12 @@
 /*
  * The inside of a hub. hub.c is its interface and its loop, roster.c keeps the list of workers,
- * inbox.c acts on their messages, and transfer.c moves shares and results.
+ * inbox.c acts on their messages, and directory.c tells peers who holds which stripe. download.c
+ * moves shares and stripes to the workers, and upload.c results and windows from them.
  */
 #ifndef TRANSPORT_HUB_STATE_H
 #define TRANSPORT_HUB_STATE_H
+
+#include <pthread.h>
 
 #include "base/clock.h"
 #include "transport/bulk/chunk.h"
@@ -19,10 +22,9 @@ enum roster_state {
 };
 
 struct assigned_task {
-    uint32_t task;
-    uint32_t share;
-    struct store factors[2];
+    struct hub_task order; /* without its list */
     struct cursor sent[2]; /* by side */
+    double assigned_at;    /* on clock_seconds */
     bool began;
     bool done;
     bool cancelled;
@@ -33,7 +35,7 @@ struct assigned_task {
 struct upload {
     bool active;
     uint32_t task;
-    struct matrix result;
+    struct store result;
     struct cursor asked;
     struct cursor stored;
 };
@@ -50,14 +52,21 @@ struct hub_worker {
     double probe_at;
     bool departure_unreported; /* it is closing, and the tracker has yet to hear */
 
-    uint32_t number; /* or WIRE_NO_NUMBER */
+    uint32_t number;  /* or WIRE_NO_NUMBER */
+    uint32_t version; /* of the protocol that is spoken with it */
     uint64_t instance;
     uint32_t pid;
     uint32_t threads;
     char host[WIRE_TEXT_SIZE];
     char reason[WIRE_TEXT_SIZE]; /* for closing */
 
-    struct assigned_task tasks[WIRE_MAX_TASKS]; /* in order */
+    size_t short_memory; /* what it has, if that is too little for the job; else 0 */
+
+    struct peer_address address; /* the port is 0 unless it is a peer */
+    bool has_address;
+    size_t holders_told; /* of the directory */
+
+    struct assigned_task tasks[WIRE_MAX_HELD]; /* in order */
     size_t task_count;
     uint64_t progress;
     double progress_shown_at;
@@ -77,6 +86,24 @@ struct refusal {
     double quiet_until;
 };
 
+/* The holders of this round's stripes, in the order of their announcement. */
+struct directory {
+    uint32_t round;
+    uint8_t *sources; /* as on the wire */
+    size_t count;
+    size_t capacity;
+    size_t told; /* to everybody who gathers */
+    double told_at;
+};
+
+/* Chunks that a reader's thread has filled, oldest first. */
+struct filled_chunks {
+    pthread_mutex_t lock;
+    struct pending_chunk *first;
+    struct pending_chunk *last;
+    int wake_descriptor; /* an eventfd; -1 until a reader is first used */
+};
+
 struct hub {
     struct hub_options options;
     uint64_t job;
@@ -94,11 +121,17 @@ struct hub {
     size_t ban_count;
     size_t ban_capacity;
 
+    struct directory directory;
+    struct filled_chunks filled;
+    size_t backlog;
+    char failure[ERROR_MESSAGE_SIZE]; /* of the tracker's own, while it read a message */
+
     size_t share_turn; /* round robin: the worker that was last offered a chunk */
     bool remote_turn;  /* round robin: which socket was read last */
     bool inbox_empty;
     struct refusal refusals[HUB_RECENT_REFUSALS];
     char event_text[WIRE_TEXT_SIZE];
+    struct wire_complaint event_complaints[WIRE_MAX_COMPLAINTS];
 };
 
 static inline bool roster_is_local(const struct hub *hub, const struct hub_worker *worker)
@@ -137,23 +170,49 @@ void roster_expel(struct hub *hub, struct hub_worker *worker, enum ending ending
 struct assigned_task *assigned_task_find(struct hub_worker *worker, uint32_t task);
 void assigned_task_drop(struct hub_worker *worker, struct assigned_task *held);
 
+/* `held` may be NULL. */
+struct hub_event roster_event(const struct hub_worker *worker, enum hub_event_kind kind,
+                              const struct assigned_task *held);
+
 /* inbox.c */
 
 /* Acts on one message, if there is one, and may set *event. */
 bool inbox_receive(struct hub *hub, struct hub_event *event);
 
-/* transfer.c */
+/* directory.c */
 
-/* Sends a few chunks and requests. Sets *busy if there may be more to do at once. */
-agdmm_status transfers_advance(struct hub *hub, bool *busy);
+void directory_welcome(struct hub *hub, struct hub_worker *worker);
+
+/* Sends a worker what it has not heard yet. */
+void directory_tell(struct hub *hub, struct hub_worker *worker);
+
+/* Does so for all who gather, if it is time. */
+void directory_update(struct hub *hub);
+double directory_seconds_to_update(const struct hub *hub);
+
+/* download.c */
+
+/* Sends a few chunks. Sets *busy if there may be more to do at once. */
+agdmm_status downloads_advance(struct hub *hub, bool *busy);
+
+/* Drops the chunks that wait to be sent. No reader may still be at work. */
+void downloads_discard(struct hub *hub);
+
+bool download_is_complete(const struct assigned_task *held);
+
+/* Whether the worker could go on, if only the tracker had time for it. */
+bool download_waits_for_tracker(const struct hub_worker *worker);
+
+/* upload.c */
+
+/* Sends a few requests. Sets *busy if there may be more to do at once. */
+agdmm_status uploads_advance(struct hub *hub, bool *busy);
 
 /* Sets *event if a result is complete. */
-void transfers_deliver(struct hub *hub, struct hub_event *event);
+void uploads_deliver(struct hub *hub, struct hub_event *event);
 
-bool share_is_sent(const struct assigned_task *held);
-
-/* Whether the worker could go on, if only the tracker had time or room for it. */
-bool transfer_waits_for_tracker(const struct hub_worker *worker);
+/* Whether the worker could go on, if only the tracker had room for it. */
+bool upload_waits_for_tracker(const struct hub_worker *worker);
 
 void upload_abandon(struct hub_worker *worker);
 

@@ -124,6 +124,28 @@ Test(journal, a_worker_whose_task_was_cancelled_is_left_behind_unless_it_answers
     journal_close(journal);
 }
 
+Test(journal, a_spare_result_that_replaces_a_withdrawn_one_counts_as_used)
+{
+    static const struct job_event events[] = {
+        TASK(EVENT_ASSIGN, 0, 0, .bytes = 1),
+        TASK(EVENT_ASSIGN, 1, 1, .bytes = 1),
+        TASK(EVENT_RESULT, 0, 0, .rank = 1, .useful = true),
+        {.kind = EVENT_DETERMINED, .rank = 1},
+        TASK(EVENT_RESULT, 1, 1, .rank = 1),
+        TASK(EVENT_WITHDRAW, 0, 0, .rank = 0),
+        {.kind = EVENT_DETERMINED, .rank = 1},
+        {.kind = EVENT_USE, .share = 1, .rank = 1},
+    };
+    struct journal *journal = journal_after(0);
+
+    for (size_t i = 0; i < COUNT_OF(events); i++)
+        journal_record(journal, events[i]);
+    cr_assert_eq(journal_summary(journal)->rank, 1);
+    cr_assert_eq(journal_summary(journal)->tasks[1].outcome, TASK_USED);
+    assert_member(journal_summary(journal), "workers", "not_needed", "[]");
+    journal_close(journal);
+}
+
 Test(journal, a_reader_of_the_log_sees_what_the_tracker_saw)
 {
     struct journal *journal = journal_after(COUNT_OF(story));
