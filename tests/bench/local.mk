@@ -49,7 +49,10 @@ bench-plan: tests/bench/plan$(EXEEXT)
 	@grep -m 1 'model name' /proc/cpuinfo || uname -m
 	@tests/bench/plan
 
-CLEANFILES += stragglers.svg
+CLEANFILES += scaling.svg stragglers.svg
+
+bench-scaling: agdmm-job$(EXEEXT)
+	@python3 $(srcdir)/tests/bench/scaling.py ./agdmm-job$(EXEEXT) scaling.svg $(BENCH_FLAGS)
 
 bench-stragglers: $(bin_PROGRAMS)
 	@$(PYTHON) $(srcdir)/tests/bench/stragglers.py ./agdmm-job$(EXEEXT) stragglers.svg \
@@ -58,16 +61,21 @@ bench-stragglers: $(bin_PROGRAMS)
 bench-remote: agdmm-job$(EXEEXT) agdmm-worker$(EXEEXT)
 	@python3 $(srcdir)/tests/bench/remote.py .
 
+bench-exchange: all
+	@AGDMM_BUILD_DIR='$(abs_builddir)' $(PYTHON) -B $(srcdir)/tests/bench/exchange.py $(BENCH_FLAGS)
+
 bench-jobs: all
 	@python3 $(srcdir)/tests/bench/jobs.py $(BENCH_FLAGS)
 
 bench-rounds: all
 	@python3 $(srcdir)/tests/bench/rounds.py $(BENCH_FLAGS)
 
+EXTRA_DIST += tests/bench/exchange.py
 EXTRA_DIST += tests/bench/jobs.py
 EXTRA_DIST += tests/bench/peer_fflas.cc
 EXTRA_DIST += tests/bench/peer_m4ri.cc
 EXTRA_DIST += tests/bench/products.py
 EXTRA_DIST += tests/bench/remote.py
 EXTRA_DIST += tests/bench/rounds.py
+EXTRA_DIST += tests/bench/scaling.py
 EXTRA_DIST += tests/bench/stragglers.py

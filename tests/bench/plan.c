@@ -69,7 +69,7 @@ static double time_planning(const struct field *field, const struct bench_case *
     double typical;
 
     const double began = processor_seconds();
-    require(plan_rank(field, (struct rounds){shape, shape}, &bench->request, &cluster, &ranking));
+    require(plan_rank(field, rounds_of(shape, shape), &bench->request, &cluster, &ranking));
     require(code_typical_results(ranking.plans[0].code, &typical));
     const double seconds = processor_seconds() - began;
 

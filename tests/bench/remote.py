@@ -1,4 +1,4 @@
-"""Measures what the network costs a job, and works out from what size distribution pays.
+"""Measures what sockets and encryption cost a job whose shares all come from the tracker.
 
 Usage: remote.py BIN_DIR [N [ROUNDS]]
 """
@@ -6,7 +6,6 @@ Usage: remote.py BIN_DIR [N [ROUNDS]]
 from __future__ import annotations
 
 import json
-import math
 import os
 import re
 import subprocess
@@ -16,8 +15,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 TRANSPORTS = ("shared memory", "insecure", "CURVE")
-BYTES_PER_ENTRY = {2: 1 / 8, 16: 1 / 2, 251: 1, 65521: 2}
-CORES_PER_HOST = 16
 
 
 @dataclass
@@ -25,7 +22,6 @@ class Measurement:
     seconds: float
     cpu_seconds: float  # of all processes
     tracker_cpu_seconds: float  # from when it listens
-    multiply_seconds: float
     bytes_moved: int
 
 
@@ -83,7 +79,7 @@ def run_job(q: int, shape: tuple[int, int, int], transport: str, workers: int,
             cpu_seconds_in_all(start("agdmm-job", "keygen", home / "key"))
             security = ["--key", home / "key"] if transport == "CURVE" else ["--insecure"]
             tracker = start(*submit, "--workers", 0, "--remote-workers", workers, *security,
-                            "--listen", "tcp://127.0.0.1:*")
+                            "--listen", "tcp://127.0.0.1:*", "--exchange", "tracker")
             endpoint = read_endpoint(tracker)
             before_listening = cpu_seconds_so_far(tracker)
             remote = [start("agdmm-worker", "--connect", endpoint, *security, "--threads", 1,
@@ -92,11 +88,8 @@ def run_job(q: int, shape: tuple[int, int, int], transport: str, workers: int,
         tracker_cpu = cpu_seconds_in_all(tracker)
         workers_cpu = sum(map(cpu_seconds_in_all, remote))
         summary = json.loads(tracker.communicate()[0])
-        events = list(map(json.loads, next(home.glob("*/events.jsonl")).read_text().splitlines()))
-        multiplying = sum(event["seconds"] for event in events if event.get("event") == "result")
         return Measurement(summary["seconds"]["total"], tracker_cpu + workers_cpu,
-                           tracker_cpu - before_listening, min(multiplying, workers_cpu),
-                           sum(event.get("bytes", 0) for event in events))
+                           tracker_cpu - before_listening, sum(summary["bytes"].values()))
 
 
 def compare_transports(n: int, rounds: int) -> None:
@@ -110,44 +103,21 @@ def compare_transports(n: int, rounds: int) -> None:
               f"   CPU {cpu[i]:6.2f} s ({cpu[i] / cpu[0]:.2f} x)")
 
 
-def tracker_rate(transport: str) -> float:
+def print_tracker_rate(transport: str) -> None:
     """A long thin product, so that the tracker does little but encode and send."""
     run = run_job(251, (128, 1 << 19, 128), transport, 1, "--scheme", "polynomial",
                   "--split", "8x1x8")
     rate = run.bytes_moved / run.tracker_cpu_seconds
     print(f"{transport:>14} {rate / 1e9:6.2f} GB a second of CPU ({rate * 8e-9:.1f} Gbit/s)")
-    return rate
 
 
-def core_rate(q: int) -> float:
-    n = 16384 if q == 2 else 8192
-    run = run_job(q, (n, n, n), "insecure", 1, "--scheme", "uncoded", "--split", "1x1x1")
-    return n**3 / run.multiply_seconds
-
-
-def break_even(q: int, host_rate: float, hosts: int, bytes_per_second: float) -> float:
-    """Solves n^3 / R = n^3 / (W R) + (2 sqrt(W) + 1) n^2 b / L for n."""
-    traffic = (2 * math.sqrt(hosts) + 1) * BYTES_PER_ENTRY[q]
-    return traffic * host_rate / bytes_per_second / (1 - 1 / hosts)
-
-
-def print_break_even(plain: float, curve: float, hosts: int) -> None:
-    links = {"1 Gbit/s": min(1e9 / 8, curve), "10, CURVE": min(10e9 / 8, curve),
-             "10, insecure": min(10e9 / 8, plain), "100, insecure": min(100e9 / 8, plain)}
-    print(f"\nthe n from which {hosts} hosts of {CORES_PER_HOST} cores beat one")
-    print(f"{'field':>10} {'G/s a core':>11}", *(f"{name:>14}" for name in links))
-    for q in BYTES_PER_ENTRY:
-        rate = core_rate(q)
-        sizes = (break_even(q, CORES_PER_HOST * rate, hosts, link) for link in links.values())
-        print(f"{f'GF({q})':>10} {rate / 1e9:11.0f}", *(f"{round(n, -3):14,.0f}" for n in sizes))
-
-
-def main(bin_dir: str, n: str = "16384", rounds: str = "3") -> None:
+def main(bin_dir: str, n: str = "8192", rounds: str = "3") -> None:
     os.environ["PATH"] = f"{Path(bin_dir).resolve()}:{os.environ['PATH']}"
     print(f"{cpu_name()}, {os.cpu_count()} processors, load {os.getloadavg()[0]:.1f}")
     compare_transports(int(n), int(rounds))
     print("\nwhat the tracker encodes and sends, over GF(251) with a split of 8x1x8")
-    print_break_even(tracker_rate("insecure"), tracker_rate("CURVE"), hosts=4)
+    for transport in TRANSPORTS[1:]:
+        print_tracker_rate(transport)
 
 
 if __name__ == "__main__":
