@@ -37,11 +37,11 @@ struct job_spec {
 
     const char *listen;
     const char *key; /* the path of a key file */
-    bool insecure;
     const char *launch;
-    uint32_t remote_workers; /* how many to plan for */
     double link_bytes_per_second;
+    uint32_t remote_workers; /* how many to plan for */
     enum exchange_mode exchange;
+    bool insecure;
 
     size_t memory_bytes; /* 0 for what the host has available */
     const char *scratch;

@@ -91,7 +91,7 @@ Test(journal, the_summary_accounts_for_every_result_and_worker)
     assert_member(summary, NULL, "results",
                   "{'received': 4, 'rejected': 1, 'restored': 1, 'needed': null, 'rank': 3,"
                   " 'issued': 8, 'late': 1, 'lost': 2}");
-    assert_member(summary, NULL, "bytes", "{'sent': 80, 'received': 5}");
+    assert_member(summary, NULL, "bytes", "{'sent': 80, 'received': 5, 'between_workers': 0}");
     assert_member(summary, NULL, "notes", "['caf?']");
     assert_member(summary, "workers", "wrong", "[1]");
     assert_member(summary, "workers", "lost", "[2]");
