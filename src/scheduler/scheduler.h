@@ -199,7 +199,7 @@ enum worker_condition {
     CONDITION_STALLED  /* it is quiet, or worse */
 };
 
-enum worker_condition scheduler_condition(const struct scheduler *scheduler, uint32_t worker);
+enum worker_condition scheduler_condition(const struct scheduler *scheduler, uint32_t number);
 
 /*
  * Holds exactly the useful results that were accepted or restored, and not rejected or withdrawn.

@@ -111,7 +111,7 @@ agdmm_status simulated_link_send(struct simulated_link *link, double seconds,
 agdmm_status peers_init(struct simulated_run *run);
 
 /* A worker starts to gather the share of its newest task. */
-agdmm_status peers_gather(struct simulated_run *run, uint32_t worker, struct virtual_task *task);
+agdmm_status peers_gather(struct simulated_run *run, uint32_t number, struct virtual_task *task);
 
 /* For the actions of the exchange, and for its events. */
 agdmm_status peers_act(struct simulated_run *run, const struct scheduler_action *action);

@@ -53,9 +53,10 @@ static bool fits(const struct planning *planning)
 
 static agdmm_status make_plans(struct planning *planning, const struct code_request *request)
 {
+    const struct cluster cluster = planning->cluster;
     char refusal[ERROR_MESSAGE_SIZE];
 
-    TRY(plan_job_for_any_host(planning->field, planning->shape, request, &planning->cluster,
+    TRY(plan_job_for_any_host(planning->field, planning->shape, request, &cluster,
                               &planning->ranking, refusal));
     if (refusal[0])
         print_message("submit would be refused here: %s", refusal);
