@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from support import oracle
-from support.jobs import (FOUR_OF_SIX, PAPER_CODE, Product, Tracker, named_segments, numbers,
+from support.jobs import (FOUR_OF_SIX, PAPER_CODE, Product, named_segments, numbers,
                           wait_until)
 from support.programs import SOURCE_DIR, overridden, run, run_json
 from support.terminal import Terminal
