@@ -405,8 +405,8 @@ static void write_legend(const struct job_summary *run, FILE *page)
         const struct look look = look_of(run, order[i]);
         uint64_t count = job_summary_tasks(run, order[i]);
 
-        for (const struct task_record *task = run->tasks; task < run->tasks + run->task_count;
-             task++) {
+        for (size_t index = 0; index < run->task_count; index++) {
+            const struct task_record *task = &run->tasks[index];
             const bool is_stalled =
                 task->outcome == order[i] && job_summary_task_stalled(run, task);
             count -= is_stalled;
