@@ -46,6 +46,7 @@ SOAK_SEED = 0
 soak: all
 	AGDMM_BUILD_DIR='$(abs_builddir)' $(PYTHON) -B $(srcdir)/tests/soak.py $(SOAK_JOBS) $(SOAK_SEED)
 
+EXTRA_DIST += tests/emulation/check.sh tests/emulation/emulated_intrinsics.h
 EXTRA_DIST += tests/install/check.sh
 EXTRA_DIST += tests/install/libc.sh
 EXTRA_DIST += tests/install/sysroot.sh

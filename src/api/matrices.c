@@ -10,6 +10,12 @@
 #include "store/operands.h"
 #include "store/output.h"
 
+enum {
+    CACHE_LINE = 64,
+    SMALL_BYTES = 1 << 20,
+    SMALL_WORK = 1 << 20 /* multiply-adds */
+};
+
 agdmm_status hand_over_matrix(agdmm_status so_far, struct matrix packed, agdmm_matrix **matrix)
 {
     *matrix = so_far == AGDMM_OK ? memory_array(1, sizeof **matrix) : NULL;
@@ -44,7 +50,8 @@ agdmm_status check_factors(const agdmm_matrix *a, const agdmm_matrix *b)
 struct multiply_options options_for_threads(uint32_t threads)
 {
     const size_t wanted = threads == 0 ? parallel_processors() : threads;
-    return (struct multiply_options){.threads = (uint32_t)size_min(wanted, PARALLEL_MAX_THREADS)};
+    return (struct multiply_options){.threads = (uint32_t)size_min(wanted, PARALLEL_MAX_THREADS),
+                                     .spare_bytes = MULTIPLY_ASK_HOST};
 }
 
 void agdmm_matrix_free(agdmm_matrix *matrix)
@@ -125,18 +132,52 @@ agdmm_status agdmm_matrix_transpose(const agdmm_matrix *matrix, agdmm_matrix **t
     return hand_over_matrix(status, packed, transpose);
 }
 
+/*
+ * A small product takes no longer than two zeroed allocations, so its entries follow its handle in
+ * one that is not zeroed.
+ */
+static agdmm_status new_product(const struct field *field, size_t rows, size_t cols,
+                                agdmm_matrix **product)
+{
+    const size_t bytes = matrix_bytes(field, rows, cols);
+    struct matrix packed = {0};
+
+    if (bytes > SMALL_BYTES) {
+        const agdmm_status status = matrix_new(field, rows, cols, &packed);
+        return hand_over_matrix(status, packed, product);
+    }
+
+    agdmm_matrix *made = memory_unzeroed(sizeof *made + CACHE_LINE + bytes);
+    if (!made)
+        return AGDMM_NO_MEMORY;
+
+    uint8_t *entries = (uint8_t *)(made + 1);
+    made->packed =
+        matrix_over(field_retain(field), rows, cols, entries + -(uintptr_t)entries % CACHE_LINE);
+    *product = made;
+    return AGDMM_OK;
+}
+
 agdmm_status agdmm_matrix_multiply(const agdmm_matrix *a, const agdmm_matrix *b, uint32_t threads,
                                    agdmm_matrix **product)
 {
-    const struct multiply_options options = options_for_threads(threads);
-    struct matrix c = {0};
+    const struct matrix *left = &a->packed;
+    const struct matrix *right = &b->packed;
+    agdmm_matrix *c = NULL;
+
+    /* Counting the processors takes longer than such a product. */
+    const size_t work = size_multiply(size_multiply(left->rows, left->cols), right->cols);
+    const struct multiply_options options = options_for_threads(work < SMALL_WORK ? 1 : threads);
 
     agdmm_status status = check_factors(a, b);
     if (status == AGDMM_OK)
-        status = matrix_new(a->packed.field, a->packed.rows, b->packed.cols, &c);
+        status = new_product(left->field, left->rows, right->cols, &c);
     if (status == AGDMM_OK)
-        status = matrix_multiply(&c, &a->packed, &b->packed, &options);
-    return hand_over_matrix(status, c, product);
+        status = matrix_multiply(&c->packed, left, right, &options);
+    if (status != AGDMM_OK)
+        agdmm_matrix_free(c);
+    *product = status == AGDMM_OK ? c : NULL;
+    return status;
 }
 
 agdmm_status agdmm_matrix_verify(const agdmm_matrix *a, const agdmm_matrix *b,

@@ -4,6 +4,7 @@ libcore_la_SOURCES += src/base/file.c src/base/file.h
 libcore_la_SOURCES += src/base/host/address.c src/base/host/address.h
 libcore_la_SOURCES += src/base/host/cgroup.c src/base/host/cgroup.h
 libcore_la_SOURCES += src/base/host/cpu.c src/base/host/cpu.h
+libcore_la_SOURCES += src/base/host/intrinsics.h
 libcore_la_SOURCES += src/base/host/limits.c src/base/host/limits.h
 libcore_la_SOURCES += src/base/host/spawn.c src/base/host/spawn.h
 libcore_la_SOURCES += src/base/json.c src/base/json.h

@@ -38,6 +38,13 @@ void *memory_array(size_t count, size_t item_bytes)
     return array ? array : out_of_memory(bytes);
 }
 
+void *memory_unzeroed(size_t bytes)
+{
+    void *memory = bytes <= PTRDIFF_MAX ? malloc(size_max(bytes, 1)) : NULL;
+
+    return memory ? memory : out_of_memory(bytes);
+}
+
 void *memory_grow(void *array, size_t *capacity, size_t count, size_t item_bytes)
 {
     if (array && count <= *capacity)

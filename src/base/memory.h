@@ -10,6 +10,9 @@
 /* `count` zeroed items. Release with free(). */
 void *memory_array(size_t count, size_t item_bytes) __attribute__((malloc));
 
+/* For scratch memory that is written before it is read. Release with free(). */
+void *memory_unzeroed(size_t bytes) __attribute__((malloc));
+
 /*
  * Returns `array` with room for at least `count` items, new ones zeroed, and updates *capacity.
  * On failure `array` is untouched and still the caller's.

@@ -1,11 +1,14 @@
 #include "field/axpy_avx2.h"
 
 #ifdef HAVE_AVX2
-#include <immintrin.h>
-
+#include "base/host/intrinsics.h"
 #include "base/specialized.h"
 
+#ifdef EMULATE_INTRINSICS
+#define AVX2
+#else
 #define AVX2 __attribute__((target("avx2,fma")))
+#endif
 #define UNROLLED _Pragma("GCC unroll 6")
 
 enum {

@@ -12,12 +12,16 @@ extern const struct kernel reference_kernel;
 extern const struct kernel openblas_float_kernel;
 extern const struct kernel openblas_double_kernel;
 extern const struct kernel openblas_limb_kernel;
+extern const struct kernel avx2_doubles[2];
+extern const struct kernel avx2_direct_rows[5];
+extern const struct kernel avx2_direct_dots[5];
 extern const struct kernel vbmi_kernel;
 extern const struct kernel ifma_kernel;
 extern const struct kernel ifma_limb_kernel;
 
 extern const struct kernel *const portable_kernels[];
 extern const struct kernel *const avx2_kernels[];
+extern const struct kernel *const avx2_gfni_kernels[];
 extern const struct kernel *const avx512_vnni_kernels[];
 extern const struct kernel *const avx512_gfni_kernels[];
 

@@ -5,6 +5,10 @@
  * Stored form. Kernels read and write rows as matrices store them: reduced residues of 1, 8, 16
  * or 32 bits, by the size of the prime. Rows that a kernel reads have no particular alignment.
  *
+ * A kernel for GF(3) may take the two-bit form instead, with four entries to a byte and the first
+ * in the lowest bits. The caller then makes copies of the matrices, on which all sums cost a
+ * quarter.
+ *
  * Blocks. The caller cuts a product into blocks, whose sides are multiples of the kernel's steps
  * and at most its block sizes. It extends the operands by zeros to such sides, so that a kernel
  * never meets an edge. For each block the caller
@@ -16,9 +20,14 @@
  *
  * One packed A serves many packed B. Both layouts are the kernel's own business.
  *
+ * Direct kernels. Packing does not pay for a small product, or for one with a thin side. A direct
+ * kernel reads A and B where they lie, writes C itself, and has none of the functions above. Its
+ * block sizes bound one call. Its steps and tiles only tell the model of costs.h what it rounds
+ * sides up to, and after how many rows it reads B again, and after how many columns A.
+ *
  * Exactness. A tile holds reduced residues for all entries and any depth up to `block_depth`.
  * The bound that keeps an accumulator from overflowing stands beside each kernel. The caller has
- * floating point round to nearest.
+ * floating point round to nearest, except for a direct kernel.
  */
 #ifndef KERNEL_KERNEL_H
 #define KERNEL_KERNEL_H
@@ -40,13 +49,19 @@ struct block {
     void *workspace; /* workspace_bytes + min(rows, tile_rows) * workspace_row_bytes */
 };
 
-/* What the planner knows of a kernel's speed, as measured on one core of a 3.3 GHz Zen 5. */
-struct kernel_costs {
-    double rate;          /* multiply-adds a second, in the innermost loop */
-    double pack_seconds;  /* for an entry of A or B */
-    double extra_rows;    /* starting a tile takes as long as this many more rows */
-    double extra_depth;   /* finishing it takes as long as this much more depth */
-    double start_seconds; /* once for a product */
+/* C = AB on rows in the stored form, of any sides above 0. The padding of C's rows is written too.
+ */
+struct direct_product {
+    uint32_t prime;
+    size_t rows;
+    size_t depth;
+    size_t cols;
+    const uint8_t *a;
+    const uint8_t *b;
+    uint8_t *c;
+    size_t a_stride; /* bytes */
+    size_t b_stride;
+    size_t c_stride;
 };
 
 struct kernel {
@@ -55,6 +70,8 @@ struct kernel {
     uint32_t least_prime;
     uint32_t greatest_prime;
     uint32_t most_threads; /* 0 for any number */
+    bool takes_two_bits;
+    bool is_not_inherited; /* since the later families have the same kernel on wider vectors */
 
     size_t row_step;
     size_t depth_step; /* whole bytes in the stored form */
@@ -70,7 +87,6 @@ struct kernel {
     size_t b_step_bytes;
     size_t workspace_bytes;
     size_t workspace_row_bytes;
-    struct kernel_costs costs;
 
     /* Called before each product that so many threads will share, unless NULL. */
     agdmm_status (*prepare)(uint32_t threads);
@@ -92,6 +108,9 @@ struct kernel {
      * entries apart and start on 64 bytes. Columns beyond the block may hold anything.
      */
     void (*multiply)(const struct block *block, size_t row, size_t col, uint8_t *tile);
+
+    /* NULL unless it is a direct kernel. It takes at most 32 KiB of the stack. */
+    void (*multiply_directly)(const struct direct_product *product);
 };
 
 /* A multiple of some rows in the stored form. */
@@ -111,11 +130,12 @@ struct addition {
     size_t bytes; /* of each row */
     uint32_t prime;
     bool overwrite;
+    bool in_two_bits;
 };
 
 typedef void kernel_adder(const struct addition *addition);
 
-/* The kernels that a family may use for a prime, best first: index 0, 1, ... until NULL. */
+/* The kernels that a family may use for a prime, as index 0, 1, ... until NULL. */
 const struct kernel *kernel_for(enum cpu_family family, uint32_t prime, size_t index);
 
 kernel_adder *kernel_adder_for(enum cpu_family family);
@@ -126,6 +146,12 @@ static inline size_t stored_bits(uint32_t prime)
     if (prime == 2)
         return 1;
     return prime < 256 ? 8 : prime < 65536 ? 16 : 32;
+}
+
+/* The size of an entry in the form that a kernel takes. */
+static inline size_t kernel_bits(const struct kernel *kernel, uint32_t prime)
+{
+    return kernel->takes_two_bits ? 2 : stored_bits(prime);
 }
 
 #endif

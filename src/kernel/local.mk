@@ -1,3 +1,4 @@
+libcore_la_SOURCES += src/kernel/costs.c src/kernel/costs.h src/kernel/costs.def
 libcore_la_SOURCES += src/kernel/families.h
 libcore_la_SOURCES += src/kernel/gemm.h
 libcore_la_SOURCES += src/kernel/kernel.c src/kernel/kernel.h
@@ -7,12 +8,16 @@ libcore_la_SOURCES += src/kernel/portable/blas.c src/kernel/portable/blas.h
 libcore_la_SOURCES += src/kernel/portable/kernels.c
 libcore_la_SOURCES += src/kernel/portable/openblas.c
 libcore_la_SOURCES += src/kernel/portable/reference.c
+libcore_la_SOURCES += src/kernel/templates/direct_bits.inc
 libcore_la_SOURCES += src/kernel/templates/gemm.inc src/kernel/templates/gemm_tile.inc
+libcore_la_SOURCES += src/kernel/templates/instructions.h
 libcore_la_SOURCES += src/kernel/templates/nibbles.inc
+libcore_la_SOURCES += src/kernel/templates/quads.inc
 libcore_la_SOURCES += src/kernel/templates/rows.inc
 libcore_la_SOURCES += src/kernel/templates/rows_vector.h
 libcore_la_SOURCES += src/kernel/templates/sums.inc
 libcore_la_SOURCES += src/kernel/templates/tables.inc
+libcore_la_SOURCES += src/kernel/templates/two_bits.inc
 libcore_la_SOURCES += src/kernel/templates/vector.h
 libcore_la_SOURCES += src/kernel/templates/words.inc
 
@@ -23,7 +28,15 @@ if HAVE_AVX2
 noinst_LTLIBRARIES += src/kernel/libavx2.la
 libcore_la_LIBADD += src/kernel/libavx2.la
 src_kernel_libavx2_la_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS)
-src_kernel_libavx2_la_SOURCES = src/kernel/avx2/kernels.c
+src_kernel_libavx2_la_SOURCES = src/kernel/avx2/doubles.c src/kernel/avx2/kernels.c src/kernel/avx2/lanes.h
+src_kernel_libavx2_la_SOURCES += src/kernel/avx2/direct_dots.c src/kernel/avx2/direct_rows.c
+endif
+
+if HAVE_AVX2_GFNI
+noinst_LTLIBRARIES += src/kernel/libavx2gfni.la
+libcore_la_LIBADD += src/kernel/libavx2gfni.la
+src_kernel_libavx2gfni_la_CFLAGS = $(AM_CFLAGS) $(AVX2_GFNI_CFLAGS)
+src_kernel_libavx2gfni_la_SOURCES = src/kernel/avx2/gfni.c
 endif
 
 if HAVE_AVX512

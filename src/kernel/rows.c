@@ -11,6 +11,7 @@ const struct row_kernels *row_kernels(void)
         return &rows_avx512;
 #endif
 #ifdef HAVE_AVX2
+    case CPU_AVX2_GFNI:
     case CPU_AVX2:
         return &rows_avx2;
 #endif

@@ -54,6 +54,10 @@ struct row_kernels {
     void (*split_digits)(struct row_planes planes, uint16_t *numbers, size_t count);
     void (*join_digits)(uint16_t *numbers, struct row_planes planes, size_t count);
 
+    /* Between residues of 3 in bytes and their two-bit form, of which there are `bytes` bytes. */
+    void (*to_two_bits)(uint8_t *narrow, const uint8_t *wide, size_t bytes);
+    void (*from_two_bits)(uint8_t *wide, const uint8_t *narrow, size_t bytes);
+
     /*
      * Takes 64 / entry_bits rows of `words` words, a multiple of 8. The words at the same place in
      * each row are a square of entries; transposes every such square where it lies.

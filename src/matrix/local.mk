@@ -10,8 +10,12 @@ libcore_la_SOURCES += src/matrix/transpose.c
 
 libcore_la_SOURCES += src/matrix/multiply/batch.c src/matrix/multiply/batch.h
 libcore_la_SOURCES += src/matrix/multiply/blocking.c src/matrix/multiply/blocking.h
+libcore_la_SOURCES += src/matrix/multiply/calibration.c src/matrix/multiply/calibration.h
+libcore_la_SOURCES += src/matrix/multiply/direct.c src/matrix/multiply/direct.h
 libcore_la_SOURCES += src/matrix/multiply/formula.c src/matrix/multiply/formula.h
+libcore_la_SOURCES += src/matrix/multiply/method.c src/matrix/multiply/method.h
 libcore_la_SOURCES += src/matrix/multiply/multiply.c src/matrix/multiply/multiply.h
+libcore_la_SOURCES += src/matrix/multiply/outer.c src/matrix/multiply/outer.h
 libcore_la_SOURCES += src/matrix/multiply/pool.c src/matrix/multiply/pool.h
 libcore_la_SOURCES += src/matrix/multiply/schedule.c src/matrix/multiply/schedule.h
 libcore_la_SOURCES += src/matrix/multiply/strassen.c src/matrix/multiply/strassen.h

@@ -24,7 +24,11 @@ size_t matrix_column_unit(const struct field *field)
 
 size_t matrix_row_bytes(const struct field *field, size_t cols)
 {
-    return size_multiply(divide_up(cols, matrix_column_unit(field)), sizeof(uint64_t));
+    /* Not by dividing by the unit, which takes as long as the rest of a small product's set-up. */
+    const size_t bits = matrix_entry_bits(field);
+    const size_t words = size_add(size_multiply(cols / 64, bits), divide_up(cols % 64 * bits, 64));
+
+    return size_multiply(words, sizeof(uint64_t));
 }
 
 size_t matrix_bytes(const struct field *field, size_t rows, size_t cols)

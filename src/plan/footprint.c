@@ -3,7 +3,7 @@
 #include "base/sizes.h"
 #include "codec/verify.h"
 #include "kernel/rows.h"
-#include "matrix/multiply/tasks.h"
+#include "matrix/multiply/multiply.h"
 #include "plan/buffers.h"
 #include "store/budget.h"
 
@@ -236,20 +236,16 @@ static void add_product(struct allocations *lasting, struct allocations *reduce,
 
 struct worker_memory footprint_of_worker(const struct workload *workload, struct shape share)
 {
-    const struct extent whole = {share.rows, share.inner, share.cols};
-    if (share.rows == 0 || share.inner == 0 || share.cols == 0)
-        return (struct worker_memory){0};
-
-    const struct schedule schedule =
-        schedule_choose(cpu_family_in_use(), workload->field, whole, workload->cluster.threads);
-    const bool loads_openblas = schedule.kernel->prepare != NULL;
-    const size_t thread_bytes = THREAD_BYTES + (loads_openblas ? OPENBLAS_THREAD_BYTES : 0);
+    const struct multiply_memory memory =
+        multiply_memory(workload->field, share, workload->cluster.threads);
+    const size_t thread_bytes = THREAD_BYTES + (memory.loads_openblas ? OPENBLAS_THREAD_BYTES : 0);
     struct allocations scratch = {0};
 
-    add_blocks(&scratch, 1, tasks_scratch_bytes(&schedule, workload->field));
+    add_blocks(&scratch, 1, memory.scratch_bytes);
     return (struct worker_memory){.busy_bytes = scratch.mapped,
-                                  .lasting_bytes = scratch.heap + schedule.threads * thread_bytes,
-                                  .loads_openblas = loads_openblas};
+                                  .lasting_bytes = scratch.heap + memory.threads * thread_bytes,
+                                  .spare_bytes = memory.spare_bytes,
+                                  .loads_openblas = memory.loads_openblas};
 }
 
 /* What a tracker holds whether or not its matrices are in memory. */

@@ -12,6 +12,7 @@
 struct worker_memory {
     size_t busy_bytes;    /* only while it multiplies */
     size_t lasting_bytes; /* from its first product on */
+    size_t spare_bytes;   /* with which it would be quicker; no other figure counts them */
     bool loads_openblas;
 };
 

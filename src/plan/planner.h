@@ -48,11 +48,12 @@ struct plan {
     struct rounds rounds;
     struct layout layout; /* of the exchange between peers, if the plan has one */
     uint32_t local_workers;
-    uint32_t slots;    /* of shared memory; each holds one share and its result */
-    size_t peak_bytes; /* the most that the tracker and its local workers hold together */
-    double seconds;    /* if no worker is slow, without the first reading and the last check and
-                          writing */
-    double score;      /* what decides: the seconds, raised for stragglers and by penalties */
+    uint32_t slots;     /* of shared memory; each holds one share and its result */
+    size_t spare_bytes; /* that each local worker may take to multiply more quickly */
+    size_t peak_bytes;  /* the most that the tracker and its local workers hold together */
+    double seconds;     /* if no worker is slow, without the first reading and the last check and
+                           writing */
+    double score;       /* what decides: the seconds, raised for stragglers and by penalties */
 };
 
 /* A plan in one round. Fails with the nearest possible request, or with the memory that it needs.

@@ -9,6 +9,7 @@
 
 #include "base/sizes.h"
 #include "base/text.h"
+#include "kernel/costs.h"
 #include "matrix/multiply/multiply.h"
 #include "plan/cost.h"
 #include "store/budget.h"
@@ -303,9 +304,9 @@ static agdmm_status plan_with_peers(const struct field *field, struct shape shap
     return status;
 }
 
-agdmm_status plan_job(const struct field *field, struct shape shape,
-                      const struct code_request *request, const struct cluster *cluster,
-                      struct ranking *ranking)
+static agdmm_status plan_with_best_exchange(const struct field *field, struct shape shape,
+                                            const struct code_request *request,
+                                            const struct cluster *cluster, struct ranking *ranking)
 {
     const bool is_empty = shape.rows == 0 || shape.inner == 0 || shape.cols == 0;
     struct cluster settled = *cluster;
@@ -321,6 +322,32 @@ agdmm_status plan_job(const struct field *field, struct shape shape,
     settled.exchange = EXCHANGE_TRACKER;
     const agdmm_status status = plan_through_tracker(field, shape, request, &settled, ranking);
     return keep_quicker(ranking, &with_peers) ? AGDMM_OK : status;
+}
+
+/* What the local workers would like, as far as the memory that the plan leaves goes. */
+static void grant_spare_memory(const struct field *field, const struct cluster *cluster,
+                               struct plan *plan)
+{
+    const struct workload workload = workload_of_round(field, plan->rounds, cluster);
+    const struct shape share = share_shape(field, plan->code->split, plan->rounds.each);
+    const size_t room = cluster->round_bytes - size_min(plan->peak_bytes, cluster->round_bytes);
+
+    if (plan->local_workers == 0)
+        return;
+    plan->spare_bytes = size_min(footprint_of_worker(&workload, share).spare_bytes,
+                                 room / plan->local_workers / 8 * 7);
+    plan->peak_bytes += plan->local_workers * plan->spare_bytes;
+}
+
+agdmm_status plan_job(const struct field *field, struct shape shape,
+                      const struct code_request *request, const struct cluster *cluster,
+                      struct ranking *ranking)
+{
+    TRY(costs_check());
+    TRY(plan_with_best_exchange(field, shape, request, cluster, ranking));
+    for (size_t i = 0; i < ranking->count; i++)
+        grant_spare_memory(field, cluster, &ranking->plans[i]);
+    return AGDMM_OK;
 }
 
 agdmm_status plan_job_for_any_host(const struct field *field, struct shape shape,
@@ -360,4 +387,12 @@ agdmm_status plan_rounds_in_process(const struct field *field, struct shape shap
                 "this product needs at least %s of memory, but only %s is available; use fewer "
                 "--threads, or give it more with --memory or on a larger host",
                 text_bytes(best.estimate.peak_bytes).text, text_bytes(cluster->round_bytes).text);
+}
+
+size_t plan_spare_in_process(const struct field *field, struct rounds rounds,
+                             const struct cluster *cluster)
+{
+    const struct workload workload = workload_of_round(field, rounds, cluster);
+
+    return cluster->round_bytes - size_min(footprint_in_process(&workload), cluster->round_bytes);
 }

@@ -24,4 +24,8 @@ agdmm_status plan_job_for_any_host(const struct field *field, struct shape shape
 agdmm_status plan_rounds_in_process(const struct field *field, struct shape shape,
                                     const struct cluster *cluster, struct rounds *rounds);
 
+/* The memory that such rounds leave, which their products may take to be quicker. */
+size_t plan_spare_in_process(const struct field *field, struct rounds rounds,
+                             const struct cluster *cluster);
+
 #endif

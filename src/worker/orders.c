@@ -113,6 +113,7 @@ static agdmm_status on_task(struct session *session, const struct message *messa
     task->turn = session->turns++;
     task->received[SIDE_A] = task->received[SIDE_B] = (struct cursor){0};
     task->request.threads = session->threads;
+    task->request.spare_bytes = session->spare_bytes;
     task->request.least_seconds = (double)message->microseconds * 1e-6;
     if (session->arena)
         return take_slot(session, task, message);

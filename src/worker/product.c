@@ -149,6 +149,7 @@ static agdmm_status carry_out(struct product *product, double start)
         .threads = request->threads,
         .cancel = &product->cancel,
         .progress = &product->progress,
+        .spare_bytes = request->spare_bytes,
     };
     struct matrix a = request->matrices.a;
     struct matrix result = request->matrices.result;

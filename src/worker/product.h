@@ -12,6 +12,7 @@ struct product_request {
     const struct arena *arena; /* if the matrices are its slot, and NULL otherwise */
     uint32_t slot;
     uint32_t threads;
+    size_t spare_bytes;
     enum injected_fault fault;
     double least_seconds; /* an injected delay: the product ends no sooner */
 

@@ -19,10 +19,15 @@ size_t session_memory(const struct worker_options *options)
     return size_min(options->memory_bytes ? options->memory_bytes : SIZE_MAX, memory_available());
 }
 
-static agdmm_status check_memory(size_t bytes, size_t available)
+/* Products get at most half of what is left, since other workers may share the host. */
+static agdmm_status take_memory(struct session *session, size_t bytes, size_t available)
 {
-    if (bytes <= available && bytes != SIZE_MAX)
+    if (bytes <= available && bytes != SIZE_MAX) {
+        session->spare_bytes = size_min(
+            (available - bytes) / 2,
+            multiply_memory(session->field, session->share_shape, session->threads).spare_bytes);
         return AGDMM_OK;
+    }
     return FAIL(AGDMM_NO_MEMORY,
                 "a worker needs %s for this job, but has only %s; use a finer --split or a smaller "
                 "--round",
@@ -55,7 +60,7 @@ static agdmm_status join_exchange(struct session *session, const struct session_
 
     const struct peer_memory needs =
         footprint_of_peer(session->field, &session->layout, session->threads);
-    TRY(check_memory(size_add(needs.fixed_bytes, needs.room_bytes), memory));
+    TRY(take_memory(session, size_add(needs.fixed_bytes, needs.room_bytes), memory));
     if (layout_steps(&session->layout) > 1)
         TRY(matrix_new(session->field, share.rows, share.cols, &session->term));
     if (peer_new(&job, setting->descriptor, &session->peer) != AGDMM_OK) {
@@ -63,7 +68,8 @@ static agdmm_status join_exchange(struct session *session, const struct session_
         return AGDMM_OK;
     }
 
-    const double times = (double)(memory - needs.fixed_bytes) / (double)needs.room_bytes;
+    const double times =
+        (double)(memory - needs.fixed_bytes - session->spare_bytes) / (double)needs.room_bytes;
     session->stripe_room = (uint32_t)fmin(needs.stripes * times, UINT32_MAX);
     session->result_room = (uint32_t)fmin(needs.results * times, UINT32_MAX);
     return AGDMM_OK;
@@ -75,13 +81,17 @@ static agdmm_status prepare(struct session *session, const struct session_settin
     TRY(field_new(job->order, job->modulus, &session->field));
     TRY(multiply_kernel_name(session->field, &session->kernel));
     TRY(product_new(&session->product));
-    if (setting->local)
+    if (setting->local) {
+        const char *spare = getenv(LOCAL_SPARE_VARIABLE);
+
+        session->spare_bytes = spare ? strtoull(spare, NULL, 10) : 0;
         return arena_attach(LOCAL_WORKER_ARENA_DESCRIPTOR, session->field, session->share_shape,
                             session->slots, &session->arena);
+    }
 
     const size_t memory = session_memory(setting->options);
-    TRY(check_memory(
-        footprint_of_remote_worker(session->field, session->share_shape, session->threads),
+    TRY(take_memory(
+        session, footprint_of_remote_worker(session->field, session->share_shape, session->threads),
         memory));
     if (layout_exists(&session->layout))
         TRY(join_exchange(session, setting, memory));

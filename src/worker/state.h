@@ -42,6 +42,7 @@ struct session {
     struct shape share_shape;
     uint32_t slots;
     uint32_t threads;
+    size_t spare_bytes;  /* that a product may take */
     struct arena *arena; /* NULL in a remote worker */
     struct product *product;
     struct session_task tasks[WIRE_MAX_HELD]; /* the first WIRE_MAX_TASKS are for shares */

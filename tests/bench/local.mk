@@ -1,10 +1,9 @@
 # make bench BENCH_FLAGS=--help. Other libraries are timed if they are installed, each in a
 # program of its own, so that none is ever linked into the product.
-EXTRA_PROGRAMS += tests/bench/peaks tests/bench/peer-agdmm
-tests_bench_peaks_LDADD = libcore.la
-tests_bench_peer_agdmm_LDADD = libcore.la
+EXTRA_PROGRAMS += tests/bench/peer-agdmm
+tests_bench_peer_agdmm_LDADD = libagdmm.la
 tests_bench_peer_agdmm_SOURCES = tests/bench/peer_agdmm.c tests/bench/peer.h
-CLEANFILES += tests/bench/peer-fflas tests/bench/peer-m4ri
+CLEANFILES += rates.svg tests/bench/peer-fflas tests/bench/peer-m4ri
 
 PEER_CXXFLAGS = -O2
 if HAVE_AVX2
@@ -21,9 +20,17 @@ tests/bench/peer-fflas: tests/bench/peer_fflas.cc tests/bench/peer.h
 	  $(CXX) $(PEER_CXXFLAGS) -o $@ $(srcdir)/tests/bench/peer_fflas.cc $$flags; \
 	else echo 'To time FFLAS too: apt-get install fflas-ffpack'; fi
 
-bench: tests/bench/peaks$(EXEEXT) tests/bench/peer-agdmm$(EXEEXT)
+bench: tests/bench/peer-agdmm$(EXEEXT)
 	@$(MAKE) $(AM_MAKEFLAGS) -s tests/bench/peer-m4ri tests/bench/peer-fflas
-	@python3 $(srcdir)/tests/bench/products.py $(BENCH_FLAGS)
+	@python3 -B $(srcdir)/tests/bench/products.py $(BENCH_FLAGS)
+
+EXTRA_PROGRAMS += tests/bench/model
+tests_bench_model_SOURCES = tests/bench/model.c
+tests_bench_model_LDADD = libcore.la
+
+bench-model: tests/bench/model$(EXEEXT)
+	@grep -m 1 'model name' /proc/cpuinfo || uname -m
+	@tests/bench/model $(BENCH_FLAGS)
 
 EXTRA_PROGRAMS += tests/bench/rows
 tests_bench_rows_SOURCES = tests/bench/rows.c
@@ -52,7 +59,7 @@ bench-plan: tests/bench/plan$(EXEEXT)
 CLEANFILES += scaling.svg stragglers.svg
 
 bench-scaling: agdmm-job$(EXEEXT)
-	@python3 $(srcdir)/tests/bench/scaling.py ./agdmm-job$(EXEEXT) scaling.svg $(BENCH_FLAGS)
+	@python3 -B $(srcdir)/tests/bench/scaling.py ./agdmm-job$(EXEEXT) scaling.svg $(BENCH_FLAGS)
 
 bench-stragglers: $(bin_PROGRAMS)
 	@$(PYTHON) $(srcdir)/tests/bench/stragglers.py ./agdmm-job$(EXEEXT) stragglers.svg \
@@ -74,6 +81,7 @@ EXTRA_DIST += tests/bench/exchange.py
 EXTRA_DIST += tests/bench/jobs.py
 EXTRA_DIST += tests/bench/peer_fflas.cc
 EXTRA_DIST += tests/bench/peer_m4ri.cc
+EXTRA_DIST += tests/bench/plot.py
 EXTRA_DIST += tests/bench/products.py
 EXTRA_DIST += tests/bench/remote.py
 EXTRA_DIST += tests/bench/rounds.py

@@ -3,8 +3,8 @@
  *
  *     PROGRAM Q ROWS INNER COLS THREADS
  *
- * multiplies the two matrices that peer_entry defines, once, and prints one line: the seconds that
- * the product alone took, the product's checksum, and a few words on how it was done. Entries are
+ * multiplies the two matrices that peer_entry defines, and prints one line: the seconds that one
+ * product takes by a peer_timer, its checksum, and a few words on how it was done. Entries are
  * element numbers under Conway's modulus. A program that does not have the field, the shape or the
  * threads exits with PEER_DECLINES. This header is both C and C++.
  */
@@ -12,6 +12,7 @@
 #define TESTS_BENCH_PEER_H
 
 #include <inttypes.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -79,9 +80,68 @@ static inline double peer_seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+/*
+ * Start from {0}, and multiply while peer_timer_runs. A long product is made once. A short one is
+ * repeated for 30 ms, in batches of about a millisecond, and the best batch counts.
+ */
+struct peer_timer {
+    double seconds; /* of one product */
+    double began;
+    double batch_began;
+    size_t batch;
+    size_t left;
+};
+
+static inline bool peer_timer_runs(struct peer_timer *timer)
+{
+    if (timer->left > 1)
+        return timer->left--;
+
+    const double now = peer_seconds();
+    if (timer->batch == 0) {
+        timer->seconds = 1e9;
+        timer->began = now;
+        timer->batch = 1;
+    } else {
+        const double each = (now - timer->batch_began) / (double)timer->batch;
+
+        timer->seconds = each < timer->seconds ? each : timer->seconds;
+        timer->batch *= now - timer->batch_began < 1e-3 ? 2 : 1;
+    }
+    timer->left = timer->batch;
+    timer->batch_began = now;
+    return now - timer->began < 0.03;
+}
+
+/* Whether a library's plainer methods are worth timing too. */
+static inline bool peer_is_small_or_thin(const struct peer_case *wanted)
+{
+    return (double)wanted->rows * (double)wanted->inner * (double)wanted->cols <= 1 << 27;
+}
+
+#ifdef __cplusplus
+/* The quickest of several methods. */
+struct peer_best {
+    double seconds = 1e9;
+    const char *method = "";
+
+    template <class Product> void time(const char *name, Product product)
+    {
+        peer_timer timer = {};
+
+        while (peer_timer_runs(&timer))
+            product();
+        if (timer.seconds < seconds) {
+            seconds = timer.seconds;
+            method = name;
+        }
+    }
+};
+#endif
+
 static inline void peer_report(double seconds, uint64_t checksum, const char *method)
 {
-    printf("%.9f %016" PRIx64 " %s\n", seconds, checksum, method);
+    printf("%.12f %016" PRIx64 " %s\n", seconds, checksum, method);
 }
 
 #endif

@@ -1,76 +1,94 @@
-/* Times agdmm's product as peer.h describes, and checks it by Freivalds' test. */
+/*
+ * Times libagdmm as peer.h describes, and checks the product by Freivalds' test. It uses only the
+ * public interface, so it also links with another release. The time includes allocating C.
+ */
 #include "peer.h"
 
-#include "base/memory.h"
-#include "codec/verify.h"
-#include "matrix/multiply/formula.h"
+#include "agdmm.h"
 
-static void fill(struct matrix *matrix, enum peer_matrix which, uint32_t *entries)
+static void require(bool holds, const char *otherwise)
 {
-    for (size_t row = 0; row < matrix->rows; row++) {
-        for (size_t col = 0; col < matrix->cols; col++)
-            entries[col] = peer_entry(which, row, col, matrix->field->order);
-        matrix_pack_row(matrix, row, 0, matrix->cols, entries, sizeof *entries);
-    }
-}
-
-static uint64_t checksum_of(const struct matrix *c, uint32_t *entries)
-{
-    uint64_t checksum = 0;
-
-    for (size_t row = 0; row < c->rows; row++) {
-        matrix_unpack_row(c, row, 0, c->cols, entries, sizeof *entries);
-        for (size_t col = 0; col < c->cols; col++)
-            checksum += peer_checksum(row, col, entries[col]);
-    }
-    return checksum;
-}
-
-static void require(agdmm_status status)
-{
-    if (status != AGDMM_OK) {
-        fprintf(stderr, "%s\n", error_message());
+    if (!holds) {
+        fprintf(stderr, "%s\n", otherwise ? otherwise : agdmm_error_message());
         exit(1);
     }
+}
+
+static size_t width_of(const agdmm_field *field)
+{
+    return agdmm_field_order(field) <= 256 ? 1 : 4;
+}
+
+static uint8_t *new_array(const agdmm_field *field, size_t rows, size_t cols)
+{
+    uint8_t *array = malloc(rows * cols * width_of(field) + 1);
+
+    require(array != NULL, "out of memory");
+    return array;
+}
+
+static agdmm_matrix *make(const agdmm_field *field, enum peer_matrix which, size_t rows,
+                          size_t cols)
+{
+    const uint32_t order = (uint32_t)agdmm_field_order(field);
+    const size_t width = width_of(field);
+    uint8_t *array = new_array(field, rows, cols);
+    agdmm_matrix *matrix;
+
+    for (size_t row = 0; row < rows; row++) {
+        for (size_t col = 0; col < cols; col++) {
+            const uint32_t entry = peer_entry(which, row, col, order);
+            if (width == 1)
+                array[row * cols + col] = (uint8_t)entry;
+            else
+                ((uint32_t *)array)[row * cols + col] = entry;
+        }
+    }
+    require(agdmm_matrix_from_array(field, rows, cols, array, width, cols, &matrix) == AGDMM_OK,
+            NULL);
+    free(array);
+    return matrix;
+}
+
+static uint64_t checksum_of(const agdmm_field *field, const agdmm_matrix *c)
+{
+    const size_t rows = agdmm_matrix_rows(c);
+    const size_t cols = agdmm_matrix_cols(c);
+    const size_t width = width_of(field);
+    uint8_t *array = new_array(field, rows, cols);
+    uint64_t checksum = 0;
+
+    require(agdmm_matrix_to_array(c, array, width, cols) == AGDMM_OK, NULL);
+    for (size_t row = 0, at = 0; row < rows; row++)
+        for (size_t col = 0; col < cols; col++, at++)
+            checksum += peer_checksum(row, col, width == 1 ? array[at] : ((uint32_t *)array)[at]);
+    free(array);
+    return checksum;
 }
 
 int main(int argc, char **argv)
 {
     const struct peer_case wanted = peer_parse(argc, argv);
-    const struct multiply_options options = {.threads = wanted.threads};
-    uint32_t *entries = memory_array(wanted.inner + wanted.cols, sizeof *entries);
-    const struct field *field;
-    const char *kernel;
-    struct matrix a;
-    struct matrix b;
-    struct matrix c;
+    struct peer_timer timer = {0};
+    agdmm_field *field;
+    agdmm_matrix *c = NULL;
     bool correct;
-    char method[128];
 
-    require(entries ? AGDMM_OK : AGDMM_NO_MEMORY);
-    require(field_new(wanted.order, NULL, &field));
-    require(multiply_kernel_name(field, &kernel));
-    require(matrix_new(field, wanted.rows, wanted.inner, &a));
-    require(matrix_new(field, wanted.inner, wanted.cols, &b));
-    require(matrix_new(field, wanted.rows, wanted.cols, &c));
-    fill(&a, PEER_A, entries);
-    fill(&b, PEER_B, entries);
-    matrix_zero(&c);
+    require(agdmm_field_new(wanted.order, NULL, &field) == AGDMM_OK, NULL);
+    agdmm_matrix *a = make(field, PEER_A, wanted.rows, wanted.inner);
+    agdmm_matrix *b = make(field, PEER_B, wanted.inner, wanted.cols);
 
-    const double start = peer_seconds();
-    require(matrix_multiply(&c, &a, &b, &options));
-    const double seconds = peer_seconds() - start;
+    while (peer_timer_runs(&timer)) {
+        agdmm_matrix_free(c);
+        require(agdmm_matrix_multiply(a, b, wanted.threads, &c) == AGDMM_OK, NULL);
+    }
+    require(agdmm_matrix_verify(a, b, c, wanted.threads, &correct) == AGDMM_OK, NULL);
+    require(correct, "the product is wrong");
+    peer_report(timer.seconds, checksum_of(field, c), "agdmm_matrix_multiply");
 
-    require(matrix_verify(&a, &b, &c, &options, &correct));
-    require(correct ? AGDMM_OK : FAIL(AGDMM_FAILED, "the product is wrong"));
-    snprintf(method, sizeof method, "%s %u %u %.9f", kernel, field->characteristic,
-             formula_length(field), multiply_seconds(field, a.rows, a.cols, b.cols));
-    peer_report(seconds, checksum_of(&c, entries), method);
-
-    matrix_free(&a);
-    matrix_free(&b);
-    matrix_free(&c);
-    field_release(field);
-    free(entries);
+    agdmm_matrix_free(a);
+    agdmm_matrix_free(b);
+    agdmm_matrix_free(c);
+    agdmm_field_free(field);
     return 0;
 }

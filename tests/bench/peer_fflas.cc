@@ -1,4 +1,4 @@
-/* Times FFLAS-FFPACK's fgemm over a prime field, as peer.h describes. */
+/* Times FFLAS-FFPACK over a prime field, as peer.h describes. */
 #include "peer.h"
 
 #include <fflas-ffpack/fflas-ffpack-config.h>
@@ -31,12 +31,23 @@ template <class Field> static void time_fgemm(const peer_case &wanted, const std
     const auto b = make(field, PEER_B, wanted.inner, wanted.cols, wanted.order);
     const auto c = make(field, PEER_C, wanted.rows, wanted.cols, wanted.order);
     uint64_t checksum = 0;
+    peer_best best;
 
-    const double start = peer_seconds();
-    FFLAS::fgemm(field, FFLAS::FflasNoTrans, FFLAS::FflasNoTrans, wanted.rows, wanted.cols,
-                 wanted.inner, field.one, a, wanted.inner, b, wanted.cols, field.zero, c,
-                 wanted.cols);
-    const double seconds = peer_seconds() - start;
+    if (wanted.rows == 1)
+        best.time("fgemv", [&] {
+            FFLAS::fgemv(field, FFLAS::FflasTrans, wanted.inner, wanted.cols, field.one, b,
+                         wanted.cols, a, 1, field.zero, c, 1);
+        });
+    if (wanted.cols == 1)
+        best.time("fgemv", [&] {
+            FFLAS::fgemv(field, FFLAS::FflasNoTrans, wanted.rows, wanted.inner, field.one, a,
+                         wanted.inner, b, 1, field.zero, c, 1);
+        });
+    best.time("fgemm", [&] {
+        FFLAS::fgemm(field, FFLAS::FflasNoTrans, FFLAS::FflasNoTrans, wanted.rows, wanted.cols,
+                     wanted.inner, field.one, a, wanted.inner, b, wanted.cols, field.zero, c,
+                     wanted.cols);
+    });
 
     for (size_t row = 0; row < wanted.rows; row++) {
         for (size_t col = 0; col < wanted.cols; col++) {
@@ -44,7 +55,8 @@ template <class Field> static void time_fgemm(const peer_case &wanted, const std
             checksum += peer_checksum(row, col, entry < 0 ? entry + wanted.order : entry);
         }
     }
-    peer_report(seconds, checksum, (name + " on " + openblas_get_corename()).c_str());
+    peer_report(best.seconds, checksum,
+                (best.method + (", " + name) + " on " + openblas_get_corename()).c_str());
 }
 
 int main(int argc, char **argv)

@@ -1,4 +1,4 @@
-/* Times M4RI over GF(2) and M4RIE's bit-sliced product up to GF(256), as peer.h describes. */
+/* Times M4RI over GF(2) and M4RIE up to GF(256), as peer.h describes. */
 #include "peer.h"
 
 #include <m4rie/m4rie.h>
@@ -19,15 +19,18 @@ static void time_m4ri(const peer_case &wanted)
     const mzd_t *b = make_bits(PEER_B, wanted.inner, wanted.cols);
     mzd_t *c = make_bits(PEER_C, wanted.rows, wanted.cols);
     uint64_t checksum = 0;
+    peer_best best;
 
-    const double start = peer_seconds();
-    mzd_mul(c, a, b, 0);
-    const double seconds = peer_seconds() - start;
+    if (peer_is_small_or_thin(&wanted)) {
+        best.time("mzd_mul_naive", [&] { mzd_mul_naive(c, a, b); });
+        best.time("mzd_mul_m4rm", [&] { mzd_mul_m4rm(c, a, b, 0); });
+    }
+    best.time("mzd_mul", [&] { mzd_mul(c, a, b, 0); });
 
     for (size_t row = 0; row < wanted.rows; row++)
         for (size_t col = 0; col < wanted.cols; col++)
             checksum += peer_checksum(row, col, mzd_read_bit(c, row, col));
-    peer_report(seconds, checksum, "mzd_mul");
+    peer_report(best.seconds, checksum, best.method);
 }
 
 static mzd_slice_t *make_slices(const gf2e *field, peer_matrix which, size_t rows, size_t cols)
@@ -50,17 +53,23 @@ static void time_m4rie(const peer_case &wanted, word modulus)
     const mzd_slice_t *b = make_slices(field, PEER_B, wanted.inner, wanted.cols);
     mzd_slice_t *c = mzd_slice_init(field, wanted.rows, wanted.cols);
     uint64_t checksum = 0;
+    peer_best best;
 
+    if (peer_is_small_or_thin(&wanted)) {
+        const mzed_t *packed_a = mzed_cling(nullptr, a);
+        const mzed_t *packed_b = mzed_cling(nullptr, b);
+        mzed_t *packed_c = mzed_init(field, wanted.rows, wanted.cols);
+
+        best.time("mzed_mul", [&] { mzed_mul(packed_c, packed_a, packed_b); });
+    }
     mzd_slice_set_ui(c, 0);
-    const double start = peer_seconds();
-    mzd_slice_mul(c, a, b);
-    const double seconds = peer_seconds() - start;
+    best.time("mzd_slice_mul", [&] { mzd_slice_mul(c, a, b); });
 
     const mzed_t *product = mzed_cling(nullptr, c);
     for (size_t row = 0; row < wanted.rows; row++)
         for (size_t col = 0; col < wanted.cols; col++)
             checksum += peer_checksum(row, col, mzed_read_elem(product, row, col));
-    peer_report(seconds, checksum, "mzd_slice_mul");
+    peer_report(best.seconds, checksum, best.method);
 }
 
 int main(int argc, char **argv)

@@ -1,11 +1,11 @@
 """Times agdmm's product beside other libraries. `make bench` builds the programs and runs this.
 
 Every contestant is a program as tests/bench/peer.h describes. Their runs are interleaved, the best
-time of each counts, and all must give the same checksum. It exits 1 if a product is wrong; a
-missed target is only printed, because speed depends on the machine.
+time of each counts, and all must give the same checksum. It exits 1 if a product is wrong.
 """
 
 import argparse
+import math
 import os
 import shlex
 import subprocess
@@ -13,34 +13,16 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from plot import BLUE, GREEN, GREY, ORANGE, Panel, document, text
+
 DECLINES = 77
-
-# For each field: the peer, the field that the peer is timed over, and the least ratio to it at
-# n = 8192 on a CPU with GFNI and VNNI.
-TARGETS = {
-    2: ("M4RI", 2, 6), 4: ("M4RIE", 4, 5), 16: ("M4RIE", 16, 5), 64: ("M4RIE", 64, 5),
-    256: ("M4RIE", 256, 5), 3: ("FFLAS", 3, 15), 5: ("FFLAS", 5, 5), 7: ("FFLAS", 7, 5),
-    251: ("FFLAS", 251, 4), 65521: ("FFLAS", 65521, 2), 9: ("FFLAS", 3, 4.5),
-    25: ("FFLAS", 5, 1.6),
-}
-
-# For each kernel: the instruction that bounds it, and the multiply-adds over the prime field that
-# one such instruction does, by prime where that matters.
-BOUNDS: dict[str, tuple[str, dict[int, float]]] = {
-    "avx512-gfni": ("vgf2p8affineqb", {0: 4096}),
-    "avx512-vbmi": ("vpermb", {0: 128}),
-    "avx512-vnni": ("vpdpbusd", {0: 64}),
-    "avx512-vnni-words": ("vpdpwssd", {0: 32}),
-    "avx512-vnni-limbs": ("vpdpwssd", {0: 16}),
-    "avx512-tables": ("vpternlogq", {2: 512 * 12, 3: 512 * 4 / 3, 7: 512 * 2 / 6}),
-    "avx2-tables": ("vpxor", {2: 256 * 6, 3: 256 * 4 / 6}),
-    "avx512-nibbles": ("vpaddb-512", {5: 256 * 16 / 28}),
-    "avx2-nibbles": ("vpaddb", {5: 128 * 16 / 28, 7: 128 * 8 / 16}),
-    "avx512-ifma": ("vpmadd52luq", {0: 8}),
-    "avx512-ifma-limbs": ("vpmadd52luq", {0: 4}),
-    "avx2-bytes": ("vpmaddubsw", {0: 32}),
-    "avx2-words": ("vpmaddwd", {0: 16}),
-    "avx2-limbs": ("vpmaddwd", {0: 8}),
+FIELDS = [2, 4, 16, 256, 3, 5, 7, 9, 251, 65521, 1000003]
+PLOTTED_FIELDS = [2, 16, 3, 251]
+SUITES = {
+    "small": "16 24 32 48 64 96 128 192 256 384 512 1024",
+    "thin": "1x64x64 64x64x1 1x1024x1024 1024x1024x1 1024x1x1024 1x4096x4096 4096x4096x1 "
+            "8x1024x1024 1024x1024x8 1024x8x1024 64x2048x2048 2048x2048x64 2048x64x2048",
+    "large": "2048 4096 8192",
 }
 
 Shape = tuple[int, int, int]
@@ -82,14 +64,16 @@ class Entrant:
         return self.shape[0] * self.shape[1] * self.shape[2] / self.seconds / 1e9
 
 
-def parse_shape(text: str) -> Shape:
-    sides = [int(side) for side in text.split("x")]
+def parse_shapes(word: str) -> list[Shape]:
+    if word in SUITES:
+        return [shape for each in SUITES[word].split() for shape in parse_shapes(each)]
+    sides = [int(side) for side in word.split("x")]
     rows, inner, cols = sides * 3 if len(sides) == 1 else sides
-    return rows, inner, cols
+    return [(rows, inner, cols)]
 
 
-def parse_peer(text: str) -> tuple[str, list[str]]:
-    name, command = text.split("=", 1)
+def parse_peer(word: str) -> tuple[str, list[str]]:
+    name, command = word.split("=", 1)
     return name, shlex.split(command)
 
 
@@ -97,19 +81,22 @@ def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--programs", type=Path, default=Path("tests/bench"), metavar="DIR",
                         help="where the timed programs were built")
-    parser.add_argument("--fields", type=int, nargs="+", default=list(TARGETS), metavar="Q")
-    parser.add_argument("--shapes", type=parse_shape, nargs="+", default=[(8192,) * 3],
-                        metavar="N|RxIxC", help="sizes, or rows x inner x columns")
+    parser.add_argument("--fields", type=int, nargs="+", default=FIELDS, metavar="Q")
+    parser.add_argument("--shapes", type=parse_shapes, nargs="+", metavar="N|RxIxC|SUITE",
+                        default=[parse_shapes(suite) for suite in SUITES],
+                        help=f"sizes, rows x inner x columns, or {', '.join(SUITES)}")
+    parser.add_argument("--plot", type=Path, default=Path("rates.svg"), metavar="FILE")
     parser.add_argument("--threads", type=int, nargs="+", default=[1], metavar="T")
     parser.add_argument("--kernels", nargs="+", default=[os.environ.get("AGDMM_KERNEL", "")],
                         metavar="FAMILY", help="kernel families to force, as AGDMM_KERNEL does")
-    parser.add_argument("--rounds", type=int, default=1, help="runs of each program")
+    parser.add_argument("--rounds", type=int, default=2, help="runs of each program")
     parser.add_argument("--peer", type=parse_peer, action="append", default=[],
                         metavar="NAME=COMMAND", help="another program to time; repeatable")
     parser.add_argument("--core-type", metavar="NAME", help="OpenBLAS's; by default the fastest")
     parser.add_argument("--alone", action="store_true", help="leave out M4RI, M4RIE and FFLAS")
     options = parser.parse_args()
     options.programs = options.programs.absolute()
+    options.shapes = [shape for shapes in options.shapes for shape in shapes]
     return options
 
 
@@ -134,14 +121,12 @@ def blas_environment(options: argparse.Namespace) -> dict[str, str]:
     return min(trials, key=lambda trial: trial.seconds).environment
 
 
-def debian_peers(programs: Path, order: int, shape: Shape,
-                 blas: dict[str, str]) -> list[Entrant]:
+def debian_peers(programs: Path, order: int) -> list[tuple[str, list[str]]]:
     if order & (order - 1) == 0:
         program, name = programs / "peer-m4ri", "M4RI" if order == 2 else "M4RIE"
     else:
         program, name = programs / "peer-fflas", "FFLAS"
-        order = next((p for p in range(3, 256) if order % p == 0), order)
-    return [Entrant(name, [str(program)], order, shape, 1, blas)] if program.exists() else []
+    return [(name, [str(program)])] if program.exists() else []
 
 
 def race(entrants: list[Entrant], rounds: int) -> None:
@@ -156,69 +141,78 @@ def race(entrants: list[Entrant], rounds: int) -> None:
             sys.exit(f"{first.name} and {entrant.name} disagree over GF({entrant.order})")
 
 
-def describe(ours: Entrant, peaks: dict[str, float]) -> str:
-    kernel, prime, products, model_seconds = ours.method.split()
-    instruction, work = BOUNDS.get(kernel, ("", {}))
-    share = "-"
-    if instruction in peaks:
-        peak = peaks[instruction] * (work.get(int(prime)) or work[0]) * ours.threads
-        share = f"{ours.rate() * 1e9 * int(products) / peak:.0%}"
-    shape = "x".join(str(side) for side in ours.shape)
-    return (f"{ours.order:<11}{shape:<18}{ours.threads:>2} {kernel:<18}{ours.seconds:>9.4f}"
-            f"{float(model_seconds):>9.4f}{ours.rate():>8.0f}{share:>6}")
+def is_square(entrant: Entrant) -> bool:
+    return len(set(entrant.shape)) == 1
 
 
-def compare(ours: Entrant, peer: Entrant) -> str:
-    ratio = ours.rate() / peer.rate()
-    over = f" over GF({peer.order})" if peer.order != ours.order else ""
-    text = f"{ratio:.2f} x {peer.name}{over} at {peer.rate():.0f}"
-    name, order, least = TARGETS.get(ours.order, ("", 0, 0))
-    if ((name, order) == (peer.name, peer.order) and ours.shape == (8192,) * 3
-            and ours.threads == 1 and ours.method.startswith("avx512")):
-        text += f" (target {least}{'' if ratio >= least else ', MISSED'})"
-    return text
-
-
-def bench_field(options: argparse.Namespace, order: int, peaks: dict[str, float],
-                blas: dict[str, str]) -> set[str]:
-    """Prints a line for each of agdmm's cases, and returns how the peers worked."""
-    ours = [Entrant("agdmm", [str(options.programs / "peer-agdmm")], order, shape, threads,
-                    {**blas, "AGDMM_KERNEL": family})
-            for family in options.kernels for shape in options.shapes
-            for threads in options.threads]
-    peers = [Entrant(name, command, order, shape, 1, blas)
-             for shape in options.shapes for name, command in options.peer]
-    if not options.alone:
-        for shape in options.shapes:
-            peers += debian_peers(options.programs, order, shape, blas)
+def bench_case(options: argparse.Namespace, order: int, shape: Shape, threads: int,
+               blas: dict[str, str]) -> list[Entrant]:
+    """Prints a line for each kernel family, and returns those who took part, agdmm first."""
+    ours = [Entrant(f"agdmm {family}".strip(), [str(options.programs / "peer-agdmm")], order, shape,
+                    threads, {**blas, "AGDMM_KERNEL": family}) for family in options.kernels]
+    others = options.peer + ([] if options.alone else debian_peers(options.programs, order))
+    peers = [Entrant(name, command, order, shape, threads, blas) for name, command in others]
 
     race(ours + peers, options.rounds)
     peers = [peer for peer in peers if not peer.declined]
     for entrant in ours:
-        ratios = [compare(entrant, peer) for peer in peers if peer.shape == entrant.shape]
-        if entrant is not ours[0]:
-            ratios.append(f"{entrant.rate() / ours[0].rate():.2f} x the first")
-        print(describe(entrant, peaks), "; ".join(ratios), sep="  ", flush=True)
-    return {f"{peer.name}: {peer.method}" for peer in peers}
+        ratios = (f"{peer.seconds / entrant.seconds:6.2f} x {peer.name}" for peer in peers)
+        print(f"{order:<11}{'x'.join(map(str, shape)):<19}{threads:>2}"
+              f"{entrant.seconds * 1e3:>13.5g}{entrant.rate():>9.1f}", entrant.name[len("agdmm"):],
+              *ratios, flush=True)
+    return ours + peers
+
+
+def note_inversions(ours: list[Entrant]) -> None:
+    """Names each square product that took over a tenth longer than the next larger one."""
+    squares = sorted(filter(is_square, ours), key=lambda entrant: entrant.shape)
+    for smaller, larger in zip(squares, squares[1:]):
+        if smaller.seconds > 1.1 * larger.seconds:
+            print(f"n = {smaller.shape[0]} is slower than n = {larger.shape[0]}")
+
+
+def plot_field(order: int, entrants: list[Entrant], left: int, top: int) -> list[str]:
+    sizes = [entrant.shape[0] for entrant in entrants]
+    decades = [math.log10(entrant.rate()) for entrant in entrants]
+    x_ticks = [min(sizes) * 8**i for i in range(round(math.log(max(sizes) / min(sizes), 8)))]
+    panel = Panel(left, top, 300, 190, [*x_ticks, max(sizes)],
+                  [10.0**i for i in range(math.floor(min(decades)), math.ceil(max(decades)) + 1)])
+    parts = [*panel.axes("n"), text(left + 6, top + 16, f"GF({order})", 'font-weight="bold"')]
+    names = dict.fromkeys(entrant.name for entrant in entrants)
+    for place, (name, colour) in enumerate(zip(names, [BLUE, ORANGE, GREEN, GREY])):
+        points = sorted((float(e.shape[0]), e.rate()) for e in entrants if e.name == name)
+        parts += [panel.line(points, colour),
+                  text(left + 296, top + 200 - 16 * (len(names) - place), name,
+                       f'fill="{colour}" text-anchor="end"')]
+    return parts
+
+
+def plot(entrants: list[Entrant], path: Path) -> None:
+    parts: list[str] = []
+    for place, order in enumerate(PLOTTED_FIELDS):
+        own = [e for e in entrants if e.order == order and e.threads == 1 and is_square(e)]
+        if len({entrant.shape for entrant in own}) < 3:
+            return
+        parts += plot_field(order, own, 60 + 380 * (place % 2), 45 + 250 * (place // 2))
+    path.write_text(document("G multiply-adds a second, on one thread", 780, 540, parts))
 
 
 def main() -> None:
     options = parse_arguments()
-    words = subprocess.check_output([options.programs / "peaks"], text=True).split()
-    peaks = dict(zip(words[::2], map(float, words[1::2])))
     blas = blas_environment(options)
     cpu = cpu_facts()
-    methods: set[str] = set()
+    everyone: list[Entrant] = []
 
     print(f"CPU: {cpu.get('model name', 'unknown')}, family {cpu.get('cpu family', 'unknown')}")
-    print("G instructions/s:", ", ".join(f"{name} {peaks[name] / 1e9:.1f}" for name in peaks))
-    print(f"Best of {options.rounds}. Rates are G multiply-adds/s; `model` is the planner's "
-          "estimate for one thread;\n`peak` passes 100% where Strassen's recursion saves work.\n")
-    print(f"{'q':<11}{'shape':<18}{'T':>2} {'kernel':<18}{'seconds':>9}{'model':>9}{'rate':>8}"
-          f"{'peak':>6}", flush=True)
+    print(f"Best of {options.rounds}. Rates are G multiply-adds/s, and ratios above 1 favour agdmm."
+          f"\n\n{'q':<11}{'shape':<19}{'T':>2}{'ms':>13}{'rate':>9}", flush=True)
     for order in options.fields:
-        methods |= bench_field(options, order, peaks, blas)
-    print("", *sorted(methods), sep="\n")
+        for threads in options.threads:
+            cases = [bench_case(options, order, shape, threads, blas) for shape in options.shapes]
+            note_inversions([case[0] for case in cases])
+            everyone += [entrant for case in cases for entrant in case]
+    print("", *sorted({f"{each.name}: {each.method}" for each in everyone}), sep="\n")
+    plot(everyone, options.plot)
 
 
 if __name__ == "__main__":

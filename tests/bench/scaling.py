@@ -9,11 +9,13 @@ import math
 import subprocess
 from pathlib import Path
 
+from plot import BLUE, GREY, ORANGE, Panel, document, text
+
 SIZE = 131072
 WORKERS = (4, 8, 16, 32, 64, 128, 256, 512, 1000)
 CORES_PER_HOST = 16
-CURVES = {"through the tracker": "#868e96", "peers, best without a code": "#d9480f",
-          "peers, the default": "#1f6fb2"}
+CURVES = {"through the tracker": GREY, "peers, best without a code": ORANGE,
+          "peers, the default": BLUE}
 
 
 class Bench:
@@ -85,38 +87,16 @@ def break_even(bench, options):
 
 
 def plot(times):
-    """Both axes are logarithmic."""
-    left, top, width, height, least, most = 70, 50, 470, 300, 10, 2000
-
-    def x_of(workers):
-        return left + width * math.log(workers / WORKERS[0], WORKERS[-1] / WORKERS[0])
-
-    def y_of(seconds):
-        return top + height * math.log(most / seconds, most / least)
-
-    def text(x, y, words, attributes=""):
-        return f'<text x="{x:.0f}" y="{y:.0f}" {attributes}>{words}</text>'
-
-    parts = [text(12, 24, f"GF(16), n = {SIZE}, 10 Gbit/s, a tenth of the workers ten times slower",
-                  'font-size="15" font-weight="bold"'),
-             text(left + width / 2, top + height + 40, "one-core workers", 'text-anchor="middle"')]
-    for seconds in (10, 20, 50, 100, 200, 500, 1000, 2000):
-        parts += [f'<path d="M{left} {y_of(seconds):.1f}h{width}" stroke="#e9ecef"/>',
-                  text(left - 8, y_of(seconds) + 4, f"{seconds} s", 'text-anchor="end"')]
-    parts += [text(x_of(workers), top + height + 20, workers, 'text-anchor="middle"')
-              for workers in WORKERS]
-
-    floor = y_of(3 * SIZE**2 / 2 / 1.25e9)
-    parts += [f'<path d="M{left} {floor:.1f}h{width}" stroke="#212529" stroke-dasharray="4 4"/>',
-              text(left + 6, floor - 6, "A, B and C once over the link")]
+    panel = Panel(70, 50, 470, 300, WORKERS, [10, 20, 50, 100, 200, 500, 1000, 2000])
+    floor = panel.y_of(3 * SIZE**2 / 2 / 1.25e9)
+    parts = [*panel.axes("one-core workers", " s"),
+             f'<path d="M70 {floor:.1f}h470" stroke="#212529" stroke-dasharray="4 4"/>',
+             text(76, floor - 6, "A, B and C once over the link")]
     for (name, colour), column in zip(CURVES.items(), zip(*times)):
-        points = " ".join(f"{x_of(w):.1f},{y_of(t):.1f}" for w, t in zip(WORKERS, column))
-        parts += [f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2.5"/>',
-                  text(left + width + 8, y_of(column[-1]) + 4, name, f'fill="{colour}"')]
-    return "\n".join([
-        '<svg xmlns="http://www.w3.org/2000/svg" width="760" height="400" font-family="sans-serif" '
-        'font-size="13" fill="#212529">', '<rect width="100%" height="100%" fill="white"/>', *parts,
-        "</svg>\n"])
+        parts += [panel.line(list(zip(WORKERS, column)), colour),
+                  text(548, panel.y_of(column[-1]) + 4, name, f'fill="{colour}"')]
+    return document(f"GF(16), n = {SIZE}, 10 Gbit/s, a tenth of the workers ten times slower", 760,
+                    400, parts)
 
 
 PARTS = {part.__name__.replace("_", "-"): part

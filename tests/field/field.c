@@ -194,7 +194,8 @@ Test(field, bad_requests_name_the_cause)
 
 Test(field, vector_code_obeys_the_forced_kernel_family)
 {
-    for (enum cpu_family family = CPU_REFERENCE; cpu_family_runs(family); family++) {
+    for (enum cpu_family family = CPU_REFERENCE; cpu_family_runs(family);
+         family = cpu_family_next(family)) {
         const uint32_t x[64] = {0};
         uint32_t y[64] = {0};
 

@@ -85,7 +85,8 @@ Test(blas, the_stand_in_is_exact_in_every_family)
     struct random random = random_seeded(1);
     void *scratch = memory_block(GEMM_SCRATCH_BYTES);
 
-    for (enum cpu_family family = CPU_PORTABLE; cpu_family_runs(family); family++) {
+    for (enum cpu_family family = CPU_PORTABLE; cpu_family_runs(family);
+         family = cpu_family_next(family)) {
         for (unsigned round = 0; round < test_rounds(40); round++)
             check_gemm(&random, gemm_for(family), round % 2 ? sizeof(float) : sizeof(double),
                        scratch);

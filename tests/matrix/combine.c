@@ -100,7 +100,8 @@ static void combine_many(uint32_t order, size_t output_count, size_t source_coun
         expected[i] =
             naive_combination(sources, coefficients + i * source_count, sources, source_count);
 
-    for (enum cpu_family family = CPU_PORTABLE; cpu_family_runs(family); family++) {
+    for (enum cpu_family family = CPU_PORTABLE; cpu_family_runs(family);
+         family = cpu_family_next(family)) {
         setenv("AGDMM_KERNEL", cpu_family_name(family), 1);
         for (size_t i = 0; i < output_count; i++)
             outputs[i] = test_noise_matrix(&random, field, rows, cols);

@@ -16,7 +16,8 @@ static inline void check_in_every_family(matrix_property *property, unsigned rou
     struct random random = random_seeded(rounds);
     for (unsigned round = 0; round < test_rounds(rounds); round++) {
         const struct field *field = test_random_field(&random);
-        for (enum cpu_family family = CPU_REFERENCE; cpu_family_runs(family); family++) {
+        for (enum cpu_family family = CPU_REFERENCE; cpu_family_runs(family);
+             family = cpu_family_next(family)) {
             setenv("AGDMM_KERNEL", cpu_family_name(family), 1);
             property(&random, field);
         }

@@ -115,6 +115,12 @@ def test_workers_that_use_openblas(q, flags, monkeypatch):
     check_job(random_job(q, 1100, 1100, 1100), *flags, *HOLD)
 
 
+@pytest.mark.parametrize("limit", [[], ["--memory", "150M"]], ids=str)
+def test_workers_that_take_spare_memory(limit):
+    """A product with few columns has no room in C for the two-bit copies of A and B."""
+    check_job(random_job(3, 2048, 16384, 1024), "--workers", 1, "--split", "1x1x1", *limit, *HOLD)
+
+
 def test_a_long_code():
     check_job(random_job(256, 1024, 64, 2048), "--workers", 2, "--scheme", "polynomial",
               "--split", "16x1x16", "--shares", 600, "--inject", "drop=0,1,2")

@@ -8,6 +8,7 @@ python_tests += tests/programs/test_host_limits.py
 python_tests += tests/programs/test_job_control.py
 python_tests += tests/programs/test_library.py
 python_tests += tests/programs/test_limits.py
+python_tests += tests/programs/test_costs.py
 python_tests += tests/programs/test_manifests.py
 python_tests += tests/programs/test_manual.py
 python_tests += tests/programs/test_mistakes.py

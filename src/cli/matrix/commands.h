@@ -9,6 +9,7 @@
 extern const struct cli_command matrix_multiply_command;
 extern const struct cli_command matrix_verify_command;
 extern const struct cli_command matrix_kernels_command;
+extern const struct cli_command matrix_calibrate_command;
 extern const struct cli_command matrix_random_command;
 extern const struct cli_command matrix_convert_command;
 extern const struct cli_command matrix_info_command;

@@ -4,13 +4,10 @@
 int main(int argc, char **argv)
 {
     static const struct cli_command *const commands[] = {
-        &matrix_multiply_command,
-        &matrix_verify_command,
-        &matrix_random_command,
-        &matrix_convert_command,
-        &matrix_info_command,
-        &matrix_kernels_command,
-        NULL,
+        &matrix_multiply_command,  &matrix_verify_command,
+        &matrix_random_command,    &matrix_convert_command,
+        &matrix_info_command,      &matrix_kernels_command,
+        &matrix_calibrate_command, NULL,
     };
     const struct cli_program program = {
         .name = "agdmm-matrix",

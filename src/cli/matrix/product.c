@@ -105,7 +105,7 @@ static void end_lap(struct multiplication *product, enum job_phase phase)
 }
 
 static agdmm_status plan_rounds(const struct cli_arguments *arguments,
-                                const struct multiplication *product, struct rounds *rounds)
+                                struct multiplication *product, struct rounds *rounds)
 {
     const struct matrix_files *files = &product->files;
     struct cluster cluster = {
@@ -118,6 +118,7 @@ static agdmm_status plan_rounds(const struct cli_arguments *arguments,
     if (cli_has(arguments, "round"))
         TRY(round_shape_parse("--round", cli_value(arguments, "round"), &cluster.round));
     TRY(plan_rounds_in_process(field_of(product), product->shape, &cluster, rounds));
+    product->options.spare_bytes = plan_spare_in_process(field_of(product), *rounds, &cluster);
     return matrix_files_check_disks(files, operands_disk_needs(files->operands, *rounds));
 }
 
@@ -279,15 +280,6 @@ static agdmm_status verify(const struct cli_arguments *arguments)
     return status;
 }
 
-static agdmm_status list_kernels(const struct cli_arguments *arguments)
-{
-    (void)arguments;
-    for (enum cpu_family family = 0; family < CPU_FAMILY_COUNT; family++)
-        if (cpu_family_runs(family))
-            puts(cpu_family_name(family));
-    return AGDMM_OK;
-}
-
 static const struct cli_option factor_options[] = {
     {"a", 0, "FILE", "the left factor; - is standard input"},
     {"b", 0, "FILE", "the right factor"},
@@ -327,10 +319,4 @@ const struct cli_command matrix_verify_command = {
     .summary = "Check that C = AB, far faster than multiplying",
     .options = {factor_options, claim_option, matrix_field_options, matrix_memory_options},
     .run = verify,
-};
-
-const struct cli_command matrix_kernels_command = {
-    .name = "kernels",
-    .summary = "List the names for AGDMM_KERNEL that this CPU can run, the fastest last",
-    .run = list_kernels,
 };

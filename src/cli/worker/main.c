@@ -10,6 +10,7 @@
 #include "base/threads/parallel.h"
 #include "cli/command.h"
 #include "cli/print.h"
+#include "kernel/costs.h"
 #include "store/budget.h"
 #include "transport/bulk/tuning.h"
 #include "transport/key.h"
@@ -102,6 +103,7 @@ static agdmm_status run_remote(const struct cli_arguments *arguments, const char
 
     TRY(choose_manner(arguments, &options));
     TRY(cpu_family_choose(&family));
+    TRY(costs_check());
     TRY(choose_key(arguments, &key));
     options.key = key;
     signal(SIGTERM, leave);

@@ -5,9 +5,11 @@
  */
 #define VECTOR_BYTES 32
 
+#include "kernel/templates/direct_bits.inc"
 #include "kernel/templates/nibbles.inc"
 #include "kernel/templates/sums.inc"
 #include "kernel/templates/tables.inc"
+#include "kernel/templates/two_bits.inc"
 #include "kernel/templates/words.inc"
 
 enum {
@@ -66,16 +68,6 @@ static void bytes_pack_b(const struct block *block, size_t step, const uint8_t *
     }
 }
 
-SPECIALIZED vector add_byte_products(vector sum, vector a, vector b)
-{
-    vector products;
-
-    __asm__("vpmaddubsw %3, %2, %1\n\tvpaddw %1, %0, %0"
-            : "+x"(sum), "=&x"(products)
-            : "x"(a), "x"(b));
-    return sum;
-}
-
 /*
  * A congruent number of size below p. The inverse is 2^15 / p rounded, so off by less than 1/2,
  * which moves the quotient of a 16-bit number by less than 1/2; rounding it adds another 1/2.
@@ -92,8 +84,8 @@ SPECIALIZED void byte_add_step(vector sums[BYTE_ROWS][2], const int32_t *a, cons
         UNROLLED
         for (size_t i = 0; i < BYTE_ROWS; i++) {
             const vector entries = _mm256_set1_epi32(a[i * BYTE_PAIRS + pair]);
-            sums[i][0] = add_byte_products(sums[i][0], entries, b[2 * pair]);
-            sums[i][1] = add_byte_products(sums[i][1], entries, b[2 * pair + 1]);
+            sums[i][0] = add_byte_pairs(sums[i][0], entries, b[2 * pair]);
+            sums[i][1] = add_byte_pairs(sums[i][1], entries, b[2 * pair + 1]);
         }
     }
 }
@@ -159,27 +151,52 @@ static const struct kernel bytes = {
     .sweep_cols = 128,
     .a_step_bytes = 2 * BYTE_DEPTH,
     .b_step_bytes = BYTE_DEPTH * BYTE_COLS,
-    .costs = {.rate = 170e9, .pack_seconds = 6e-11, .extra_depth = 16},
     .pack_a = bytes_pack_a,
     .pack_b = bytes_pack_b,
     .multiply = bytes_multiply,
 };
 
 static const struct kernel tables[] = {
-    TABLE_KERNEL("avx2-tables", CPU_AVX2, 2, 5500e9),
-    TABLE_KERNEL("avx2-tables", CPU_AVX2, 3, 1500e9),
+    TABLE_KERNEL("avx2-tables", CPU_AVX2, 2),
+    TABLE_KERNEL("avx2-tables", CPU_AVX2, 3),
 };
+
+static const struct kernel two_bits = TWO_BIT_KERNEL("avx2-two-bits", CPU_AVX2);
 
 static const struct kernel nibbles[] = {
-    NIBBLE_KERNEL("avx2-nibbles", CPU_AVX2, 5, 490e9),
-    NIBBLE_KERNEL("avx2-nibbles", CPU_AVX2, 7, 405e9),
+    NIBBLE_KERNEL("avx2-nibbles", CPU_AVX2, 5),
+    NIBBLE_KERNEL("avx2-nibbles", CPU_AVX2, 7),
 };
 
-static const struct kernel words =
-    WORD_KERNEL("avx2-words", CPU_AVX2, 3, WORD_GREATEST_WHOLE, 1, 90e9);
+static const struct kernel words = WORD_KERNEL("avx2-words", CPU_AVX2, 3, WORD_GREATEST_WHOLE, 1);
 static const struct kernel limbs =
-    WORD_KERNEL("avx2-limbs", CPU_AVX2, WORD_GREATEST_WHOLE + 1, UINT16_MAX, 2, 43e9);
+    WORD_KERNEL("avx2-limbs", CPU_AVX2, WORD_GREATEST_WHOLE + 1, UINT16_MAX, 2);
+
+static const struct kernel direct_bits[] = {DIRECT_BIT_KERNELS("avx2", CPU_AVX2)};
 
 const struct kernel *const avx2_kernels[] = {
-    &tables[0], &tables[1], &nibbles[0], &nibbles[1], &bytes, &words, &limbs, NULL,
+    &tables[0],
+    &tables[1],
+    &two_bits,
+    &nibbles[0],
+    &nibbles[1],
+    &bytes,
+    &words,
+    &limbs,
+    &avx2_doubles[0],
+    &avx2_doubles[1],
+    &direct_bits[0],
+    &direct_bits[1],
+    &direct_bits[2],
+    &avx2_direct_rows[0],
+    &avx2_direct_rows[1],
+    &avx2_direct_rows[2],
+    &avx2_direct_rows[3],
+    &avx2_direct_rows[4],
+    &avx2_direct_dots[0],
+    &avx2_direct_dots[1],
+    &avx2_direct_dots[2],
+    &avx2_direct_dots[3],
+    &avx2_direct_dots[4],
+    NULL,
 };

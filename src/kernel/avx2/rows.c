@@ -1,5 +1,5 @@
 /* Row operations on AVX2. */
-#include <immintrin.h>
+#include "base/host/intrinsics.h"
 
 #define VECTOR_BYTES 32
 #include "kernel/templates/rows_vector.h"

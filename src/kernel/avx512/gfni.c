@@ -173,7 +173,6 @@ static const struct kernel bits = {
     .sweep_cols = 512,
     .a_step_bytes = DEPTH_STEP / 8,
     .b_step_bytes = STEP_VECTORS * sizeof(vector),
-    .costs = {.rate = 24000e9, .pack_seconds = 4e-12, .extra_depth = 64},
     .pack_a = pack_a,
     .pack_b = pack_b,
     .multiply = multiply,

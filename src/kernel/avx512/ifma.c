@@ -6,7 +6,7 @@
  */
 #define VECTOR_BYTES 64
 
-#include "kernel/templates/vector.h"
+#include "kernel/templates/instructions.h"
 
 enum {
     ROWS = 6, /* of sums, four vectors each, in registers */
@@ -82,10 +82,9 @@ SPECIALIZED void add_step(vector sums[ROWS][VECTORS], const long long *a, const 
         for (size_t i = 0; i < ROWS; i++) {
             const vector entries = _mm512_set1_epi64(a[i * TERMS + term]);
 
-            /* Given the intrinsic, GCC 12 copies every sum to another register and back. */
             UNROLLED
             for (size_t j = 0; j < VECTORS; j++)
-                __asm__("vpmadd52luq %2, %1, %0" : "+v"(sums[i][j]) : "v"(entries), "v"(b[j]));
+                sums[i][j] = add_low_products(sums[i][j], entries, b[j]);
         }
     }
 }
@@ -119,7 +118,6 @@ static void multiply(const struct block *block, size_t row, size_t col, uint8_t 
         .col_step = TILE_COLS, .tile_rows = ROWS, .tile_cols = TILE_COLS, .block_rows = 1026,      \
         .block_depth = BLOCK_TERMS / (limbs), .block_cols = 128, .sweep_cols = 64,                 \
         .a_step_bytes = sizeof(vector), .b_step_bytes = sizeof(vector) * TERMS * VECTORS,          \
-        .costs = {.rate = 52e9 / (limbs), .pack_seconds = 3e-10 * (limbs), .extra_depth = 8},      \
         .pack_a = pack_a, .pack_b = pack_b, .multiply = multiply,                                  \
     }
 

@@ -1,5 +1,5 @@
 /* Row operations on AVX-512. They wait for memory, so GFNI and VNNI would add nothing. */
-#include <immintrin.h>
+#include "base/host/intrinsics.h"
 
 #define VECTOR_BYTES 64
 #include "kernel/templates/rows_vector.h"

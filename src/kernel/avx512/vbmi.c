@@ -6,7 +6,7 @@
 #define VECTOR_BYTES 64
 
 #include "base/sizes.h"
-#include "kernel/templates/vector.h"
+#include "kernel/templates/instructions.h"
 
 enum {
     ROWS = 6, /* of sums, four vectors each, in registers */
@@ -86,13 +86,8 @@ SPECIALIZED void add_step(vector sums[ROWS][VECTORS], const uint8_t *tables, con
             const vector table = *(const vector *)(tables + a[i * PAIRS + pair]);
 
             UNROLLED
-            for (size_t j = 0; j < VECTORS; j++) {
-                /* In one piece, or GCC 12 spills the sums. */
-                vector dots;
-                __asm__("vpermb %3, %2, %1\n\tvpaddb %1, %0, %0"
-                        : "+v"(sums[i][j]), "=&v"(dots)
-                        : "v"(b[j]), "v"(table));
-            }
+            for (size_t j = 0; j < VECTORS; j++)
+                sums[i][j] = add_looked_up(sums[i][j], b[j], table);
         }
     }
 }
@@ -159,7 +154,6 @@ const struct kernel vbmi_kernel = {
     .a_step_bytes = PAIRS * sizeof(uint16_t),
     .b_step_bytes = PAIRS * TILE_COLS,
     .workspace_bytes = sizeof(struct dot_products),
-    .costs = {.rate = 620e9, .pack_seconds = 4e-11, .extra_depth = 16, .start_seconds = 1e-5},
     .pack_a = pack_a,
     .pack_b = pack_b,
     .multiply = multiply,

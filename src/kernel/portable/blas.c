@@ -6,7 +6,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "base/host/cpu.h"
 #include "base/host/spawn.h"
 #include "base/text.h"
 
@@ -49,6 +48,11 @@ void blas_leave_to_host(void)
     left_to_host = true;
 }
 
+bool blas_is_left_to_host(void)
+{
+    return left_to_host;
+}
+
 static void *open_library(void)
 {
     const char *chosen = getenv("AGDMM_OPENBLAS");
@@ -64,7 +68,8 @@ static void *open_library(void)
 static const char *core_type_setting(void)
 {
 #ifdef __x86_64__
-    if (!getenv("OPENBLAS_CORETYPE") && cpu_family_runs(CPU_AVX2))
+    if (!getenv("OPENBLAS_CORETYPE") && __builtin_cpu_supports("avx2") &&
+        __builtin_cpu_supports("fma"))
         return __builtin_cpu_supports("avx512vl") ? "OPENBLAS_CORETYPE=SkylakeX"
                                                   : "OPENBLAS_CORETYPE=Haswell";
 #endif

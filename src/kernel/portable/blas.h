@@ -20,6 +20,7 @@
 
 /* Keeps this process from ever loading OpenBLAS. Call it before the first product. */
 void blas_leave_to_host(void);
+bool blas_is_left_to_host(void);
 
 /* Gets ready for so many threads at once. Any thread may call this, any number of times. */
 agdmm_status blas_load(uint32_t threads);

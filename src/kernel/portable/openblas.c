@@ -237,8 +237,8 @@ static void multiply(const struct block *block, size_t row, size_t col, uint8_t 
         store_sums(block, row % TILE_ROWS, cols, tile, 32);
 }
 
-/* An entry becomes `bytes` bytes. start_seconds is a share of the time that loading takes. */
-#define OPENBLAS_KERNEL(kernel_name, least, greatest, bytes, depth, function, measured_rate)       \
+/* An entry becomes `bytes` bytes. */
+#define OPENBLAS_KERNEL(kernel_name, least, greatest, bytes, depth, function)                      \
     {                                                                                              \
         .name = (kernel_name), .family = CPU_PORTABLE, .least_prime = (least),                     \
         .greatest_prime = (greatest), .row_step = 1, .depth_step = STEP, .col_step = STEP,         \
@@ -246,19 +246,13 @@ static void multiply(const struct block *block, size_t row, size_t col, uint8_t 
         .block_depth = (depth), .block_cols = TILE_COLS, .sweep_cols = TILE_COLS,                  \
         .a_step_bytes = STEP * (bytes), .b_step_bytes = STEP * STEP * (bytes),                     \
         .workspace_bytes = GEMM_SCRATCH_BYTES, .workspace_row_bytes = TILE_COLS * sizeof(double),  \
-        .most_threads = MOST_CALLERS,                                                              \
-        .costs = {.rate = (measured_rate),                                                         \
-                  .pack_seconds = 1e-10 * (bytes),                                                 \
-                  .extra_rows = 16,                                                                \
-                  .extra_depth = 48,                                                               \
-                  .start_seconds = 2e-3},                                                          \
-        .prepare = blas_load, .pack_a = pack_a, .pack_b = pack_b, .accumulate = (function),        \
-        .multiply = multiply,                                                                      \
+        .most_threads = MOST_CALLERS, .prepare = blas_load, .pack_a = pack_a, .pack_b = pack_b,    \
+        .accumulate = (function), .multiply = multiply,                                            \
     }
 
 const struct kernel openblas_float_kernel =
-    OPENBLAS_KERNEL("openblas-floats", 3, UINT8_MAX, 4, 1024, accumulate_floats, 85e9);
+    OPENBLAS_KERNEL("openblas-floats", 3, UINT8_MAX, 4, 1024, accumulate_floats);
 const struct kernel openblas_double_kernel =
-    OPENBLAS_KERNEL("openblas-doubles", 256, GREATEST_WHOLE, 8, 1024, accumulate_doubles, 42e9);
-const struct kernel openblas_limb_kernel = OPENBLAS_KERNEL(
-    "openblas-limbs", GREATEST_WHOLE + 1, INT32_MAX, 16, 504, accumulate_doubles, 19e9);
+    OPENBLAS_KERNEL("openblas-doubles", 256, GREATEST_WHOLE, 8, 1024, accumulate_doubles);
+const struct kernel openblas_limb_kernel =
+    OPENBLAS_KERNEL("openblas-limbs", GREATEST_WHOLE + 1, INT32_MAX, 16, 504, accumulate_doubles);

@@ -68,7 +68,6 @@ const struct kernel reference_kernel = {
     .sweep_cols = TILE_COLS,
     .a_step_bytes = DEPTH_STEP * sizeof(uint32_t),
     .b_step_bytes = DEPTH_STEP * sizeof(uint32_t) * TILE_COLS,
-    .costs = {.rate = 2.5e9, .pack_seconds = 1e-9, .extra_depth = 16},
     .pack_a = pack_a,
     .pack_b = pack_b,
     .multiply = multiply,

@@ -284,19 +284,16 @@ static void nibbles_multiply(const struct block *block, size_t row, size_t col, 
     FOR_FIVE_OR_SEVEN(nibble_read_out, block, row, tile);
 }
 
-#define NIBBLE_KERNEL(kernel_name, kernel_family, p, measured_rate)                                \
+#define NIBBLE_KERNEL(kernel_name, kernel_family, p)                                               \
     {                                                                                              \
-        .name = (kernel_name), .family = (kernel_family), .least_prime = (p),                      \
-        .greatest_prime = (p), .row_step = NIBBLE_ROW_STEP, .depth_step = 2 * NIBBLE_TABLES(p),    \
-        .col_step = NIBBLE_COLS, .tile_rows = NIBBLE_TILE_ROWS, .tile_cols = NIBBLE_COLS,          \
-        .block_rows = NIBBLE_TILE_ROWS, .block_depth = 4096, .block_cols = 512,                    \
-        .sweep_cols = NIBBLE_COLS, .a_step_bytes = NIBBLE_TABLES(p),                               \
+        .name = (kernel_name), .family = (kernel_family), .is_not_inherited = VECTOR_BYTES == 16,  \
+        .least_prime = (p), .greatest_prime = (p), .row_step = NIBBLE_ROW_STEP,                    \
+        .depth_step = 2 * NIBBLE_TABLES(p), .col_step = NIBBLE_COLS,                               \
+        .tile_rows = NIBBLE_TILE_ROWS, .tile_cols = NIBBLE_COLS, .block_rows = NIBBLE_TILE_ROWS,   \
+        .block_depth = 4096, .block_cols = 512, .sweep_cols = NIBBLE_COLS,                         \
+        .a_step_bytes = NIBBLE_TABLES(p),                                                          \
         .b_step_bytes = 2 * NIBBLE_TABLES(p) * NIBBLE_ENTRY_BYTES,                                 \
         .workspace_bytes = NIBBLE_ROOM(p), .workspace_row_bytes = NIBBLE_COLS,                     \
-        .costs = {.rate = (measured_rate),                                                         \
-                  .pack_seconds = 4e-11,                                                           \
-                  .extra_rows = 2 * (p) * (p),                                                     \
-                  .extra_depth = 32},                                                              \
         .pack_a = nibbles_pack_a, .pack_b = nibbles_pack_b, .accumulate = nibbles_accumulate,      \
         .multiply = nibbles_multiply,                                                              \
     }

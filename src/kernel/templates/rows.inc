@@ -347,7 +347,31 @@ static void transpose_squares(uint64_t *rows, size_t words, uint32_t entry_bits)
     }
 }
 
+static void to_two_bits(uint8_t *restrict narrow, const uint8_t *restrict wide, size_t bytes)
+{
+    for (size_t i = 0; i < bytes; i++) {
+        uint32_t four;
+
+        memcpy(&four, wide + sizeof four * i, sizeof four);
+        four |= four >> 6;
+        narrow[i] = (uint8_t)(four | four >> 12);
+    }
+}
+
+static void from_two_bits(uint8_t *restrict wide, const uint8_t *restrict narrow, size_t bytes)
+{
+    for (size_t i = 0; i < bytes; i++) {
+        uint32_t four = narrow[i];
+
+        four |= four << 12;
+        four = (four | four << 6) & 0x03030303;
+        memcpy(wide + sizeof four * i, &four, sizeof four);
+    }
+}
+
 const struct row_kernels ROW_KERNELS = {
+    .to_two_bits = to_two_bits,
+    .from_two_bits = from_two_bits,
     .sum = sum_rows,
     .resize = resize,
     .largest = largest,

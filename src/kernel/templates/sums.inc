@@ -58,6 +58,21 @@ SPECIALIZED vector scale_bytes(vector bytes, uint16_t factor, uint16_t ratio, ui
                     scale_residues(pairs >> 8, factor, ratio, prime) << 8);
 }
 
+/* In the two-bit form of GF(3). Where neither is 0, the sum is the complement of their union. */
+SPECIALIZED vector add_two_bits(vector a, vector b)
+{
+    const vector_u32 x = (vector_u32)a;
+    const vector_u32 y = (vector_u32)b;
+    const vector_u32 both = (x | x >> 1) & (y | y >> 1) & 0x55555555;
+
+    return (vector)((x | y) ^ (both + both + both));
+}
+
+SPECIALIZED vector negate_two_bits(vector a)
+{
+    return (vector)(((vector_u32)a & 0x55555555) << 1 | ((vector_u32)a >> 1 & 0x55555555));
+}
+
 SPECIALIZED void add_multiples(vector *sums, vector *terms, size_t count, uint32_t factor,
                                uint32_t prime, size_t bits)
 {
@@ -65,6 +80,12 @@ SPECIALIZED void add_multiples(vector *sums, vector *terms, size_t count, uint32
         UNROLLED
         for (size_t i = 0; i < count; i++)
             sums[i] ^= terms[i];
+        return;
+    }
+    if (bits == 2) {
+        UNROLLED
+        for (size_t i = 0; i < count; i++)
+            sums[i] = add_two_bits(sums[i], factor == 1 ? terms[i] : negate_two_bits(terms[i]));
         return;
     }
     if (factor != prime - 1) {
@@ -153,6 +174,8 @@ SPECIALIZED void add_rows(const struct addition *addition)
     /* A copy is a sum of bits, whatever the entries are. */
     if (bits == 1 || copies)
         add_rows_as(*addition, 1);
+    else if (addition->in_two_bits)
+        add_rows_as(*addition, 2);
     else if (bits == 8)
         add_rows_as(*addition, 8);
     else if (bits == 16)

@@ -18,6 +18,7 @@
 enum {
     VECTOR_BITS = 8 * VECTOR_BYTES,
     TABLE_MOST_VECTORS = 4,
+    TABLE_MOST_COUNT = 8,
     TABLE_ROW_STEP = 16,
     TABLE_TILE_ROWS = 2048
 };
@@ -40,7 +41,7 @@ enum {
  *   CARRIES       the vectors that the sum for a row of the tile has beyond an entry's
  *   ROWS_AT_ONCE  how many such sums the registers hold
  *
- * The last four are the members of those names in struct kernel and struct kernel_costs.
+ * The last two are the members of those names in struct kernel.
  */
 /* clang-format off */
 /*                                              GF(2)              GF(3)              GF(7)      */
@@ -48,36 +49,49 @@ enum {
 #define TABLE_ENTRIES(p)      SIZE_BY_PRIME(p,  64,                81,                49)
 #define TABLE_VECTORS(p)      SIZE_BY_PRIME(p,  BY_WIDTH(4, 2, 1), 2,                 3)
 #define TABLE_COLS(p)         SIZE_BY_PRIME(p,  512,               VECTOR_BITS,       VECTOR_BITS)
-#define TABLE_COUNT(p)        SIZE_BY_PRIME(p,  8,                 BY_WIDTH(8, 4, 4), 4)
+#define TABLE_COUNT(p)        SIZE_BY_PRIME(p,  8,                 BY_WIDTH(8, 8, 4), 4)
 #define TABLE_CARRIES(p)      SIZE_BY_PRIME(p,  0,                 0,                 1)
 #define TABLE_ROWS_AT_ONCE(p) SIZE_BY_PRIME(p,  BY_WIDTH(2, 4, 4), BY_WIDTH(2, 2, 4), 2)
-#define TABLE_BLOCK_DEPTH(p)  SIZE_BY_PRIME(p,  171 * 48,          8192,              4096)
+#define TABLE_BLOCK_DEPTH(p)  SIZE_BY_PRIME(p,  171 * 48,          4096,              4096)
 #define TABLE_BLOCK_COLS(p)   SIZE_BY_PRIME(p,  2048,              512,               512)
-#define TABLE_EXTRA_DEPTH(p)  BY_PRIME(p,       48,                64,                64)
-#define TABLE_PACK_SECONDS(p) BY_PRIME(p,       1e-11,             4e-11,             4e-11)
 /* clang-format on */
 
 #define TABLE_DEPTH(p) (TABLE_COUNT(p) * TABLE_DIGITS(p))
+#define TABLE_A_BYTES(p) (TABLE_COUNT(p) * ((p) == 2 ? 1 : sizeof(uint16_t)))
 #define TABLE_SUM_VECTORS(p) (TABLE_VECTORS(p) + TABLE_CARRIES(p))
 
-/* In vectors: room for any offset that a byte holds, so that no unreduced entry reads outside. */
-#define TABLE_ROOM(p) (TABLE_COUNT(p) * TABLE_ENTRIES(p) * TABLE_VECTORS(p) + 256)
+/* In vectors: room for any index that a byte holds, so that no unreduced entry reads outside. */
+#define TABLE_ROOM(p) ((TABLE_COUNT(p) * TABLE_ENTRIES(p) + 256) * TABLE_VECTORS(p))
+
+/* Where one step of the rows from `row` on lies in the packed A, which is [step][row][table]. */
+SPECIALIZED uint8_t *table_step_of_a(const struct block *block, size_t row, size_t step,
+                                     uint32_t prime)
+{
+    return (uint8_t *)block->a + (step * block->rows + row) * TABLE_A_BYTES(prime);
+}
+
+/* For an odd prime, an index becomes its entry's offset in bytes, which needs no shift later. */
+SPECIALIZED void table_store_offsets(uint8_t *a, const uint8_t *indices, uint32_t prime)
+{
+    for (size_t i = 0; i < TABLE_ROW_STEP * TABLE_COUNT(prime); i++)
+        ((uint16_t *)a)[i] = (uint16_t)(indices[i] * TABLE_VECTORS(prime) * VECTOR_BYTES);
+}
 
 /*
- * A is packed as [step][row][table]: a byte with the entry's offset in vectors. The digits of an
- * index are TABLE_COUNT columns apart, so that arithmetic on one word makes a step's bytes at once.
- * Bits stay as they are.
+ * The digits of an index are TABLE_COUNT columns apart, so that arithmetic on one word makes a
+ * step's indices at once. Bits stay as they are.
  */
-SPECIALIZED void table_pack_a(const struct block *block, size_t row, const uint8_t *stored,
+SPECIALIZED void table_pack_a(const struct block *whole, size_t row, const uint8_t *stored,
                               size_t stride, uint32_t prime)
 {
+    const struct block block = *whole; /* which the stores cannot change */
     const size_t count = TABLE_COUNT(prime);
     const size_t step_bytes = TABLE_DEPTH(prime) * stored_bits(prime) / 8;
-    const size_t steps = block->steps;
-    const size_t rows = block->rows;
-    uint8_t *a = (uint8_t *)block->a + row * count;
 
-    for (size_t step = 0; step < steps; step++, stored += step_bytes, a += rows * count) {
+    for (size_t step = 0; step < block.steps; step++, stored += step_bytes) {
+        uint8_t *a = table_step_of_a(&block, row, step, prime);
+        uint8_t all[TABLE_ROW_STEP * TABLE_MOST_COUNT];
+
         UNROLLED
         for (size_t i = 0; i < TABLE_ROW_STEP; i++) {
             uint64_t indices = 0;
@@ -95,10 +109,11 @@ SPECIALIZED void table_pack_a(const struct block *block, size_t row, const uint8
                     memcpy(&digits, stored + i * stride + (digit - 1) * count, count);
                     indices = indices * prime + digits;
                 }
-                indices *= TABLE_VECTORS(prime);
             }
-            memcpy(a + i * count, &indices, count);
+            memcpy((prime == 2 ? a : all) + i * count, &indices, count);
         }
+        if (prime != 2)
+            table_store_offsets(a, all, prime);
     }
 }
 
@@ -149,22 +164,29 @@ SPECIALIZED void table_add(vector *sum, const vector *term, uint32_t prime)
     }
 }
 
-/* A sum of two three-bit numbers is at most 14, so its carry comes round only once. */
-SPECIALIZED void table_make_entry(vector *entry, const vector *earlier, const vector *row,
-                                  uint32_t prime)
+/*
+ * Makes the entries that are `apart` vectors from one to the next, by adding the row again and
+ * again. A sum of two three-bit numbers is at most 14, so its carry comes round only once.
+ */
+SPECIALIZED void table_add_multiples(vector *entry, size_t apart, const vector *row, uint32_t prime)
 {
     const size_t vectors = TABLE_VECTORS(prime);
     vector sum[TABLE_MOST_VECTORS + 1];
 
     UNROLLED
     for (size_t i = 0; i < vectors; i++)
-        sum[i] = earlier[i];
-    sum[vectors] = (vector){0};
-    table_add(sum, row, prime);
+        sum[i] = entry[i];
     UNROLLED
-    for (size_t i = 0; i < vectors; i++) {
-        entry[i] = sum[i] ^ sum[vectors];
-        sum[vectors] &= sum[i];
+    for (size_t multiple = 1; multiple < prime; multiple++) {
+        sum[vectors] = (vector){0};
+        table_add(sum, row, prime);
+        UNROLLED
+        for (size_t i = 0; i < vectors; i++) {
+            const vector carry = sum[vectors];
+
+            sum[vectors] &= sum[i];
+            entry[multiple * apart + i] = sum[i] ^= carry;
+        }
     }
 }
 
@@ -184,9 +206,9 @@ SPECIALIZED void table_build(vector *restrict tables, const vector *restrict b, 
         for (size_t digit = 0; digit < digits; digit++) {
             const size_t row =
                 prime == 2 ? table * digits + digit : digit * TABLE_COUNT(prime) + table;
-            for (size_t index = weight; index < weight * prime; index++)
-                table_make_entry(entries + index * vectors, entries + (index - weight) * vectors,
-                                 b + row * vectors, prime);
+            for (size_t index = 0; index < weight; index++)
+                table_add_multiples(entries + index * vectors, weight * vectors, b + row * vectors,
+                                    prime);
             weight *= prime;
         }
     }
@@ -198,7 +220,7 @@ SPECIALIZED size_t table_offset(const uint8_t *indices, size_t table, uint32_t p
     uint64_t bits;
 
     if (prime != 2)
-        return indices[table] * sizeof(vector);
+        return ((const uint16_t *)indices)[table];
     memcpy(&bits, indices, sizeof bits);
     return (bits >> table * TABLE_DIGITS(2) & (TABLE_ENTRIES(2) - 1)) * 64;
 }
@@ -225,7 +247,7 @@ SPECIALIZED void table_look_up(vector *restrict sums, const vector *restrict tab
 
         UNROLLED
         for (size_t row = 0; row < rows; row++) {
-            const size_t offset = table_offset(indices + row * count, table, prime);
+            const size_t offset = table_offset(indices + row * TABLE_A_BYTES(prime), table, prime);
             table_add(sum[row], (const vector *)(entries + offset), prime);
         }
     }
@@ -270,7 +292,7 @@ SPECIALIZED vector *table_sums(const struct block *block, uint32_t prime)
 SPECIALIZED void table_accumulate(const struct block *block, size_t row, size_t col, uint32_t prime)
 {
     const size_t rows = size_min(TABLE_TILE_ROWS, block->rows - row);
-    const size_t count = TABLE_COUNT(prime);
+    const size_t row_bytes = TABLE_A_BYTES(prime);
     const size_t sum_vectors = TABLE_SUM_VECTORS(prime);
     const size_t step_vectors = TABLE_DEPTH(prime) * TABLE_VECTORS(prime);
     const vector *b = (vector *)block->b + col / TABLE_COLS(prime) * block->steps * step_vectors;
@@ -279,13 +301,14 @@ SPECIALIZED void table_accumulate(const struct block *block, size_t row, size_t 
 
     memset(sums, 0, rows * sum_vectors * VECTOR_BYTES);
     for (size_t step = 0; step < block->steps; step++) {
-        const size_t step_bytes = block->rows * count;
-        const uint8_t *a = (const uint8_t *)block->a + step * step_bytes + row * count;
+        const size_t step_bytes = block->rows * row_bytes;
+        const uint8_t *a = table_step_of_a(block, row, step, prime);
 
         table_build(tables, b + step * step_vectors, prime);
         for (size_t i = 0; i < rows; i += TABLE_ROWS_AT_ONCE(prime)) {
-            __builtin_prefetch(a + step_bytes + i * count, 0, 2);
-            table_look_up(sums + i * sum_vectors, tables, a + i * count, prime);
+            if (prime != 3)
+                __builtin_prefetch(a + step_bytes + i * row_bytes, 0, 2);
+            table_look_up(sums + i * sum_vectors, tables, a + i * row_bytes, prime);
         }
     }
 }
@@ -332,22 +355,20 @@ static void tables_multiply(const struct block *block, size_t row, size_t col, u
     FOR_THE_PRIME(table_read_out, block, row, tile);
 }
 
-#define TABLE_KERNEL(kernel_name, kernel_family, p, measured_rate)                                 \
+#define TABLE_SIZES(p)                                                                             \
+    .is_not_inherited = VECTOR_BYTES == 16, .least_prime = (p), .greatest_prime = (p),             \
+    .row_step = TABLE_ROW_STEP, .depth_step = TABLE_DEPTH(p), .col_step = TABLE_COLS(p),           \
+    .tile_rows = TABLE_TILE_ROWS, .tile_cols = TABLE_COLS(p), .block_rows = TABLE_TILE_ROWS,       \
+    .block_depth = TABLE_BLOCK_DEPTH(p), .sweep_cols = TABLE_COLS(p),                              \
+    .a_step_bytes = TABLE_A_BYTES(p),                                                              \
+    .b_step_bytes = TABLE_DEPTH(p) * TABLE_VECTORS(p) * VECTOR_BYTES,                              \
+    .workspace_bytes = TABLE_ROOM(p) * VECTOR_BYTES,                                               \
+    .workspace_row_bytes = TABLE_SUM_VECTORS(p) * VECTOR_BYTES, .accumulate = tables_accumulate
+
+#define TABLE_KERNEL(kernel_name, kernel_family, p)                                                \
     {                                                                                              \
-        .name = (kernel_name), .family = (kernel_family), .least_prime = (p),                      \
-        .greatest_prime = (p), .row_step = TABLE_ROW_STEP, .depth_step = TABLE_DEPTH(p),           \
-        .col_step = TABLE_COLS(p), .tile_rows = TABLE_TILE_ROWS, .tile_cols = TABLE_COLS(p),       \
-        .block_rows = TABLE_TILE_ROWS, .block_depth = TABLE_BLOCK_DEPTH(p),                        \
-        .block_cols = TABLE_BLOCK_COLS(p), .sweep_cols = TABLE_COLS(p),                            \
-        .a_step_bytes = TABLE_COUNT(p),                                                            \
-        .b_step_bytes = TABLE_DEPTH(p) * TABLE_VECTORS(p) * VECTOR_BYTES,                          \
-        .workspace_bytes = TABLE_ROOM(p) * VECTOR_BYTES,                                           \
-        .workspace_row_bytes = TABLE_SUM_VECTORS(p) * VECTOR_BYTES,                                \
-        .costs = {.rate = (measured_rate),                                                         \
-                  .pack_seconds = TABLE_PACK_SECONDS(p),                                           \
-                  .extra_rows = 2 * TABLE_ENTRIES(p),                                              \
-                  .extra_depth = TABLE_EXTRA_DEPTH(p)},                                            \
-        .pack_a = tables_pack_a, .pack_b = tables_pack_b, .accumulate = tables_accumulate,         \
+        .name = (kernel_name), .family = (kernel_family), TABLE_SIZES(p),                          \
+        .block_cols = TABLE_BLOCK_COLS(p), .pack_a = tables_pack_a, .pack_b = tables_pack_b,       \
         .multiply = tables_multiply,                                                               \
     }
 

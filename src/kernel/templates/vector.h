@@ -9,7 +9,7 @@
 #include <string.h>
 
 #if VECTOR_BYTES > 16
-#include <immintrin.h>
+#include "base/host/intrinsics.h"
 #endif
 
 #include "kernel/families.h"
@@ -52,7 +52,7 @@ SPECIALIZED size_t byte_of_word(const uint8_t *bytes, size_t index)
  */
 SPECIALIZED vector vector_here(vector value)
 {
-#if defined(__SSE2__) && VECTOR_BYTES < 64
+#if (VECTOR_BYTES == 16 && defined(__SSE2__)) || (VECTOR_BYTES == 32 && defined(__AVX__))
     __asm__("" : "+x"(value));
 #endif
     return value;

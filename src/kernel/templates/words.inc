@@ -10,7 +10,7 @@
 #define KERNEL_TEMPLATES_WORDS_INC
 
 #include "base/sizes.h"
-#include "kernel/templates/vector.h"
+#include "kernel/templates/instructions.h"
 
 typedef int16_t vector_i16 __attribute__((vector_size(VECTOR_BYTES)));
 typedef int32_t vector_i32 __attribute__((vector_size(VECTOR_BYTES)));
@@ -23,27 +23,6 @@ enum {
     WORD_COLS = VECTOR_BYTES / 2,
     WORD_TILE_COLS = 64
 };
-
-#if VECTOR_BYTES == 64
-#define X86(name) _mm512_##name
-#else
-#define X86(name) _mm256_##name
-#endif
-
-/* Given the intrinsics, GCC 12 copies every sum to another register and back. */
-SPECIALIZED vector add_pair_products(vector sum, vector a, vector b)
-{
-#if VECTOR_BYTES == 64
-    __asm__("vpdpwssd %2, %1, %0" : "+v"(sum) : "v"(a), "v"(b));
-#else
-    vector products;
-
-    __asm__("vpmaddwd %3, %2, %1\n\tvpaddd %1, %0, %0"
-            : "+x"(sum), "=&x"(products)
-            : "x"(a), "x"(b));
-#endif
-    return sum;
-}
 
 /*
  * A congruent number of size below p. Three roundings to 24 bits leave the quotient within
@@ -189,8 +168,8 @@ SPECIALIZED void word_add_step(vector sums[WORD_ROWS][2], const int32_t *a, cons
         UNROLLED
         for (size_t i = 0; i < WORD_ROWS; i++) {
             const vector entries = X86(set1_epi32)(a[i * WORD_PAIRS + pair]);
-            sums[i][0] = add_pair_products(sums[i][0], entries, left);
-            sums[i][1] = add_pair_products(sums[i][1], entries, right);
+            sums[i][0] = add_word_pairs(sums[i][0], entries, left);
+            sums[i][1] = add_word_pairs(sums[i][1], entries, right);
         }
     }
 }
@@ -245,16 +224,15 @@ static void words_multiply(const struct block *block, size_t row, size_t col, ui
 }
 
 /* `limbs` is 1 for primes up to WORD_GREATEST_WHOLE and 2 above. */
-#define WORD_KERNEL(kernel_name, kernel_family, least, greatest, limbs, measured_rate)             \
+#define WORD_KERNEL(kernel_name, kernel_family, least, greatest, limbs)                            \
     {                                                                                              \
         .name = (kernel_name), .family = (kernel_family), .least_prime = (least),                  \
         .greatest_prime = (greatest), .row_step = WORD_ROWS,                                       \
         .depth_step = 2 * WORD_PAIRS / (limbs), .col_step = WORD_COLS, .tile_rows = WORD_ROWS,     \
         .tile_cols = WORD_TILE_COLS, .block_rows = 2052, .block_depth = 2048 / (limbs),            \
         .block_cols = 256, .sweep_cols = 2 * VECTOR_BYTES, .a_step_bytes = 4 * WORD_PAIRS,         \
-        .b_step_bytes = 2 * WORD_PAIRS * VECTOR_BYTES,                                             \
-        .costs = {.rate = (measured_rate), .pack_seconds = 1e-10 * (limbs), .extra_depth = 24},    \
-        .pack_a = words_pack_a, .pack_b = words_pack_b, .multiply = words_multiply,                \
+        .b_step_bytes = 2 * WORD_PAIRS * VECTOR_BYTES, .pack_a = words_pack_a,                     \
+        .pack_b = words_pack_b, .multiply = words_multiply,                                        \
     }
 
 #endif

@@ -7,6 +7,7 @@ _Static_assert(STRASSEN_MAX_PARTS <= 8, "the parts of a plane are the bits of a 
 /* Where a task's windows lie in a matrix: at (row, col) in each part of the recursion's grid. */
 struct placement {
     const struct matrix *matrix;
+    size_t bits; /* of an entry, as the kernel takes it */
     enum strassen_matrix role;
     size_t part_rows;
     size_t part_cols;
@@ -84,7 +85,7 @@ static struct plane_window window_in_part(const struct placement *placement,
     const struct matrix *matrix = placement->matrix;
     const size_t row = part->row * placement->part_rows + placement->row;
     const size_t col = part->col * placement->part_cols + placement->col;
-    const size_t byte = col * matrix_entry_bits(matrix->field) / 8;
+    const size_t byte = col * placement->bits / 8;
     const size_t row_bytes = matrix_row_bytes(matrix->field, matrix->cols);
 
     if (row >= matrix->rows || byte >= row_bytes)
@@ -97,7 +98,7 @@ static struct plane_window window_in_part(const struct placement *placement,
 static size_t list_terms(const struct batch_cursor *cursor, const struct placement *placement,
                          struct placed_term *terms)
 {
-    const struct formula *formula = &cursor->recipe->formula;
+    const struct formula *formula = cursor->recipe->formula;
     const struct matrix *matrix = placement->matrix;
     const struct field *field = matrix->field;
     const uint32_t product = cursor->task.next_leaf % formula->length;
@@ -156,11 +157,12 @@ static void add_leaf(struct batch_cursor *cursor)
 {
     const struct recipe *recipe = cursor->recipe;
     const struct extent leaf = recipe->schedule->leaf;
+    const size_t bits = kernel_bits(recipe->schedule->kernel, cursor->batch.prime);
     const size_t row = cursor->task.row;
     const size_t col = cursor->task.col;
-    const struct placement a = {recipe->a, STRASSEN_A, leaf.rows, leaf.depth, row, 0};
-    const struct placement b = {recipe->b, STRASSEN_B, leaf.depth, leaf.cols, 0, col};
-    const struct placement c = {recipe->c, STRASSEN_C, leaf.rows, leaf.cols, row, col};
+    const struct placement a = {recipe->a, bits, STRASSEN_A, leaf.rows, leaf.depth, row, 0};
+    const struct placement b = {recipe->b, bits, STRASSEN_B, leaf.depth, leaf.cols, 0, col};
+    const struct placement c = {recipe->c, bits, STRASSEN_C, leaf.rows, leaf.cols, row, col};
     const size_t index = cursor->batch.count++;
     struct placed_term terms[BATCH_MOST_TERMS];
     const size_t count = list_terms(cursor, &c, terms);

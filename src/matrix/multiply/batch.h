@@ -62,7 +62,7 @@ struct recipe {
     const struct matrix *b;
     const struct matrix *c;
     const struct schedule *schedule;
-    struct formula formula;
+    const struct formula *formula;
 };
 
 /* The same rectangle of all leaves from `next_leaf` on. Tasks that lie apart can run at once. */

@@ -56,7 +56,7 @@ static struct scratch_layout lay_out_scratch(const struct schedule *schedule, ui
 {
     const struct kernel *kernel = schedule->kernel;
     const struct extent block = schedule->block;
-    const size_t bits = stored_bits(prime);
+    const size_t bits = kernel_bits(kernel, prime);
     const size_t steps = block.depth / kernel->depth_step;
     const size_t tile_rows = size_min(block.rows, kernel->tile_rows);
     const size_t a_bytes = block.rows * steps * kernel->a_step_bytes;
@@ -133,7 +133,8 @@ static const uint8_t *gather(const struct batch_run *run, const struct sum *sum,
                                 .rows = patch.rows,
                                 .bytes = patch.bytes,
                                 .prime = run->block.prime,
-                                .overwrite = true};
+                                .overwrite = true,
+                                .in_two_bits = run->kernel->takes_two_bits};
 
     for (const struct term *term = sum->terms; term < end; term++)
         if (covers(&term->window, patch))
@@ -233,6 +234,7 @@ static void add_tiles(const struct batch_run *run, const struct target *target, 
         .bytes = part.bytes,
         .prime = run->block.prime,
         .overwrite = target->fresh && run->inner == 0 && !gains_from(target, first),
+        .in_two_bits = run->kernel->takes_two_bits,
     };
 
     for (size_t i = 0; i < count; i++)
@@ -315,7 +317,7 @@ bool blocking_multiply(const struct schedule *schedule, const struct batch *batc
         .batch = batch,
         .layout = layout,
         .options = options,
-        .bits = stored_bits(batch->prime),
+        .bits = kernel_bits(kernel, batch->prime),
         .block = {.prime = batch->prime,
                   .rows = whole.rows,
                   .a = scratch,

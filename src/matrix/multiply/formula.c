@@ -379,8 +379,9 @@ static agdmm_status make_sparse_formula(const struct field *field, struct formul
     return AGDMM_OK;
 }
 
-agdmm_status formula_make(const struct field *field, struct formula *formula)
+agdmm_status formula_make(const struct field *field, const struct formula **formula)
 {
+    static const struct formula single = {.length = 1, .operand = {{1}}, .result = {{1}}};
     static _Thread_local struct {
         uint32_t order;
         uint32_t modulus[FIELD_MAX_DEGREE];
@@ -389,14 +390,15 @@ agdmm_status formula_make(const struct field *field, struct formula *formula)
     const size_t modulus_bytes = field->degree * sizeof *field->modulus;
 
     if (field->degree == 1) {
-        *formula = (struct formula){.length = 1, .operand = {{1}}, .result = {{1}}};
+        *formula = &single;
         return AGDMM_OK;
     }
     if (last.order != field->order || memcmp(last.modulus, field->modulus, modulus_bytes) != 0) {
+        last.order = 0;
         TRY(make_sparse_formula(field, &last.formula));
         last.order = field->order;
         memcpy(last.modulus, field->modulus, modulus_bytes);
     }
-    *formula = last.formula;
+    *formula = &last.formula;
     return AGDMM_OK;
 }

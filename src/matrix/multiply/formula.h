@@ -24,7 +24,7 @@ struct formula {
 /* The number of products in the field's formula. It takes no time to speak of. */
 uint32_t formula_length(const struct field *field);
 
-/* Each thread remembers the last formula it made. */
-agdmm_status formula_make(const struct field *field, struct formula *formula);
+/* The formula lasts until this thread asks for that of another extension field. */
+agdmm_status formula_make(const struct field *field, const struct formula **formula);
 
 #endif

@@ -1,12 +1,12 @@
 /*
- * How a product is carried out: on which kernel, with how many levels of Strassen's recursion, in
- * what blocks and on how many threads. A model of the time taken makes these choices.
+ * How one kernel makes a product in scratch memory of a bounded size: with how many levels of
+ * Strassen's recursion, in what blocks and on how many threads.
  */
 #ifndef MATRIX_MULTIPLY_SCHEDULE_H
 #define MATRIX_MULTIPLY_SCHEDULE_H
 
 #include "field/field.h"
-#include "kernel/kernel.h"
+#include "kernel/costs.h"
 
 enum {
     SCHEDULE_MOST_IN_BATCH = 24
@@ -19,7 +19,10 @@ struct extent {
     size_t cols;
 };
 
-/* All sides are multiples of the kernel's steps. */
+/*
+ * All sides are multiples of the kernel's steps. For a direct kernel they need not be, there are no
+ * levels, and a task is a block of C.
+ */
 struct schedule {
     const struct kernel *kernel;
     kernel_adder *add;
@@ -31,6 +34,7 @@ struct schedule {
     size_t batch_size;   /* leaves that are shallow enough to share a block's depth */
     size_t task_cols;    /* a task makes block.rows x task_cols of every leaf */
     bool shares_tasks;   /* threads that run out of tasks take over parts of others' */
+    bool is_brief;       /* too brief to repay a huge page */
 };
 
 enum cut {
@@ -39,11 +43,7 @@ enum cut {
     CUT_COLS
 };
 
-/* The fastest way that the family has, on at most `threads` threads. No side is 0. */
-struct schedule schedule_choose(enum cpu_family family, const struct field *field,
-                                struct extent whole, uint32_t threads);
-
-/* The way with this kernel, and exactly these levels and threads. */
+/* With exactly these levels, and at most these threads. No side is 0. */
 struct schedule schedule_with(const struct kernel *kernel, const struct field *field,
                               struct extent whole, uint32_t levels, uint32_t threads);
 
@@ -52,7 +52,11 @@ size_t schedule_tasks(const struct schedule *schedule);
 /* The better side to cut in a task of this size, of those that are more than one step long. */
 enum cut schedule_cut(const struct kernel *kernel, size_t rows, size_t cols);
 
-/* About how long all tasks take together. */
-double schedule_seconds(const struct schedule *schedule, const struct field *field);
+/* Adds to `counts` how often `times` such products need each part that has a cost. */
+void schedule_count(const struct schedule *schedule, const struct field *field, double times,
+                    double counts[COST_COUNT]);
+
+/* The part of such a matrix that the cache is not likely to hold. */
+double schedule_distant_part(double matrix_bytes);
 
 #endif

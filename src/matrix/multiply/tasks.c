@@ -9,7 +9,6 @@
 #include "matrix/multiply/pool.h"
 
 #define HUGE_PAGE ((size_t)2 << 20)
-#define HUGE_PAGE_WORTH_SECONDS 3e-4
 
 struct work {
     struct recipe recipe;
@@ -68,7 +67,7 @@ size_t tasks_scratch_bytes(const struct schedule *schedule, const struct field *
 {
     const size_t bytes = schedule->threads * thread_bytes(schedule, field);
 
-    if (bytes >= HUGE_PAGE / 16 && schedule_seconds(schedule, field) > HUGE_PAGE_WORTH_SECONDS)
+    if (bytes >= HUGE_PAGE / 16 && !schedule->is_brief)
         return round_up(bytes, HUGE_PAGE);
     return bytes;
 }

@@ -27,6 +27,7 @@ struct processes {
     char program[PATH_MAX];
     char *endpoint;
     char threads[16];
+    char spare_setting[64];
     struct process *list;
     size_t count;
     size_t capacity;
@@ -83,13 +84,16 @@ static agdmm_status find_worker(char *program)
                 worker_name, AGDMM_BINDIR);
 }
 
-agdmm_status processes_new(const char *endpoint, uint32_t threads, struct processes **processes)
+agdmm_status processes_new(const char *endpoint, uint32_t threads, size_t spare_bytes,
+                           struct processes **processes)
 {
     struct processes *made = memory_array(1, sizeof *made);
 
     if (!made)
         return AGDMM_NO_MEMORY;
     snprintf(made->threads, sizeof made->threads, "%" PRIu32, threads > 0 ? threads : 1);
+    snprintf(made->spare_setting, sizeof made->spare_setting, LOCAL_SPARE_VARIABLE "=%zu",
+             spare_bytes);
     made->endpoint = memory_string(endpoint);
 
     const agdmm_status status = made->endpoint ? find_worker(made->program) : AGDMM_NO_MEMORY;
@@ -127,7 +131,7 @@ agdmm_status processes_spawn(struct processes *processes, uint32_t worker, int a
         .program = processes->program,
         .arguments = (char *const[]){processes->program, "--connect", processes->endpoint,
                                      "--threads", processes->threads, NULL},
-        .settings = (const char *const[]){identity, NULL},
+        .settings = (const char *const[]){identity, processes->spare_setting, NULL},
         .descriptor = arena_descriptor,
         .child_descriptor = LOCAL_WORKER_ARENA_DESCRIPTOR,
         .input = SPAWN_DEV_NULL,

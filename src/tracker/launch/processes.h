@@ -10,7 +10,8 @@
 struct processes;
 
 /* Finds agdmm-worker, or says where it looked. Copies the endpoint. */
-agdmm_status processes_new(const char *endpoint, uint32_t threads, struct processes **processes);
+agdmm_status processes_new(const char *endpoint, uint32_t threads, size_t spare_bytes,
+                           struct processes **processes);
 
 /* Kills and reaps those that are left. */
 void processes_free(struct processes *processes);

@@ -63,7 +63,8 @@ static agdmm_status start_scheduler(struct map *map)
                                                      .peers = run->plan.layout.workers,
                                                      .locals_wait = !spec->has_workers};
     if (run->plan.local_workers > 0)
-        TRY(processes_new(hub_local_endpoint(map->hub), spec->threads, &map->processes));
+        TRY(processes_new(hub_local_endpoint(map->hub), spec->threads, map->run->plan.spare_bytes,
+                          &map->processes));
     return scheduler_new(&options, &map->scheduler);
 }
 

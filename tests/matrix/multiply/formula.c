@@ -10,18 +10,19 @@ TestSuite(formula, .timeout = SUITE_SECONDS);
 static void assert_formula(const struct field *field)
 {
     const uint32_t prime = field->characteristic;
-    struct formula formula;
+    const struct formula *formula;
 
     assert_ok(formula_make(field, &formula));
-    cr_assert_eq(formula.length, formula_length(field));
+    cr_assert_eq(formula->length, formula_length(field));
     for (uint32_t i = 0, a = 1; i < field->degree; i++, a *= prime) {
         for (uint32_t j = 0, b = 1; j < field->degree; j++, b *= prime) {
             uint32_t product = 0;
 
             for (uint32_t plane = field->degree; plane-- > 0;) {
                 uint32_t sum = 0;
-                for (uint32_t r = 0; r < formula.length; r++)
-                    sum += formula.operand[r][i] * formula.operand[r][j] * formula.result[r][plane];
+                for (uint32_t r = 0; r < formula->length; r++)
+                    sum +=
+                        formula->operand[r][i] * formula->operand[r][j] * formula->result[r][plane];
                 product = product * prime + sum % prime;
             }
             if (product != naive_multiply(field, a, b))

@@ -34,7 +34,8 @@ static void check_views(struct random *random, const struct field *field, size_t
     const size_t after_inner = inner % unit == 0 ? unit : 0;
     const size_t after_cols = cols % unit == 0 ? unit : 0;
     const size_t wide = left + cols + after_cols;
-    const struct multiply_options options = {.threads = random_below(random, 4)};
+    const struct multiply_options options = {.threads = random_below(random, 4),
+                                             .spare_bytes = random_below(random, 2) ? SIZE_MAX : 0};
     struct matrix all_a = test_random_matrix(random, field, rows + 3, left + inner + after_inner);
     struct matrix all_b = test_random_matrix(random, field, inner + 3, wide);
     struct matrix all_c = test_noise_matrix(random, field, rows + 3, wide);
@@ -90,6 +91,11 @@ Test(multiply, avx2_family)
     check_family(CPU_AVX2);
 }
 
+Test(multiply, avx2_gfni_family)
+{
+    check_family(CPU_AVX2_GFNI);
+}
+
 Test(multiply, avx512_vnni_family)
 {
     check_family(CPU_AVX512_VNNI);
@@ -103,7 +109,7 @@ Test(multiply, avx512_gfni_family)
 Test(multiply, is_exact_in_any_rounding_mode)
 {
     static const int modes[] = {FE_UPWARD, FE_DOWNWARD, FE_TOWARDZERO};
-    static const uint32_t primes[] = {41, 61, 251, 257, 65521, 2147483647};
+    static const uint32_t primes[] = {41, 61, 251, 257, 65521, 16777213, 2147483647};
     struct random random = random_seeded(5);
 
     for (size_t i = 0; i < COUNT_OF(modes) * COUNT_OF(primes); i++) {
@@ -112,6 +118,8 @@ Test(multiply, is_exact_in_any_rounding_mode)
 
         fesetround(mode);
         check_views(&random, field, 24, 200, 64);
+        check_views(&random, field, 40, 3000, 1);
+        check_views(&random, field, 130, 130, 130);
         cr_assert_eq(fegetround(), mode);
         field_release(field);
     }
@@ -155,14 +163,19 @@ Test(multiply, names_the_kernel_of_the_forced_family)
         {CPU_PORTABLE, 65521, "openblas-doubles"},
         {CPU_AVX2, 2, "avx2-tables"},
         {CPU_AVX2, 251, "avx2-words"},
-        {CPU_AVX2, 2147483647, "openblas-limbs"},
+        {CPU_AVX2, 3, "avx2-two-bits"},
+        {CPU_AVX2_GFNI, 2, "avx2-gfni"},
+        {CPU_AVX2_GFNI, 251, "avx2-vnni"},
         {CPU_AVX512_VNNI, 2, "avx512-tables"},
         {CPU_AVX512_GFNI, 16, "avx512-gfni"},
         {CPU_AVX512_GFNI, 251, "avx512-vnni"},
         {CPU_AVX512_GFNI, 2147483647, "avx512-ifma-limbs"},
     };
 
-    for (size_t i = 0; i < COUNT_OF(cases) && cpu_family_runs(cases[i].family); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        if (!cpu_family_runs(cases[i].family))
+            continue;
+
         const struct field *field = test_field(cases[i].order);
         const char *name;
 
@@ -192,7 +205,7 @@ static void *cancel_on_progress(void *argument)
 Test(multiply, shows_progress_and_stops_when_cancelled)
 {
     struct watch watch = {0};
-    const struct multiply_options options = {2, &watch.cancel, &watch.progress};
+    const struct multiply_options options = {2, &watch.cancel, &watch.progress, 0};
     pthread_t watcher;
 
     force_family(CPU_REFERENCE);
@@ -263,9 +276,11 @@ Test(multiply, scratch_memory_does_not_grow_with_the_matrices)
     for (size_t i = 0; i < COUNT_OF(orders); i++) {
         const struct field *field = test_field(orders[i]);
 
-        cr_assert_leq(multiply_scratch_bytes(field, 64, 64, 64, 8), 256 << 10);
+        cr_assert_leq(multiply_memory(field, (struct shape){64, 64, 64}, 8).scratch_bytes,
+                      256 << 10);
         for (size_t side = 1000; side <= 1000000; side *= 10)
-            cr_assert_leq(multiply_scratch_bytes(field, side, side, side, 1), 24 << 20);
+            cr_assert_leq(multiply_memory(field, (struct shape){side, side, side}, 1).scratch_bytes,
+                          24 << 20);
         field_release(field);
     }
 }
