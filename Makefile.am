@@ -34,6 +34,7 @@ include src/semigroup/local.mk
 include src/curve/local.mk
 include src/code/local.mk
 include src/codec/local.mk
+include src/algebra/local.mk
 include src/plan/local.mk
 include src/job/local.mk
 include src/scheduler/local.mk

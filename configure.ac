@@ -9,7 +9,7 @@ AM_INIT_AUTOMAKE([1.16 foreign subdir-objects tar-ustar -Wall -Wno-portability])
 AM_SILENT_RULES([yes])
 
 # The library's interface as current:revision:age, apart from the release number.
-AC_SUBST([ABI_VERSION], [0:0:0])
+AC_SUBST([ABI_VERSION], [1:0:1])
 
 AC_PROG_CC
 AC_PROG_CXX

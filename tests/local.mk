@@ -29,6 +29,7 @@ include tests/semigroup/local.mk
 include tests/curve/local.mk
 include tests/code/local.mk
 include tests/codec/local.mk
+include tests/algebra/local.mk
 include tests/plan/local.mk
 include tests/job/local.mk
 include tests/scheduler/local.mk

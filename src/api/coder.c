@@ -214,6 +214,11 @@ agdmm_status agdmm_coder_add(agdmm_coder *coder, const void *result, size_t size
     return status;
 }
 
+bool agdmm_coder_has_result(const agdmm_coder *coder, uint32_t index)
+{
+    return index < coder->code->shares && coder->results[index].field;
+}
+
 bool agdmm_coder_determined(const agdmm_coder *coder)
 {
     return decoder_determined(coder->decoder);

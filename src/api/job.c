@@ -12,6 +12,8 @@ struct agdmm_job {
     struct job_spec *spec;
     agdmm_progress *progress;
     void *context;
+    agdmm_listener *listener;
+    void *listener_context;
     struct job_progress told; /* what the callback last heard */
     bool has_told;
     atomic_bool cancelled;
@@ -57,6 +59,12 @@ void agdmm_job_watch(agdmm_job *job, agdmm_progress *progress, void *context)
     job->context = context;
 }
 
+void agdmm_job_listen(agdmm_job *job, agdmm_listener *listener, void *context)
+{
+    job->listener = listener;
+    job->listener_context = context;
+}
+
 void agdmm_job_cancel(agdmm_job *job)
 {
     job->cancelled = true;
@@ -87,6 +95,8 @@ static void observe(void *context, const struct job_event *event, struct job_pro
     agdmm_job *job = context;
     const bool changed =
         !job->has_told || now.phase != job->told.phase || now.rank != job->told.rank;
+    if (job->listener && event->kind == EVENT_NOTE)
+        job->listener(job->listener_context, event->text);
     if (!job->progress || !changed || event->kind == EVENT_END)
         return;
 

@@ -3,7 +3,7 @@ include_HEADERS = include/agdmm.h
 # The tests link libapi, so that they can look inside the handles.
 noinst_LTLIBRARIES += libapi.la
 libapi_la_SOURCES = src/api/handles.h src/api/library.c src/api/matrices.c src/api/arrays.c
-libapi_la_SOURCES += src/api/job.c
+libapi_la_SOURCES += src/api/algebra.c src/api/job.c
 libapi_la_SOURCES += src/api/coder.c src/api/share.c src/api/message.c src/api/message.h
 
 lib_LTLIBRARIES = libagdmm.la

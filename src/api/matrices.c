@@ -5,6 +5,7 @@
 #include "base/host/limits.h"
 #include "base/memory.h"
 #include "base/sizes.h"
+#include "base/threads/cancel.h"
 #include "base/threads/parallel.h"
 #include "codec/verify.h"
 #include "store/operands.h"
@@ -28,7 +29,7 @@ agdmm_status hand_over_matrix(agdmm_status so_far, struct matrix packed, agdmm_m
     return AGDMM_OK;
 }
 
-static agdmm_status check_same_field(const struct field *of_a, const struct field *other, char name)
+agdmm_status check_same_field(const struct field *of_a, const struct field *other, char name)
 {
     if (!field_equal(of_a, other))
         return FAIL(AGDMM_BAD_INPUT,
@@ -51,6 +52,7 @@ struct multiply_options options_for_threads(uint32_t threads)
 {
     const size_t wanted = threads == 0 ? parallel_processors() : threads;
     return (struct multiply_options){.threads = (uint32_t)size_min(wanted, PARALLEL_MAX_THREADS),
+                                     .cancel = cancel_flag(),
                                      .spare_bytes = MULTIPLY_ASK_HOST};
 }
 
@@ -61,6 +63,7 @@ void agdmm_matrix_free(agdmm_matrix *matrix)
     const struct field *field = matrix->packed.field;
     matrix_free(&matrix->packed);
     field_release(field);
+    free(matrix->note);
     free(matrix);
 }
 
@@ -94,22 +97,46 @@ agdmm_status agdmm_matrix_random(const agdmm_field *field, size_t rows, size_t c
     return hand_over_matrix(status, packed, matrix);
 }
 
-agdmm_status agdmm_matrix_read(const agdmm_field *field, const char *path, agdmm_matrix **matrix)
+static agdmm_status keep_note(const char *note, agdmm_matrix **matrix)
+{
+    (*matrix)->note = memory_string(note);
+    if ((*matrix)->note)
+        return AGDMM_OK;
+    agdmm_matrix_free(*matrix);
+    *matrix = NULL;
+    return AGDMM_NO_MEMORY;
+}
+
+agdmm_status agdmm_matrix_import(const char *path, const char *format, const char *order,
+                                 const char *modulus, agdmm_matrix **matrix)
 {
     *matrix = NULL;
     if (!path)
         return FAIL(AGDMM_BAD_INPUT, "the path to read a matrix from is NULL");
 
-    const struct field *wanted = field_of_handle(field);
     struct operands *file;
-    TRY(operands_open(&(struct operand){.path = path}, 1, wanted ? wanted->name : NULL,
-                      wanted && wanted->degree > 1 ? wanted->modulus_text : NULL, &file));
+    TRY(operands_open(&(struct operand){.path = path, .format = format}, 1, order, modulus, &file));
 
     struct matrix packed = {0};
     agdmm_status status = operands_load(file, 0, &packed);
     status = hand_over_matrix(status, packed, matrix);
+    if (status == AGDMM_OK && operands_note(file, 0))
+        status = keep_note(operands_note(file, 0), matrix);
     operands_close(file);
     return status;
+}
+
+agdmm_status agdmm_matrix_read(const agdmm_field *field, const char *path, agdmm_matrix **matrix)
+{
+    const struct field *wanted = field_of_handle(field);
+
+    return agdmm_matrix_import(path, NULL, wanted ? wanted->name : NULL,
+                               wanted && wanted->degree > 1 ? wanted->modulus_text : NULL, matrix);
+}
+
+const char *agdmm_matrix_note(const agdmm_matrix *matrix)
+{
+    return matrix->note;
 }
 
 agdmm_status agdmm_matrix_write(const agdmm_matrix *matrix, const char *path, const char *format)
@@ -152,6 +179,7 @@ static agdmm_status new_product(const struct field *field, size_t rows, size_t c
         return AGDMM_NO_MEMORY;
 
     uint8_t *entries = (uint8_t *)(made + 1);
+    made->note = NULL;
     made->packed =
         matrix_over(field_retain(field), rows, cols, entries + -(uintptr_t)entries % CACHE_LINE);
     *product = made;

@@ -15,6 +15,7 @@ libcore_la_SOURCES += src/base/sizes.h
 libcore_la_SOURCES += src/base/specialized.h
 libcore_la_SOURCES += src/base/text.c src/base/text.h
 libcore_la_SOURCES += src/base/threads/background.c src/base/threads/background.h
+libcore_la_SOURCES += src/base/threads/cancel.c src/base/threads/cancel.h
 libcore_la_SOURCES += src/base/threads/parallel.c src/base/threads/parallel.h
 libcore_la_SOURCES += src/base/threads/parallel_try.c src/base/threads/parallel_try.h
 libcore_la_SOURCES += src/base/recent.c src/base/recent.h

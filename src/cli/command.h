@@ -34,7 +34,7 @@ struct cli_arguments {
 };
 
 enum {
-    CLI_MAX_OPTION_TABLES = 5,
+    CLI_MAX_OPTION_TABLES = 6,
     CLI_MAX_USUAL_OPTIONS = 3
 };
 

@@ -29,6 +29,7 @@ CLEANFILES += $(completion_DATA)
 bin_PROGRAMS += agdmm-matrix
 agdmm_matrix_LDADD = $(PROGRAM_LDADD)
 agdmm_matrix_SOURCES = src/cli/matrix/main.c src/cli/matrix/commands.c src/cli/matrix/commands.h
+agdmm_matrix_SOURCES += src/cli/matrix/algebra.c
 agdmm_matrix_SOURCES += src/cli/matrix/files.c src/cli/matrix/kernels.c src/cli/matrix/product.c
 
 bin_PROGRAMS += agdmm-code

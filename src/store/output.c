@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/threads/cancel.h"
 #include "format/format.h"
 #include "format/reader.h"
 #include "format/writer.h"
@@ -69,6 +70,7 @@ static agdmm_status lend(const void *store, struct window window, struct matrix 
 
 static agdmm_status append(void *file, const void *bytes, size_t size)
 {
+    TRY(cancel_check());
     return atomic_file_write(file, bytes, size);
 }
 

@@ -88,6 +88,15 @@ def test_square_plus_itself(public_data, name, expected, p):
                        load(public_data / f"meataxe-text/{expected}.txt.expected"))
 
 
+@pytest.mark.parametrize("stem", GROUPS)
+def test_the_same_orders_from_eval_and_order(public_data, stem):
+    suffixes, orders = GROUPS[stem]
+    files = [f"{name}={public_data / (stem + suffix)}" for name, suffix in zip("ab", suffixes)]
+    for letters, order in orders.items():
+        tool("eval", "*".join(letters), *files, "-o", "word")
+        assert tool("order", "word").stdout == f"{order}\n"
+
+
 def test_m11(public_data):
     a, b = public_data / "meataxe-text/m11.1.txt", public_data / "meataxe-text/m11.2.txt"
     assert_array_equal(load(a) ^ load(b) ^ load(times(a, b, "ab")),

@@ -34,6 +34,10 @@ check_PROGRAMS += tests/fuzz/curve
 tests_fuzz_curve_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_curve_LDADD = $(FUZZ_LDADD)
 
+check_PROGRAMS += tests/fuzz/expression
+tests_fuzz_expression_CFLAGS = $(FUZZ_CFLAGS)
+tests_fuzz_expression_LDADD = $(FUZZ_LDADD)
+
 check_PROGRAMS += tests/fuzz/manifest
 tests_fuzz_manifest_CFLAGS = $(FUZZ_CFLAGS)
 tests_fuzz_manifest_LDADD = $(FUZZ_LDADD)

@@ -1,8 +1,11 @@
 #include "cli/matrix/commands.h"
 
+#include "base/host/limits.h"
 #include "base/sizes.h"
+#include "base/threads/parallel.h"
 #include "cli/print.h"
 #include "format/format.h"
+#include "store/atomic_file.h"
 
 const struct cli_option matrix_field_options[] = {
     {"field", 0, "Q", "the field, as 16, 2^4 or GF(16), if no file states it"},
@@ -20,6 +23,30 @@ const struct cli_option matrix_memory_options[] = {
     {"scratch", 0, "DIR", "where what does not fit goes; by default beside the output"},
     {0},
 };
+
+const struct cli_option matrix_work_options[] = {
+    {"threads", 0, "T", "threads to use; by default one for each processor"},
+    {"json", 0, NULL, "print the result as one JSON document"},
+    {0},
+};
+
+agdmm_status matrix_read_threads(const struct cli_arguments *arguments, uint32_t *threads)
+{
+    uint64_t count = size_min(parallel_processors(), PARALLEL_MAX_THREADS);
+
+    TRY(cli_count(arguments, "threads", 1, PARALLEL_MAX_THREADS, &count));
+    *threads = (uint32_t)count;
+    return AGDMM_OK;
+}
+
+agdmm_status matrix_require_output(const struct cli_arguments *arguments, const char **path)
+{
+    TRY(cli_require(arguments, "output", path));
+    if (cli_has(arguments, "json") && atomic_file_is_stdout(*path))
+        return FAIL(AGDMM_BAD_INPUT,
+                    "the product and --json cannot share standard output; give -o a file");
+    return AGDMM_OK;
+}
 
 agdmm_status matrix_files_open(const struct cli_arguments *arguments, const struct operand *list,
                                size_t count, const char *output_path, struct matrix_files *files)

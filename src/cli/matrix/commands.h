@@ -8,6 +8,8 @@
 
 extern const struct cli_command matrix_multiply_command;
 extern const struct cli_command matrix_verify_command;
+extern const struct cli_command matrix_eval_command;
+extern const struct cli_command matrix_order_command;
 extern const struct cli_command matrix_kernels_command;
 extern const struct cli_command matrix_calibrate_command;
 extern const struct cli_command matrix_random_command;
@@ -22,6 +24,14 @@ extern const struct cli_option matrix_format_option[];
 
 /* --memory and --scratch. */
 extern const struct cli_option matrix_memory_options[];
+
+/* --threads and --json. */
+extern const struct cli_option matrix_work_options[];
+
+agdmm_status matrix_read_threads(const struct cli_arguments *arguments, uint32_t *threads);
+
+/* Reads -o, which must leave standard output to --json. */
+agdmm_status matrix_require_output(const struct cli_arguments *arguments, const char **path);
 
 /* The files of a command. {0} is safe to close. */
 struct matrix_files {

@@ -5,6 +5,7 @@ int main(int argc, char **argv)
 {
     static const struct cli_command *const commands[] = {
         &matrix_multiply_command,  &matrix_verify_command,
+        &matrix_eval_command,      &matrix_order_command,
         &matrix_random_command,    &matrix_convert_command,
         &matrix_info_command,      &matrix_kernels_command,
         &matrix_calibrate_command, NULL,

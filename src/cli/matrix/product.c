@@ -1,19 +1,14 @@
-/* agdmm-matrix multiply, verify and kernels. */
+/* agdmm-matrix multiply and verify. */
 #include <stdio.h>
 
 #include "base/clock.h"
-#include "base/host/cpu.h"
-#include "base/host/limits.h"
 #include "base/json.h"
-#include "base/sizes.h"
-#include "base/threads/parallel.h"
 #include "cli/matrix/commands.h"
 #include "cli/print.h"
 #include "cli/progress.h"
 #include "codec/verify.h"
 #include "plan/rounds.h"
 #include "plan/workload.h"
-#include "store/atomic_file.h"
 #include "store/disk/product_file.h"
 
 enum {
@@ -47,7 +42,6 @@ static const struct field *field_of(const struct multiplication *product)
 static agdmm_status open_product(const struct cli_arguments *arguments, const char *c_path,
                                  const char *output_path, struct multiplication *product)
 {
-    uint64_t threads = size_min(parallel_processors(), PARALLEL_MAX_THREADS);
     struct operand list[] = {
         {.transpose = cli_has(arguments, "transpose-a")},
         {.transpose = cli_has(arguments, "transpose-b")},
@@ -56,8 +50,7 @@ static agdmm_status open_product(const struct cli_arguments *arguments, const ch
 
     TRY(cli_require(arguments, "a", &list[SIDE_A].path));
     TRY(cli_require(arguments, "b", &list[SIDE_B].path));
-    TRY(cli_count(arguments, "threads", 1, PARALLEL_MAX_THREADS, &threads));
-    product->options.threads = (uint32_t)threads;
+    TRY(matrix_read_threads(arguments, &product->options.threads));
 
     TRY(matrix_files_open(arguments, list, c_path ? 3 : 2, output_path, &product->files));
     TRY(operands_check_product(product->files.operands));
@@ -205,10 +198,7 @@ static agdmm_status run_multiply(const struct cli_arguments *arguments,
     const char *path;
     bool correct = true;
 
-    TRY(cli_require(arguments, "output", &path));
-    if (json && atomic_file_is_stdout(path))
-        return FAIL(AGDMM_BAD_INPUT,
-                    "the product and --json cannot share standard output; give -o a file");
+    TRY(matrix_require_output(arguments, &path));
     TRY(open_product(arguments, NULL, path, product));
     TRY(matrix_files_open_output(arguments, path, product->shape.rows, product->shape.cols, files));
     TRY(plan_rounds(arguments, product, &rounds));
@@ -285,8 +275,6 @@ static const struct cli_option factor_options[] = {
     {"b", 0, "FILE", "the right factor"},
     {"transpose-a", 0, NULL, "use the transpose of the matrix in A's file"},
     {"transpose-b", 0, NULL, "use the transpose of the matrix in B's file"},
-    {"threads", 0, "T", "threads to use; by default one for each processor"},
-    {"json", 0, NULL, "print the result as one JSON document"},
     {0},
 };
 
@@ -307,8 +295,8 @@ const struct cli_command matrix_multiply_command = {
     .operands = "-a FILE -b FILE -o FILE",
     .usual_options = {"a", "b", "output"},
     .summary = "Multiply two matrices in this process, with no code",
-    .options = {factor_options, product_options, matrix_format_option, matrix_field_options,
-                matrix_memory_options},
+    .options = {factor_options, matrix_work_options, product_options, matrix_format_option,
+                matrix_field_options, matrix_memory_options},
     .run = multiply,
 };
 
@@ -317,6 +305,7 @@ const struct cli_command matrix_verify_command = {
     .operands = "-a FILE -b FILE -c FILE",
     .usual_options = {"a", "b", "c"},
     .summary = "Check that C = AB, far faster than multiplying",
-    .options = {factor_options, claim_option, matrix_field_options, matrix_memory_options},
+    .options = {factor_options, matrix_work_options, claim_option, matrix_field_options,
+                matrix_memory_options},
     .run = verify,
 };

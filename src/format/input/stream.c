@@ -10,6 +10,7 @@
 
 #include "base/memory.h"
 #include "base/sizes.h"
+#include "base/threads/cancel.h"
 
 enum {
     GZIP_WINDOW_BITS = 16 + MAX_WBITS,
@@ -124,6 +125,7 @@ static agdmm_status inflate_some(struct stream *stream)
 agdmm_status stream_read(struct stream *stream, void *bytes, size_t size, size_t *taken)
 {
     *taken = 0;
+    TRY(cancel_check());
     if (stream->compression == STREAM_PLAIN)
         return read_plain(stream, bytes, size, taken);
 

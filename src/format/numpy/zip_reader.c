@@ -5,6 +5,7 @@
 #include <unistd.h>
 #include <zip.h>
 
+#include "base/threads/cancel.h"
 #include "format/array/archive.h"
 #include "format/numpy/zip_records.h"
 
@@ -247,6 +248,8 @@ static agdmm_status read_member(void *context, void *bytes, size_t size, size_t 
     struct zip_member *member = context;
 
     for (*taken = 0; *taken < size;) {
+        TRY(cancel_check());
+
         const zip_int64_t count =
             libzip.zip_fread(member->file, (uint8_t *)bytes + *taken, size - *taken);
         if (count < 0)

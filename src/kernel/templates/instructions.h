@@ -35,7 +35,7 @@
     SPECIALIZED vector name(vector sum, vector a, vector b)                                        \
     {                                                                                              \
         vector term;                                                                               \
-        __asm__("" assembly : [sum] "+v"(sum), [term] "=&v"(term) : [a] "v"(a), [b] "v"(b));          \
+        __asm__("" assembly : [sum] "+v"(sum), [term] "=&v"(term) : [a] "v"(a), [b] "v"(b));       \
         return sum;                                                                                \
     }
 #endif

@@ -85,6 +85,8 @@ agdmm_status matrix_multiply(struct matrix *c, const struct matrix *a, const str
 
     TRY(cpu_family_choose(&request.family));
     TRY(costs_check());
+    if (options->cancel && *options->cancel)
+        return FAIL(AGDMM_CANCELLED, "the product was cancelled");
     if (is_empty(request.whole)) {
         matrix_zero(c);
         return AGDMM_OK;
