@@ -24,6 +24,9 @@ pkgconfig_DATA = agdmm.pc
 EXTRA_DIST = autogen.sh quickstart.sh
 CLEANFILES = $(EXTRA_PROGRAMS)
 
+clean-local:
+	rm -rf gap python
+
 include src/base/local.mk
 include src/field/local.mk
 include src/kernel/local.mk
@@ -44,6 +47,8 @@ include src/worker/local.mk
 include src/tracker/local.mk
 include src/api/local.mk
 include src/cli/local.mk
+include bindings/gap/local.mk
+include bindings/python/local.mk
 include man/local.mk
 include docs/local.mk
 include jobs/local.mk

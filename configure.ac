@@ -30,6 +30,7 @@ AGDMM_REQUIRE([XXHASH], [libxxhash >= 0.8], [libxxhash-dev])
 AGDMM_KERNELS
 AGDMM_OPENBLAS
 AGDMM_LIBZIP
+AGDMM_GAP
 
 AC_ARG_ENABLE([tests],
   [AS_HELP_STRING([--disable-tests], [build without Criterion and without make check])],

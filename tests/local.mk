@@ -36,6 +36,7 @@ include tests/scheduler/local.mk
 include tests/transport/local.mk
 include tests/worker/local.mk
 include tests/api/local.mk
+include tests/bindings/local.mk
 include tests/guest/local.mk
 include tests/programs/local.mk
 include tests/fuzz/local.mk
@@ -50,5 +51,7 @@ soak: all
 EXTRA_DIST += tests/emulation/check.sh tests/emulation/emulated_intrinsics.h
 EXTRA_DIST += tests/install/check.sh
 EXTRA_DIST += tests/install/libc.sh
+EXTRA_DIST += tests/install/steps.sh
 EXTRA_DIST += tests/install/sysroot.sh
+EXTRA_DIST += tests/install/wheel.sh
 EXTRA_DIST += tests/soak.py

@@ -77,6 +77,13 @@ bench-jobs: all
 bench-rounds: all
 	@python3 $(srcdir)/tests/bench/rounds.py $(BENCH_FLAGS)
 
+# PYTHON must have galois.
+bench-bindings: python-package gap-package
+	@grep -m 1 'model name' /proc/cpuinfo || uname -m
+	@PYTHONPATH=python OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1 \
+	$(PYTHON) -B $(srcdir)/tests/bench/bindings.py
+
+EXTRA_DIST += tests/bench/bindings.py
 EXTRA_DIST += tests/bench/exchange.py
 EXTRA_DIST += tests/bench/jobs.py
 EXTRA_DIST += tests/bench/peer_fflas.cc

@@ -40,6 +40,11 @@ use_installation() {
     read -ra flags < <(pkg-config --cflags --libs agdmm)
     cc -o "$prefix-example" "$prefix/share/doc/agdmm/examples/job.c" "${flags[@]}"
     "$prefix-example"
+
+    if [ -f /usr/include/gap/gap_all.h ]; then
+        env -u LD_LIBRARY_PATH gap -l ";$prefix/lib/gap" -A -q --quitonbreak <<<'
+            LoadPackage("agdmm");; a := RandomMat(9, 9, GF(4));; Assert(0, AgdmmProduct(a, a) = a^2);'
+    fi
 }
 
 clone_installs() {
@@ -138,32 +143,19 @@ write_manifest() {
 END
 }
 
-step() {
-    count=$((count + 1))
-    if [[ $1 == aarch64_* ]] && ! hash aarch64-linux-gnu-gcc qemu-aarch64 apt-get 2>/dev/null; then
-        echo "ok $count - ${1//_/ } # SKIP needs a cross compiler, qemu-user and apt"
-        return
-    fi
-
-    # Inside a condition, set -e would be ignored.
-    (
-        set -e
-        "$1"
-    ) >log 2>&1
-    local status=$?
-    if [ $status -eq 0 ]; then
-        echo "ok $count - ${1//_/ }"
+cross_step() {
+    if hash aarch64-linux-gnu-gcc qemu-aarch64 apt-get 2>/dev/null; then
+        step "$1"
     else
-        failures=$((failures + 1))
-        echo "not ok $count - ${1//_/ }"
-        tail -n 40 log | sed 's/^/# /'
+        skip "$1" "needs a cross compiler, qemu-user and apt"
     fi
 }
 
 run_steps() {
-    local count=0 failures=0
     export HOME=$work AGDMM_JOBS_DIR=$work/jobs
     cd "$work" || exit
+    # shellcheck source=tests/install/steps.sh
+    . clone/tests/install/steps.sh
     write_manifest
     step clone_installs
     step building_leaves_git_clean
@@ -173,11 +165,10 @@ run_steps() {
     step destdir_takes_everything
     step uninstall_leaves_nothing
     step distclean_leaves_nothing
-    step aarch64_builds
+    cross_step aarch64_builds
     step tarball_runs_without_its_source
-    step aarch64_gives_the_same_products
-    echo "1..$count"
-    [ $failures -eq 0 ]
+    cross_step aarch64_gives_the_same_products
+    end_steps
 }
 
 if [ "${1:-}" = --in ]; then

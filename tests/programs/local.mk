@@ -14,7 +14,6 @@ python_tests += tests/programs/test_manual.py
 python_tests += tests/programs/test_mistakes.py
 python_tests += tests/programs/test_plan.py
 python_tests += tests/programs/test_readme.py
-python_tests += tests/programs/test_recipes.py
 python_tests += tests/programs/test_remote.py
 python_tests += tests/programs/test_report.py
 python_tests += tests/programs/test_resume.py

@@ -17,3 +17,4 @@ EXTRA_DIST += tests/support/operands.py
 EXTRA_DIST += tests/support/terminal.py
 EXTRA_DIST += tests/support/usage.py
 EXTRA_DIST += tests/support/lan.py
+EXTRA_DIST += tests/support/package.py tests/support/recipes.py
