@@ -44,8 +44,8 @@ static bool read_operand(struct product *product, Obj rows, size_t side)
     const size_t wrong_row = rows_to_array(product->elements, rows, array);
     if (wrong_row != 0) {
         snprintf(product->error, sizeof product->error,
-                 "row %zu of %c is not a list of %zu elements of GF(%u)", wrong_row,
-                 side == 0 ? 'A' : 'B', array->cols, product->elements->order);
+                 "row %zu of %c is not a list of %zu elements stored in GF(%u) or a subfield",
+                 wrong_row, side == 0 ? 'A' : 'B', array->cols, product->elements->order);
         return false;
     }
     if (array->width == 0)

@@ -34,8 +34,8 @@ BindGlobal("AGDMM_IsVector", function(operand)
     return IsVectorObj(operand);
 end);
 
-# The order of a field that holds all rows. A compressed row counts with its own field.
-BindGlobal("AGDMM_FieldOrder", function(rows)
+# The order of a field that holds all rows. If `stored`, a compressed row counts with its own field.
+BindGlobal("AGDMM_FieldOrder", function(rows, stored)
     local p, degree, row;
     p := Characteristic(rows[1][1]);
     degree := 1;
@@ -43,18 +43,27 @@ BindGlobal("AGDMM_FieldOrder", function(rows)
         if Characteristic(row[1]) <> p then
             ErrorNoReturn("AgdmmProduct: the characteristics ", p, " and ", Characteristic(row[1]),
                           " are mixed");
-        elif Is8BitVectorRep(row) then
+        elif stored and Is8BitVectorRep(row) then
             degree := LcmInt(degree, LogInt(Q_VEC8BIT(row), p));
         elif not IsGF2VectorRep(row) and p <= MAXSIZE_GF_INTERNAL or
              p > MAXSIZE_GF_INTERNAL and not ForAll(row, IsZmodpZObj) then
             degree := LcmInt(degree, DegreeFFE(row));
         fi;
     od;
-    if p ^ degree > MAXSIZE_GF_INTERNAL and degree > 1 or p >= 2 ^ 31 then
-        ErrorNoReturn("AgdmmProduct: GF(", p ^ degree, ") is too large; the order must be at most ",
-                      "65536, or a prime below 2^31");
-    fi;
     return p ^ degree;
+end);
+
+BindGlobal("AGDMM_CommonField", function(rows)
+    local q;
+    q := AGDMM_FieldOrder(rows, true);
+    if q > MAXSIZE_GF_INTERNAL then
+        q := AGDMM_FieldOrder(rows, false);
+    fi;
+    if q >= 2 ^ 31 or q > MAXSIZE_GF_INTERNAL and not IsPrimeInt(q) then
+        ErrorNoReturn("AgdmmProduct: GF(", q, ") is too large; the order must be at most 65536, ",
+                      "or a prime below 2^31");
+    fi;
+    return q;
 end);
 
 BindGlobal("AGDMM_Multiply", function(left, right, q)
@@ -78,7 +87,7 @@ InstallGlobalFunction(AgdmmProduct, function(a, b)
     local left, right, q, product;
     left := AGDMM_Rows(a);
     right := AGDMM_Rows(b);
-    q := AGDMM_FieldOrder(Concatenation(left, right));
+    q := AGDMM_CommonField(Concatenation(left, right));
 
     # As in GAP, a vector on the right is a column.
     if AGDMM_IsVector(b) then

@@ -59,6 +59,8 @@ def test_subfields_vectors_and_other_lists():
     od;
     a := [[Z(2^16)^21845, Z(8)], [0 * Z(2^15), Z(2^14)^0]];;
     Check(AgdmmProduct(a, a) = [[Z(4)^2, Z(4) * Z(8) + Z(8)], [0, 1] * Z(2)], "stored widely");
+    a := AgdmmProduct(Packed([[Z(2)]], 256), Packed([[Z(8)]], 8));;
+    Check(a = [[Z(8)]], "compressed widely");
     a := NewMatrix(IsPlistMatrixRep, GF(7), 2, [[1, 2], [3, 4]] * One(GF(7)));;
     Check(AgdmmProduct(a, a) = Unpack(a * a), "matrix objects");
     c := AgdmmProduct(IdentityMat(3, GF(5)), IdentityMat(3, GF(5)));;

@@ -62,6 +62,15 @@ def test_files_manifests_and_transposes():
     assert jobs[1].summary["rounds"]["count"] > 1 and job_directories() == []
 
 
+def test_an_output_that_was_replaced_is_not_taken_for_the_product():
+    np.save("A.npy", A)
+    first, second = (agdmm.submit("A.npy", "A.npy", 16, output="C.npy", workers=1, **{side: True})
+                     for side in ("transpose_a", "transpose_b"))
+    assert second.product.shape == (50, 50)
+    with pytest.raises(RuntimeError, match="has changed"):
+        first.product
+
+
 def test_a_file_in_a_prime_field_and_its_note():
     np.save("A.npy", A)
     with pytest.warns(agdmm.Note, match="reduced"):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.sparse
 from numpy.testing import assert_array_equal
 
 from support import oracle
@@ -41,6 +42,14 @@ def test_arrays_are_taken_over_the_field_of_the_matrix():
         agdmm.matmul(m, m, field=16)
 
 
+def test_comparisons_lists_and_harmless_functions():
+    m = Matrix([[1, 2], [3, 4]], 9)
+    assert m - m == 0 and m != 0 and m**0 == np.eye(2) and m != [[1, 2], [3, 4.5]]
+    assert sum([m, m]) == -m == scipy.sparse.csr_matrix(np.asarray(-m))
+    assert_array_equal(agdmm.matmul([m, m.T], m), [np.asarray(m @ m), np.asarray(m.T @ m)])
+    assert np.count_nonzero(m) == 4 and np.vstack([m, m]).shape == (4, 2)
+
+
 def test_exponents_of_any_size():
     shear = Matrix([[1, 1], [0, 1]], 65521)
     for exponent in 2**62 - 1, 2**62, -2**62, 2**64 + 1, 3**200, -3**200:
@@ -51,7 +60,12 @@ def test_exponents_of_any_size():
 @pytest.mark.parametrize("action, error, words", [
     (lambda m: m**2, ValueError, "square"), (lambda m: m + m.T, ValueError, "equal shapes"),
     (lambda m: m * m, TypeError, "@"), (lambda m: m * 0.5, TypeError, "integer"),
-    (lambda m: (m.T @ m)**-1, ValueError, "singular"), (lambda m: m + 1, ValueError, "dimensions"),
+    (lambda m: (m.T @ m)**-1, ValueError, "singular"), (lambda m: m + 1, TypeError, "identity"),
+    (lambda m: m == 1, TypeError, "identity"), (bool, TypeError, "m == 0"),
+    (lambda m: np.dot(m, m.T), TypeError, "dot"), (np.linalg.matrix_rank, TypeError, "finite"),
+    (lambda m: scipy.sparse.eye(1, dtype=int) @ m, AttributeError, "agdmm.matmul"),
+    (lambda m: agdmm.matmul([m, m], Matrix([[1], [1]], 9)), ValueError, "fields differ"),
+    (lambda m: agdmm.matmul([m, Matrix([[1, 1]], 9)], m.T), ValueError, "fields differ"),
     (lambda m: (m @ m.T).order(limit=2), RuntimeError, "limit"),
     (lambda m: m.scale(257), ValueError, "not an element"), (np.negative, TypeError, "ufunc"),
     (lambda m: np.asarray(m, np.uint8), ValueError, "do not fit"),

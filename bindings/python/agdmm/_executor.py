@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import collections
+import functools
 import math
 import queue
 import statistics
 import time
 import warnings
+from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from ctypes import c_char, c_char_p, c_size_t
 from dataclasses import dataclass
@@ -23,6 +25,8 @@ USUAL_WORKERS = 8
 LATE_FACTOR = 4  # times the median of the finished tasks
 LEAST_LATE_SECONDS = 1
 LONG_BYTES = 1 << 20
+
+Submit = Callable[..., "Future[bytearray]"]
 
 
 def multiply_share(share: bytes | bytearray | memoryview, threads: int = 1) -> bytearray:
@@ -81,9 +85,9 @@ class Task:
 class Dispatcher:
     """Keeps the executor supplied with shares, and issues again those that are lost or late."""
 
-    def __init__(self, coder: Coder, executor: Any, threads: int, in_flight: int,
+    def __init__(self, coder: Coder, submit: Submit, threads: int, in_flight: int,
                  retries: int) -> None:
-        self.coder, self.executor = coder, executor
+        self.coder, self.submit = coder, submit
         self.threads, self.in_flight = threads, in_flight
         self.waiting = collections.deque(range(lib.agdmm_coder_shares(coder)))
         self.retries_left = [retries] * len(self.waiting)
@@ -107,11 +111,7 @@ class Dispatcher:
     def issue(self, share: int) -> None:
         if self.coder.has_result(share):
             return
-        data = self.coder.share(share)
-        with warnings.catch_warnings():
-            # Dask advises scattering, but a stalled worker would make that wait.
-            warnings.filterwarnings("ignore", "Sending large graph|Large object of size")
-            future = self.executor.submit(multiply_share, data, self.threads)
+        future = self.submit(multiply_share, self.coder.share(share), self.threads)
         self.running[future] = Task(share, time.monotonic())
         future.add_done_callback(self.finished.put)
 
@@ -175,6 +175,13 @@ class Dispatcher:
                     del self.running[future]
 
 
+def submit_to_dask(executor: Any, *task: Any) -> Any:
+    """Dask advises to scatter a large argument, but a stalled worker would make that wait."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph|Large object of size")
+        return executor.submit(*task)
+
+
 def count_workers(executor: Any) -> int:
     """How many tasks it runs at once, as far as Dask, mpi4py and the standard pools tell."""
     if hasattr(executor, "nthreads"):
@@ -187,7 +194,7 @@ def multiply_on(executor: Any, a: Packed, b: Packed, threads: int | None = None,
                 workers: int | None = None, in_flight: int | None = None, retries: int = 3,
                 timeout: float | None = None, **code: Any) -> Packed:
     """The verified product, as soon as the results determine it."""
-    deadline = time.monotonic() + (timeout or math.inf)
+    deadline = time.monotonic() + float(timeout or math.inf)
     if not hasattr(executor, "submit"):
         raise TypeError(f"{executor!r} is neither a concurrent.futures executor nor a Dask client")
     if in_flight is not None and unsigned("in_flight", in_flight) == 0:
@@ -197,7 +204,7 @@ def multiply_on(executor: Any, a: Packed, b: Packed, threads: int | None = None,
     coder = Coder(a, b, {"workers": workers, **code})
     spare = code.get("tolerate")
     in_flight = in_flight or workers + max(workers, spare if isinstance(spare, int) else 0)
-    if hasattr(executor, "get_executor"):
-        executor = executor.get_executor(pure=False)
-    return Dispatcher(coder, executor, 1 if threads is None else thread_count(threads), in_flight,
+    submit = (functools.partial(submit_to_dask, executor.get_executor(pure=False))
+              if hasattr(executor, "get_executor") else executor.submit)
+    return Dispatcher(coder, submit, 1 if threads is None else thread_count(threads), in_flight,
                       unsigned("retries", retries)).run(deadline)

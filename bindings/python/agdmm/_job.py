@@ -14,7 +14,7 @@ from typing import Any
 from ._executor import setting_text
 from ._field import FieldLike, choose_field
 from ._library import Handle, Listener, Note, Progress, check, decoded, encoded, lib
-from ._matrix import adopt, as_operand, field_of, field_words, load
+from ._matrix import Matrix, adopt, as_operand, field_of, field_words, load
 from ._packed import Packed
 from ._product import multiply_arrays
 from ._progress import Callback, display_for
@@ -92,12 +92,30 @@ def is_path(value: object) -> bool:
     return isinstance(value, (str, bytes, os.PathLike))
 
 
+def stamp_of(path: str) -> tuple[int, ...] | None:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def reader_of_output(summary: dict[str, Any]) -> Callable[[], Matrix]:
+    path = os.path.abspath(summary["output"])
+    stamp = stamp_of(path)
+
+    def read() -> Matrix:
+        if stamp_of(path) != stamp:
+            raise RuntimeError(f"{path} has changed since the job wrote its product there")
+        return load(path, summary["field"], summary["modulus"])
+
+    return read
+
+
 def run_on_files(tracker: Tracker, has_output: bool) -> Job:
     if has_output:
         tracker.run(None, None, None)
-        summary = tracker.summary
-        path = os.path.abspath(summary["output"])
-        return Job(summary, lambda: load(path, summary["field"], summary["modulus"]))
+        return Job(tracker.summary, reader_of_output(tracker.summary))
 
     product = Packed()
     tracker.run(None, None, product)

@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+import numbers
 import operator
 import os
 import warnings
 from collections.abc import Callable
 from ctypes import c_uint64
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ._field import Field, FieldLike, choose_field, describe, galois_field, named_field
 from ._library import Note, decoded, encoded, lib, thread_count, unsigned
-from ._packed import (LONG_WORK, Packed, as_integers, holding_type, make, multiply, pack,
-                      transposed, unpack_into)
+from ._packed import (LONG_WORK, Packed, as_integers, holding_type, is_sparse, make, multiply,
+                      pack, transposed, unpack_into)
 from ._waiting import call
 
 EXPONENT_BITS = 62  # that one call takes
+
+# NumPy's functions that may see a Matrix, because they do no arithmetic with its entries.
+HARMLESS = frozenset("""all any argwhere array_equal concatenate count_nonzero flatnonzero hstack
+    ndim nonzero save savetxt savez savez_compressed shape size stack transpose vstack""".split())
 
 
 class Matrix:
@@ -64,6 +69,11 @@ class Matrix:
     def shape(self) -> tuple[int, int]:
         """The numbers of rows and of columns."""
         return self._packed.shape
+
+    def __getattr__(self, name: str) -> NoReturn:
+        # With an `ndim`, SciPy would multiply by the element numbers as by integers.
+        cure = "; for sparse @ Matrix, call agdmm.matmul" if name == "ndim" else ""
+        raise AttributeError(f"a Matrix has no attribute {name!r}{cure}")
 
     @property
     def field(self) -> int:
@@ -119,7 +129,14 @@ class Matrix:
         return self._of(make(packed.field, packed.shape, is_long, function, packed, *arguments))
 
     def _like(self, other: Any) -> Matrix:
-        return other if isinstance(other, Matrix) else Matrix(other, self.field, self.modulus)
+        if isinstance(other, Matrix):
+            return other
+        if not isinstance(other, numbers.Number):
+            return Matrix(other, self.field, self.modulus)
+        if not other:
+            return self * 0
+        raise TypeError(f"beside a Matrix, {other} could mean every entry or the diagonal; use an "
+                        "array, or a multiple of Matrix.identity")
 
     def __add__(self, other: Any) -> Matrix:
         return self._derive(self._packed.is_large(), lib.agdmm_matrix_add,
@@ -161,12 +178,25 @@ class Matrix:
 
     def __eq__(self, other: object) -> bool:
         """Whether the field, the shape and all entries agree."""
-        try:
+        if isinstance(other, (Matrix, numbers.Number)):
             return bool(lib.agdmm_matrix_equal(self._packed, self._like(other)._packed))
-        except ValueError:
-            return False
-        except TypeError:
+        if not isinstance(other, (np.ndarray, list, tuple)) and not is_sparse(other):
             return NotImplemented
+
+        stated = field_of(other)
+        entries: Any = other
+        return (not stated or stated.is_same(self._packed.field)) and np.array_equal(
+            np.asarray(self), entries.toarray() if is_sparse(other) else np.asarray(entries))
+
+    def __bool__(self) -> bool:
+        raise TypeError("a Matrix is neither true nor false; compare it, as in m == 0")
+
+    def __array_function__(self, function: Callable[..., Any], types: object,
+                           arguments: tuple[Any, ...], options: dict[str, Any]) -> Any:
+        if function.__name__ not in HARMLESS:
+            raise TypeError(f"numpy.{function.__name__} does not know finite fields; use the "
+                            "operators of Matrix, or numpy.asarray for its element numbers")
+        return function(*unpacked(arguments), **{key: unpacked(options[key]) for key in options})
 
     def __array__(self, dtype: DTypeLike = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
@@ -188,14 +218,26 @@ class Matrix:
 
 
 def field_of(value: object) -> Field | None:
-    """The field that an operand brings along."""
+    """The field that an operand brings along, or that those within a list do."""
     kind: Any = type(value)
+    if isinstance(value, (list, tuple)):
+        fields = [] if set(map(type, value)) <= {int} else list(map(field_of, value))
+        return choose_field(None, None, *fields) if any(fields) else None
     return galois_field(kind) or (value._packed.field if isinstance(value, Matrix) else None)
+
+
+def unpacked(value: Any) -> Any:
+    """With an array in place of every Matrix."""
+    if isinstance(value, (list, tuple)) and not set(map(type, value)) <= {int}:
+        return (list if isinstance(value, list) else tuple)(map(unpacked, value))
+    return np.asarray(value) if isinstance(value, Matrix) else value
 
 
 def as_operand(value: object) -> Any:
     """What pack takes, in any number of dimensions."""
-    return value._packed if isinstance(value, Matrix) else as_integers(value)
+    if isinstance(value, (str, os.PathLike)):
+        raise TypeError(f"{value!r} is not an array of integers; agdmm.load reads a file")
+    return value._packed if isinstance(value, Matrix) else as_integers(unpacked(value))
 
 
 def adopt(packed: Packed) -> Matrix:

@@ -95,8 +95,8 @@ def multiply_arrays(a: Any, b: Any, order: FieldLike, modulus: object,
     left = left[np.newaxis] if len(left.shape) == 1 else left
     right = right[:, np.newaxis] if len(right.shape) == 1 else right
     has_matrix = type(left) is Packed or type(right) is Packed
-    kind = (type(a) if of_a and type(left) is not Packed else
-            type(b) if of_b and type(right) is not Packed else np.ndarray)
+    kind = (type(a) if of_a and isinstance(a, np.ndarray) else
+            type(b) if of_b and isinstance(b, np.ndarray) else np.ndarray)
 
     if len(left.shape) > 2 or len(right.shape) > 2:
         stack = np.broadcast_shapes(left.shape[:-2], right.shape[:-2])

@@ -184,8 +184,8 @@ static agdmm_status parse_exponent(struct parser *parser, bool *negative, uint64
 
     *negative = accept(parser, '-');
     if (is_letter(*parser->next))
-        return MISTAKE(position(parser),
-                       "an exponent must be a whole number; write a conjugate as b^-1*a*b");
+        return MISTAKE(position(parser), "an exponent must be a whole number; write a transpose as "
+                                         "a', and a conjugate as b^-1*a*b");
     if (!is_digit(*parser->next))
         return unexpected(parser, "a whole number");
     TRY(parse_number(parser, exponent));
