@@ -55,7 +55,8 @@ def installation(tmp_path_factory):
 
 @pytest.fixture
 def installed(installation, monkeypatch):
-    monkeypatch.setenv("PATH", str(installation.find("bin")), prepend=os.pathsep)
+    programs = installation.find("bin/agdmm-worker").parent
+    monkeypatch.setenv("PATH", str(programs), prepend=os.pathsep)
     return installation
 
 
@@ -113,7 +114,7 @@ def test_job_example_is_cancelled_by_ctrl_c(installed):
 
 
 def test_completion_and_manifests_are_installed(installed):
-    for program in installed.find("bin").iterdir():
+    for program in installed.find("bin/agdmm-worker").parent.iterdir():
         assert "complete -F" in installed.find(f"completions/{program.name}").read_text()
     for manifest in SOURCE_DIR.glob("jobs/*.json"):
         assert installed.find(manifest.name).read_text() == manifest.read_text()
