@@ -15,12 +15,13 @@ SPECIALIZED void pack_a_in(const struct block *block, size_t row, const uint8_t 
 {
     const struct modulus modulus = modulus_of(block->prime, form);
     const size_t limbs = limb_count(form);
+    const size_t rows = LINES / limbs;
     const size_t steps = block->steps;
     vector *a = (vector *)block->a + row * limbs * steps * 2;
 
     for (size_t step = 0; step < steps; step++, stored += VECTOR_BYTES) {
         UNROLLED
-        for (size_t i = 0; i < LINES / limbs; i++, a += 2 * limbs) {
+        for (size_t i = 0; i < rows; i++, a += 2 * limbs) {
             vector group[2];
 
             load_group(group, stored + i * stride, NULL, modulus.value, form);
@@ -95,8 +96,10 @@ SPECIALIZED void multiply_in(const struct block *block, size_t row, size_t col, 
             add_steps(sums, a + step * LINES * STEP, b + step * STEP * 2,
                       size_min(safe_steps, steps - step));
         }
+
+        const size_t rows = LINES / limb_count(form);
         UNROLLED
-        for (size_t i = 0; i < LINES / limb_count(form); i++)
+        for (size_t i = 0; i < rows; i++)
             vector_store(tile + (i * TILE_COLS + j) * sizeof(uint32_t),
                          finish_row(sums + i * limb_count(form), &modulus, form));
     }
