@@ -54,6 +54,8 @@ def pytest_runtest_logreport(report):
         print_tap(report)
 
 
-def pytest_sessionfinish():
+def pytest_sessionfinish(session):
+    if reported and session.exitstatus == pytest.ExitCode.NO_TESTS_COLLECTED:
+        session.exitstatus = pytest.ExitCode.OK  # The whole file was skipped.
     if TAP:
         os.write(1, f"1..{len(reported)}\n".encode())
