@@ -277,7 +277,7 @@ def test_the_tracker_streams_one_round_from_disk(cluster, within):
 
 @pytest.mark.parametrize("flags", [[], ["--memory", "40M"], ["--exchange", "tracker"]], ids=str)
 def test_workers_with_little_memory_get_rounds(cluster, flags):
-    job = LargeJob(4000, 3000, 4000)
+    job = LargeJob(6400, 400, 6400)
     workers = start(cluster, job, 3, *FOUR_OF_SIX, *flags, worker_flags=["--memory", "48M"])
     assert max(job.peaks(workers)) < 48 << 20 or SANITIZED
     summary = job.finish()
