@@ -18,6 +18,7 @@ enum {
     SMALL_TABLE_ENTRIES = 16,
     SMALL_TABLES_BYTES = 16 << 10,
     SMALL_TABLE_MOST_WIDTH = 64,
+    THREE_WORDS = 24, /* bytes, which take one strip of 32 sooner than two of 16 */
     DOT_MOST_DEPTH = 8192,
     DOT_MOST_COLS = 64
 };
@@ -70,6 +71,21 @@ SPECIALIZED void strip_store(uint8_t *bytes, const struct strip *sum, size_t wid
     UNROLLED
     for (size_t i = 0; i < width / VECTOR_BYTES; i++)
         vector_store(bytes + i * VECTOR_BYTES, sum->vectors[i]);
+}
+
+/* Stores the first `used` bytes, or adds them. */
+SPECIALIZED void strip_store_part(uint8_t *bytes, const struct strip *sum, size_t width,
+                                  size_t used, bool adds)
+{
+    uint8_t whole[STRIP_MOST_BYTES];
+
+    strip_store(whole, sum, width);
+    UNROLLED
+    for (size_t at = 0; at < used; at += 8) {
+        const uint64_t word = word_at(whole + at) ^ (adds ? word_at(bytes + at) : 0);
+
+        memcpy(bytes + at, &word, sizeof word);
+    }
 }
 
 /* The greatest power of two that fits in a row. The last strip may overlap the one before it. */
@@ -135,14 +151,18 @@ SPECIALIZED void build_small_table(uint8_t *restrict table, const uint8_t *const
 
 /* The last row of B stands in for those beyond it, which the zeros of A's padding never select. */
 SPECIALIZED void build_small_tables(uint8_t *tables, const uint8_t *b, size_t stride, size_t depth,
-                                    size_t width)
+                                    size_t width, size_t used)
 {
+    uint8_t widened[4][SMALL_TABLE_MOST_WIDTH] = {{0}};
+
     for (size_t inner = 0; inner < round_up(depth, 8); inner += 4) {
         const uint8_t *rows[4];
 
         UNROLLED
         for (size_t i = 0; i < 4; i++) {
             rows[i] = b + size_min(inner + i, depth - 1) * stride;
+            if (used < width)
+                rows[i] = memcpy(widened[i], rows[i], used);
             if (width == SMALL_TABLE_MOST_WIDTH)
                 __builtin_prefetch(rows[i] + 2 * width, 0, 2);
         }
@@ -171,7 +191,9 @@ SPECIALIZED void look_up_row(struct strip *sum, const uint8_t *tables, const uin
         look_up_byte(sum, tables, *a, width);
 }
 
-SPECIALIZED void multiply_by_tables(struct direct_product product, size_t at, size_t width)
+/* Of the strip, only the first `used` bytes lie in B and C. */
+SPECIALIZED void multiply_part_by_tables(struct direct_product product, size_t at, size_t width,
+                                         size_t used)
 {
     const size_t most_depth = SMALL_TABLES_BYTES / (SMALL_TABLE_ENTRIES * width) * 4;
     _Alignas(64) uint8_t tables[SMALL_TABLES_BYTES];
@@ -182,22 +204,33 @@ SPECIALIZED void multiply_by_tables(struct direct_product product, size_t at, si
         uint8_t *c = product.c + at;
 
         build_small_tables(tables, product.b + inner * product.b_stride + at, product.b_stride,
-                           depth, width);
+                           depth, width, used);
         for (size_t row = 0; row < product.rows;
              row++, a += product.a_stride, c += product.c_stride) {
             struct strip sum = {0};
 
-            if (inner > 0)
+            if (inner > 0 && used == width)
                 strip_add(&sum, c, width);
             look_up_row(&sum, tables, a, divide_up(depth, 8), width);
-            strip_store(c, &sum, width);
+            if (used == width)
+                strip_store(c, &sum, width);
+            else
+                strip_store_part(c, &sum, width, used, inner > 0);
         }
     }
 }
 
+SPECIALIZED void multiply_by_tables(struct direct_product product, size_t at, size_t width)
+{
+    multiply_part_by_tables(product, at, width, width);
+}
+
 static void bit_tables_multiply(const struct direct_product *product)
 {
-    FOR_EACH_STRIP(multiply_by_tables, *product, SMALL_TABLE_MOST_WIDTH);
+    if (divide_up(product->cols, 64) * 8 == THREE_WORDS)
+        multiply_part_by_tables(*product, 0, THREE_WORDS + 8, THREE_WORDS);
+    else
+        FOR_EACH_STRIP(multiply_by_tables, *product, SMALL_TABLE_MOST_WIDTH);
 }
 
 static void gather_column(uint64_t *column, const struct direct_product *product, size_t col)

@@ -191,6 +191,11 @@ static void check_long_sides(const struct kernel *kernel, const struct field *fi
     check_extent(kernel, field, (struct extent){kernel->block_rows + 9, 3, 2}, random);
     check_extent(kernel, field, (struct extent){2, kernel->block_depth + 9, 3}, random);
     check_extent(kernel, field, (struct extent){3, 2, kernel->block_cols + 65}, random);
+
+    /* Over GF(2), each width of a strip has its own loops, and its tables hold part of the depth.
+     */
+    for (size_t words = 1; kernel->multiply_directly && field->order == 2 && words <= 9; words++)
+        check_extent(kernel, field, (struct extent){3, 600, 64 * words - 1}, random);
 }
 
 /* Large enough that no quarter is empty, or with one side so short that some are. */
