@@ -54,6 +54,7 @@ def test_galois_arrays_mix_only_with_their_own_field():
     assert m @ a == a @ m == agdmm.matmul(a.tolist(), a.tolist(), field=aes) == agdmm.Matrix(a @ a)
     assert m * aes(7) == a * aes(7) and m * 7 == a * 7 and m**-1 == np.linalg.inv(a)
     assert agdmm.matmul(list(a), [list(row) for row in a], 256).tolist() == (a @ a).tolist()
+    assert np.array_equal(agdmm.submit(list(a), a.tolist(), 256, transpose_a=True).product, a.T @ a)
     assert m != conway(a.tolist())
 
     for mistake in (lambda: agdmm.matmul(a, conway(a.tolist())), lambda: m * conway(7),

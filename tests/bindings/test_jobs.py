@@ -62,6 +62,13 @@ def test_files_manifests_and_transposes():
     assert jobs[1].summary["rounds"]["count"] > 1 and job_directories() == []
 
 
+def test_a_list_keeps_its_field_when_it_is_transposed():
+    stack = [agdmm.Matrix([[0x80]], 256, 0x11b)]
+    assert agdmm.matmul(stack, [[2]], 256) == 0x1b
+    with pytest.raises(ValueError, match="was asked for"):
+        agdmm.submit(stack, [[2]], 16, transpose_a=True)
+
+
 def test_an_output_that_was_replaced_is_not_taken_for_the_product():
     np.save("A.npy", A)
     first, second = (agdmm.submit("A.npy", "A.npy", 16, output="C.npy", workers=1, **{side: True})

@@ -168,10 +168,11 @@ def submit(a: Any = None, b: Any = None, field: FieldLike = None, modulus: objec
     if a is None or b is None:
         raise TypeError("submit needs both operands, or a manifest that names them")
 
-    if is_path(a) or is_path(b):
-        if stated := field_of(a) or field_of(b):
-            chosen = choose_field(field, modulus, stated)
-            field, modulus = chosen.order, chosen.modulus
+    # A file is read over the other operand's field, and a transposed list would lose its own.
+    stated = field_of(a), field_of(b)
+    if any(stated):
+        chosen = choose_field(field, modulus, *stated)
+        field, modulus = chosen.order, chosen.modulus
     a = in_memory(a, settings.pop("transpose_a", False), field, modulus)
     b = in_memory(b, settings.pop("transpose_b", False), field, modulus)
     return run_on_arrays(Tracker(manifest, settings, progress, keep), a, b, field, modulus)
