@@ -160,8 +160,8 @@ agdmm_status agdmm_matrix_transpose(const agdmm_matrix *matrix, agdmm_matrix **t
 }
 
 /*
- * A small product takes no longer than two zeroed allocations, so its entries follow its handle in
- * one that is not zeroed.
+ * Allocating and zeroing take as long as a small product itself. So its handle and its entries
+ * share one allocation, which is not zeroed.
  */
 static agdmm_status new_product(const struct field *field, size_t rows, size_t cols,
                                 agdmm_matrix **product)

@@ -14,7 +14,7 @@ from ._field import Field
 from ._library import Handle, lib
 from ._waiting import call
 
-FEW_ENTRIES = 1024  # which NumPy transposes sooner than the library is called
+FEW_ENTRIES = 1024  # up to this many, NumPy transposes faster than a call of the library
 LONG_ENTRIES = 1 << 24
 LONG_WORK = 1 << 34  # multiply-adds, times the bits of an element
 

@@ -56,7 +56,7 @@ def matmul(a: Any, b: Any, field: FieldLike = None, modulus: object = None, *,
 
 
 def multiply_small(a: Any, b: Any, order: FieldLike, modulus: object) -> NDArray[Any] | None:
-    """Small matrices of one type, alone or in like stacks, take one call. None for all others."""
+    """One library call for small matrices of one type, or two stacks of them. Otherwise None."""
     kind: Any = type(a)
     stated = galois_field(kind)
     if kind is not type(b) or not (stated or kind is np.ndarray):
@@ -79,7 +79,7 @@ def multiply_small(a: Any, b: Any, order: FieldLike, modulus: object) -> NDArray
         call(count >= LONG_STACK, lib.agdmm_array_multiply, field, count, rows, inner, cols,
              a.tobytes(), b.tobytes(), writable(result), dtype.itemsize)
     except ValueError:
-        return None  # The usual way says more of a wrong entry.
+        return None  # multiply_arrays then fails with a fuller message.
     return result
 
 
